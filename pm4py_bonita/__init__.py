@@ -1,0 +1,1 @@
+"""Process discovery for pm4py."""

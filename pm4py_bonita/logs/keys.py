@@ -1,0 +1,22 @@
+"""The names of the columns that hold each part of an event."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+ACTIVITY = "concept:name"
+TIMESTAMP = "time:timestamp"
+CASE_ID = "case:concept:name"
+START_TIMESTAMP = "start_timestamp"
+LIFECYCLE = "lifecycle:transition"
+
+
+@dataclass(frozen=True)
+class Keys:
+    """The key options of the public calls, under the names that they have there."""
+
+    activity_key: str = ACTIVITY
+    timestamp_key: str = TIMESTAMP
+    case_id_key: str = CASE_ID
+    start_timestamp_key: str | None = None
+    lifecycle_key: str | None = None

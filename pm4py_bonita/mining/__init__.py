@@ -1,0 +1,1 @@
+"""Pure functions from `Variants` to a `FlowGraph`. No pandas and no pm4py."""

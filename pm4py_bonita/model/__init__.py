@@ -1,0 +1,1 @@
+"""`FlowGraph`, and what can be done with one: simplify, check, replay and convert."""

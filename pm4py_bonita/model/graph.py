@@ -1,0 +1,79 @@
+"""The process model that the package works on, free of pm4py."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+
+Flow = tuple[int, int]
+
+
+class Kind(Enum):
+    START = "start"
+    END = "end"
+    TASK = "task"
+    EXCLUSIVE = "exclusive"
+    PARALLEL = "parallel"
+
+
+@dataclass(frozen=True)
+class Node:
+    kind: Kind
+    label: str = ""
+
+    @property
+    def is_gateway(self) -> bool:
+        return self.kind in (Kind.EXCLUSIVE, Kind.PARALLEL)
+
+
+@dataclass(frozen=True)
+class FlowGraph:
+    """Tasks, gateways, one start and one end. A flow is a pair of indexes into `nodes`.
+
+    A parallel gateway takes a token from every flow in and puts one on every flow out. Every
+    other node takes a token from one flow in and puts it on one flow out.
+    """
+
+    nodes: tuple[Node, ...]
+    flows: tuple[Flow, ...]
+
+    @cached_property
+    def start(self) -> int:
+        return next(i for i, node in enumerate(self.nodes) if node.kind is Kind.START)
+
+    @cached_property
+    def end(self) -> int:
+        return next(i for i, node in enumerate(self.nodes) if node.kind is Kind.END)
+
+    @cached_property
+    def successors(self) -> tuple[tuple[int, ...], ...]:
+        return self._neighbours(self.flows)
+
+    @cached_property
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
+        return self._neighbours(tuple((target, source) for source, target in self.flows))
+
+    def _neighbours(self, flows: tuple[Flow, ...]) -> tuple[tuple[int, ...], ...]:
+        found: list[list[int]] = [[] for _ in self.nodes]
+        for node, neighbour in flows:
+            found[node].append(neighbour)
+        return tuple(map(tuple, found))
+
+
+@dataclass
+class Draft:
+    """A `FlowGraph` under construction."""
+
+    nodes: list[Node] = field(default_factory=list)
+    flows: list[Flow] = field(default_factory=list)
+
+    def add(self, kind: Kind, label: str = "") -> int:
+        self.nodes.append(Node(kind, label))
+        return len(self.nodes) - 1
+
+    def connect(self, source: int, target: int) -> None:
+        self.flows.append((source, target))
+
+    def finished(self) -> FlowGraph:
+        return FlowGraph(tuple(self.nodes), tuple(self.flows))

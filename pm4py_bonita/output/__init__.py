@@ -1,0 +1,1 @@
+"""Layout, BPMN XML, pictures and the report."""
