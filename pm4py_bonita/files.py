@@ -1,0 +1,42 @@
+"""Writes that never leave half a file."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail before long work whose result could not be saved at `path`."""
+    target = Path(path).expanduser()
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "This is a folder; name a file in it", str(path))
+    if not target.parent.is_dir():
+        message = "The folder does not exist; create it first"
+        raise FileNotFoundError(errno.ENOENT, message, str(target.parent))
+
+
+def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
+    """Put `data` at `path`, or fail and leave what was there untouched."""
+    check_writable(path)
+    target = Path(path).expanduser()
+    if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
+        target.write_bytes(data)
+        return
+    target = target.resolve()  # write through a link, as open() does
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:  # name the caller's file, not the draft
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
