@@ -1,0 +1,17 @@
+"""What a miner hands back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.model.graph import FlowGraph
+
+
+@dataclass(frozen=True)
+class Mined:
+    """A model, and the relations between activities that it was built from."""
+
+    graph: FlowGraph
+    edges: frozenset[Edge]  # the steps that its flows stand for, looping ones included
+    parallel: frozenset[tuple[int, int]]  # the pairs `a < b` that it lets run at the same time
