@@ -1,1 +1,74 @@
-"""Process discovery for pm4py."""
+"""Process discovery for pm4py: sound, accurate and small BPMN models, with nothing to tune.
+
+`discover(log)` gives a plain pm4py BPMN object. Importing this package also adds
+`pm4py.discover_bpmn_bonita` and `pm4py.discover_petri_net_bonita`.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pm4py_bonita.errors import BonitaWarning, LogError, ModelError, OptionError
+from pm4py_bonita.plugin import register
+
+if TYPE_CHECKING:
+    from pm4py_bonita.discovery import (
+        discover,
+        discover_bpmn_bonita,
+        discover_petri_net_bonita,
+        explain,
+    )
+    from pm4py_bonita.evaluation import compare, evaluate
+    from pm4py_bonita.explanation import Explanation
+    from pm4py_bonita.export import save_vis, write_bpmn, write_report
+    from pm4py_bonita.logs.filtering import filter_rare_variants
+    from pm4py_bonita.logs.reading import read_log
+    from pm4py_bonita.quality.measures import Evaluation
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BonitaWarning",
+    "Evaluation",
+    "Explanation",
+    "LogError",
+    "ModelError",
+    "OptionError",
+    "compare",
+    "discover",
+    "discover_bpmn_bonita",
+    "discover_petri_net_bonita",
+    "evaluate",
+    "explain",
+    "filter_rare_variants",
+    "read_log",
+    "save_vis",
+    "write_bpmn",
+    "write_report",
+]
+
+# pm4py takes seconds to import, and `bonita --help` must not wait, so names load on first use.
+_HOMES = {
+    "discovery": ("discover", "discover_bpmn_bonita", "discover_petri_net_bonita", "explain"),
+    "evaluation": ("compare", "evaluate"),
+    "explanation": ("Explanation",),
+    "export": ("save_vis", "write_bpmn", "write_report"),
+    "logs.filtering": ("filter_rare_variants",),
+    "logs.reading": ("read_log",),
+    "quality.measures": ("Evaluation",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+register()

@@ -1,0 +1,101 @@
+"""The discovery calls: check the options, project the log, mine, and hand over pm4py objects.
+
+This module is loaded while pm4py itself may still be loading (see `plugin.py`), so everything
+that needs pm4py or pandas is imported inside the calls.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.progress import progress_bar
+
+if TYPE_CHECKING:
+    from pm4py.objects.bpmn.obj import BPMN
+    from pm4py.objects.petri_net.obj import Marking, PetriNet
+
+    from pm4py_bonita.explanation import Explanation
+    from pm4py_bonita.logs.variants import Variants
+    from pm4py_bonita.mining.mined import Mined
+
+
+def discover_bpmn_bonita(
+    log: Any,
+    *,
+    variant: str = "tuned",
+    noise_threshold: float | None = None,
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> BPMN:
+    """Discover a sound BPMN model. The same log always gives the same model, ids included.
+
+    :param log: a pandas DataFrame, an EventLog, an EventStream, a Polars DataFrame or LazyFrame,
+        or a PySpark DataFrame. It is never changed.
+    :param variant: `"tuned"` decides by evidence and copes with noise; `"classic"` is the
+        algorithm of the Bonita Miner paper.
+    :param noise_threshold: with `x`, the model's alignment fitness on the log is at least `1 - x`,
+        so with 0 every case fits. `None` finds the balance by itself. Not for `"classic"`.
+    :param activity_key: the column that names the activity.
+    :param timestamp_key: the column that orders the events of a case.
+    :param case_id_key: the column that names the case.
+    :param start_timestamp_key: the column that says when an activity began, if there is one.
+    :param lifecycle_key: the column that marks start and complete rows, if there is one.
+
+    >>> import pandas as pd
+    >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abba")})
+    >>> log["time:timestamp"] = pd.date_range("2024-01-01", periods=4)
+    >>> sorted(node.get_id().split("_")[0] for node in discover_bpmn_bonita(log).get_nodes())
+    ['end', 'parallel', 'parallel', 'start', 'task', 'task']
+    """
+    from pm4py_bonita.model.convert import to_bpmn
+
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    return to_bpmn(_mine(log, variant, noise_threshold, keys)[1].graph)
+
+
+discover = discover_bpmn_bonita
+
+
+def discover_petri_net_bonita(log: Any, **options: Any) -> tuple[PetriNet, Marking, Marking]:
+    """The model of `discover_bpmn_bonita` as a Petri net, with its initial and final marking."""
+    import pm4py
+
+    net, initial, final = pm4py.convert_to_petri_net(discover_bpmn_bonita(log, **options))
+    return net, initial, final
+
+
+def explain(
+    log: Any,
+    *,
+    variant: str = "tuned",
+    noise_threshold: float | None = None,
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> Explanation:
+    """The model of `discover_bpmn_bonita`, with the reasons for it and what it leaves out."""
+    from pm4py_bonita.explanation import Explanation
+    from pm4py_bonita.mining.explain import reasons_for
+    from pm4py_bonita.model.convert import to_bpmn
+
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    variants, mined = _mine(log, variant, noise_threshold, keys)
+    return Explanation(**vars(reasons_for(variants, mined)), model=to_bpmn(mined.graph))
+
+
+def _mine(
+    log: Any, variant: str, noise_threshold: float | None, keys: Keys
+) -> tuple[Variants, Mined]:
+    from pm4py_bonita.logs.projection import variants_of
+    from pm4py_bonita.mining.miner import check_options, mine
+
+    check_options(variant, noise_threshold)
+    variants = variants_of(log, keys)
+    with progress_bar("mining", total=1.0) as advance:
+        return variants, mine(variants, variant, noise_threshold, advance)

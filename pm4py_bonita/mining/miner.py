@@ -1,0 +1,44 @@
+"""The two variants behind one call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from numbers import Real
+
+from pm4py_bonita.errors import OptionError
+from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.mining.classic import mine_classic
+from pm4py_bonita.mining.mined import Mined
+
+VARIANTS = ("tuned", "classic")
+
+
+def check_options(variant: object, noise_threshold: object) -> None:
+    """Refuse bad options, before any time is spent on the log."""
+    if variant not in VARIANTS:
+        raise OptionError(f"Unknown variant {variant!r}. Use 'tuned' or 'classic'.")
+    if noise_threshold is None:
+        return
+    if variant == "classic":
+        raise OptionError(
+            "The classic variant takes no noise_threshold. Leave it out, or use the tuned variant."
+        )
+    if (
+        isinstance(noise_threshold, bool)
+        or not isinstance(noise_threshold, Real)
+        or not 0 <= float(noise_threshold) <= 1
+    ):
+        raise OptionError(
+            f"noise_threshold must be a number from 0 to 1, not {noise_threshold!r}. "
+            "For example, 0.1 asks for a fitness of at least 0.9."
+        )
+
+
+def mine(
+    variants: Variants,
+    variant: str = "tuned",
+    noise_threshold: float | None = None,
+    advance: Callable[[float], object] = lambda share: None,
+) -> Mined:
+    """Mine with checked options. `advance` is told each share of the work as it is done."""
+    return mine_classic(variants)

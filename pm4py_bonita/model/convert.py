@@ -1,0 +1,100 @@
+"""From a `FlowGraph` to pm4py's BPMN object, and back."""
+
+from __future__ import annotations
+
+from pm4py.objects.bpmn.obj import BPMN
+
+from pm4py_bonita.errors import ModelError
+from pm4py_bonita.model.graph import Draft, FlowGraph, Kind, Node
+
+# pm4py's writer fails unless every node and flow names the same process.
+PROCESS_ID = "process"
+
+_CLASSES = {
+    Kind.START: BPMN.StartEvent,
+    Kind.END: BPMN.EndEvent,
+    Kind.TASK: BPMN.Task,
+    Kind.EXCLUSIVE: BPMN.ExclusiveGateway,
+    Kind.PARALLEL: BPMN.ParallelGateway,
+}
+_WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
+
+
+def node_ids(graph: FlowGraph) -> list[str]:
+    """An id for each node. Ids are written verbatim as XML names, so no label goes into one."""
+    return [f"{node.kind.value}_{index}" for index, node in enumerate(graph.nodes)]
+
+
+def to_bpmn(graph: FlowGraph) -> BPMN:
+    """The graph as a plain pm4py object, without coordinates, so that it can be pickled."""
+    model = BPMN(process_id=PROCESS_ID)
+    elements = [_element(graph, index, id_) for index, id_ in enumerate(node_ids(graph))]
+    for element in elements:
+        model.add_node(element)
+    for index, (source, target) in enumerate(graph.flows):
+        flow = BPMN.SequenceFlow(
+            elements[source], elements[target], id=f"flow_{index}", process=PROCESS_ID
+        )
+        model.add_flow(flow)
+    return model
+
+
+def _element(graph: FlowGraph, index: int, id_: str) -> BPMN.BPMNNode:
+    node = graph.nodes[index]
+    element = _CLASSES[node.kind](id=id_, name=node.label, process=PROCESS_ID)
+    if node.is_gateway:
+        splits = len(graph.successors[index]) > 1
+        direction = BPMN.Gateway.Direction
+        element.set_gateway_direction(direction.DIVERGING if splits else direction.CONVERGING)
+    return element
+
+
+def from_bpmn(model: BPMN) -> FlowGraph:
+    """The model with the behaviour that `pm4py.convert_to_petri_net` gives it.
+
+    Several start events become one, as do several end events, and a task with no name is a
+    silent step. A model made by `to_bpmn` gives back the very graph that it was made from.
+    """
+    if not isinstance(model, BPMN):
+        raise TypeError(
+            f"The model must be a pm4py BPMN object, not {type(model).__name__}. "
+            "Use pm4py.read_bpmn for a file, or pm4py.convert_to_bpmn for another kind of model."
+        )
+    draft = Draft()
+    index: dict[BPMN.BPMNNode, int] = {}
+    events: dict[Kind, int] = {}
+    for element in sorted(model.get_nodes(), key=_place_in_order):
+        if isinstance(element, _WITHOUT_BEHAVIOUR):
+            continue
+        node = _node(element)
+        known = events.get(node.kind)
+        index[element] = draft.add(node.kind, node.label) if known is None else known
+        if node.kind in (Kind.START, Kind.END):
+            events[node.kind] = index[element]
+    for kind in (Kind.START, Kind.END):
+        if kind not in events:
+            raise ModelError(f"The model has no {kind.value} event. Add one.")
+    flows = [flow for flow in model.get_flows() if isinstance(flow, BPMN.SequenceFlow)]
+    draft.flows.extend(sorted((index[f.get_source()], index[f.get_target()]) for f in flows))
+    return draft.finished()
+
+
+def _place_in_order(element: BPMN.BPMNNode) -> tuple[int, str]:
+    """pm4py keeps nodes in a set. The number that ends an id of ours restores their order."""
+    id_ = str(element.get_id())
+    number = id_.rpartition("_")[2]
+    return int(number) if number.isdecimal() else -1, id_
+
+
+def _node(element: BPMN.BPMNNode) -> Node:
+    for kind, element_class in _CLASSES.items():
+        if isinstance(element, element_class):
+            if kind is not Kind.TASK:
+                return Node(kind)
+            name = element.get_name()
+            return Node(Kind.TASK, str(name)) if name else Node(Kind.EXCLUSIVE)
+    raise ModelError(
+        f"The model holds an element of type {type(element).__name__} "
+        f"({element.get_name() or element.get_id()!r}). Only tasks, start and end events, and "
+        "exclusive and parallel gateways are supported: redraw that part with these."
+    )

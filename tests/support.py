@@ -1,0 +1,43 @@
+"""Logs from traces, and the truth about a model as pm4py's own Petri net tells it."""
+
+import pandas as pd
+import pm4py
+from pm4py.objects.bpmn.obj import BPMN
+from pm4py.objects.petri_net import semantics
+
+
+def frame_of(traces):
+    """A log with a case for each trace. A string is a trace of one-letter activities."""
+    rows = [(f"case {n}", activity) for n, trace in enumerate(traces) for activity in trace]
+    frame = pd.DataFrame(rows, columns=["case:concept:name", "concept:name"])
+    frame["time:timestamp"] = pd.date_range("2024-01-01", periods=len(rows), freq="min", tz="UTC")
+    return frame
+
+
+def tasks_of(model):
+    return sorted(node.get_name() for node in model.get_nodes() if isinstance(node, BPMN.Task))
+
+
+def is_sound(model):
+    return pm4py.check_soundness(*pm4py.convert_to_petri_net(model))[0]
+
+
+def language(model, max_length):
+    """Every trace of a BPMN model or process tree with at most this many activities."""
+    net, initial, final = pm4py.convert_to_petri_net(model)
+    steps = {}
+    states = [(frozenset(initial.items()), initial, ())]
+    seen, traces = set(), set()
+    for key, marking, trace in states:
+        if marking == final:
+            traces.add(trace)
+        if key not in steps:
+            enabled = semantics.enabled_transitions(net, marking)
+            fired = [(t.label, semantics.execute(t, net, marking)) for t in enabled]
+            steps[key] = [(label, frozenset(after.items()), after) for label, after in fired]
+        for label, following, after in steps[key]:
+            longer = trace if label is None else (*trace, label)
+            if len(longer) <= max_length and (following, longer) not in seen:
+                seen.add((following, longer))
+                states.append((following, after, longer))
+    return traces
