@@ -1,0 +1,136 @@
+"""The token game of a sound model, played only as far as a chosen task needs.
+
+Tokens stay where they are until a task asks for them. So twenty parallel branches cost twenty
+steps, where firing whatever is enabled would visit a million markings.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache, reduce
+from operator import or_
+from typing import NamedTuple
+
+from pm4py_bonita.model.graph import FlowGraph, Kind
+
+# A token that is free to move is the index of the flow that it was put on. One that waits at a
+# parallel gateway for its fellows is the complement (`~flow`) of the flow that it came by.
+Marking = frozenset[int]
+
+
+class Step(NamedTuple):
+    """Tokens pass `flows` to reach `node`, and leave the model in `marking`."""
+
+    node: int
+    flows: tuple[int, ...]
+    marking: Marking
+
+
+class Routes(NamedTuple):
+    """Where a token can go through exclusive gateways alone, each by its shortest way."""
+
+    to_task: dict[int, tuple[int, ...]]  # by node; the end counts as a task
+    to_parallel: list[tuple[int, ...]]
+
+
+class TokenGame:
+    def __init__(self, graph: FlowGraph) -> None:
+        self.graph = graph
+        self._flows_in: list[list[int]] = [[] for _ in graph.nodes]
+        self._flows_out: list[list[int]] = [[] for _ in graph.nodes]
+        for flow, (source, target) in enumerate(graph.flows):
+            self._flows_out[source].append(flow)
+            self._flows_in[target].append(flow)
+        self._is_parallel = [node.kind is Kind.PARALLEL for node in graph.nodes]
+        # Any other node with several flows out leaves the choice open: the first stands for all.
+        self._gives = [
+            frozenset(flows if parallel else flows[:1])
+            for flows, parallel in zip(self._flows_out, self._is_parallel, strict=True)
+        ]
+        self._takes = [frozenset(~flow for flow in flows) for flows in self._flows_in]
+        self._routes = cache(self._find_routes)
+        self._needs = cache(self._find_needs)
+        self.initial = self._gives[graph.start]
+
+    def candidates(self, marking: Marking) -> list[int]:
+        """Every task (or the end) that can come next, and at times a few that cannot."""
+        return [node for node in self._needs(marking, False) if not self._is_parallel[node]]
+
+    def fire(self, marking: Marking, task: int) -> list[Step]:
+        """Every way to run `task` next that passes no gateway before it has to."""
+        found, seen = [], {marking}
+        queue: list[tuple[Marking, tuple[int, ...]]] = [(marking, ())]
+        for current, passed in queue:
+            for node, flows, following in self.towards(current, task, past_tasks=False):
+                if node == task:
+                    found.append(Step(task, passed + flows, following))
+                elif following not in seen:
+                    seen.add(following)
+                    queue.append((following, passed + flows))
+        return found
+
+    def towards(self, marking: Marking, task: int, *, past_tasks: bool) -> Iterator[Step]:
+        """The moves of one token without which `task` cannot run.
+
+        No other token can take a choice away from this one, so any run that reaches the task can
+        be reordered to begin with one of these moves.
+        """
+        token = self._token_for(marking, task, past_tasks)
+        if token is None:
+            return
+        routes, others = self._routes(token), marking - {token}
+        for node in routes.to_task if past_tasks else routes.to_task.keys() & {task}:
+            yield Step(node, routes.to_task[node], others | self._gives[node])
+        for flows in routes.to_parallel:
+            gateway, following = self.graph.flows[flows[-1]][1], others | {~flows[-1]}
+            if self._takes[gateway] <= following:
+                following = following - self._takes[gateway] | self._gives[gateway]
+            yield Step(gateway, flows, following)
+
+    def _token_for(self, marking: Marking, task: int, past_tasks: bool) -> int | None:
+        for token in marking:
+            # A second token cannot get there first: then both could, and the model is not safe.
+            if token >= 0 and task in self._routes(token).to_task:
+                return token
+        needed = self._needs(marking, past_tasks).get(task)
+        return needed.bit_length() - 1 if needed else None
+
+    def _find_needs(self, marking: Marking, past_tasks: bool) -> dict[int, int]:
+        """The nodes within reach, each with the tokens (as bits) that every way to it uses."""
+        of_flow = {~token: 0 for token in marking if token < 0}
+        of_node: dict[int, int] = {}
+        queue = [(token, 1 << token) for token in marking if token >= 0]
+
+        def reach(node: int, needs: int, go_on: bool) -> None:
+            needs &= of_node.get(node, needs)
+            if of_node.get(node) != needs:
+                of_node[node] = needs
+                if go_on:
+                    queue.extend((token, needs) for token in self._gives[node])
+
+        for token, needs in queue:
+            routes = self._routes(token)
+            for task in routes.to_task:
+                reach(task, needs, past_tasks)
+            for flows in routes.to_parallel:
+                of_flow[flows[-1]] = needs & of_flow.get(flows[-1], needs)
+                gateway = self.graph.flows[flows[-1]][1]
+                if all(flow in of_flow for flow in self._flows_in[gateway]):
+                    reach(gateway, reduce(or_, (of_flow[f] for f in self._flows_in[gateway])), True)
+        return of_node
+
+    def _find_routes(self, token: int) -> Routes:
+        source = self.graph.flows[token][0]
+        first = [token] if self._is_parallel[source] else self._flows_out[source]
+        routes, seen = Routes({}, []), set()
+        queue: list[tuple[int, ...]] = [(flow,) for flow in first]
+        for flows in queue:
+            node = self.graph.flows[flows[-1]][1]
+            if self._is_parallel[node]:
+                routes.to_parallel.append(flows)
+            elif self.graph.nodes[node].kind is not Kind.EXCLUSIVE:
+                routes.to_task.setdefault(node, flows)
+            elif node not in seen:
+                seen.add(node)
+                queue.extend((*flows, flow) for flow in self._flows_out[node])
+        return routes
