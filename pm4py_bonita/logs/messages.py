@@ -1,0 +1,82 @@
+"""What every reader and engine tells the user, worded once."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from pm4py_bonita.errors import BonitaWarning, LogError
+
+PLACES = ("line", "row", "event")  # a reader names its index so, and messages point into the file
+_PACKAGE = str(Path(__file__).parent.parent)
+
+
+def warn(message: str) -> None:
+    """Raise a doubt, blamed on the caller's line and not on one of ours."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, BonitaWarning, stacklevel=level)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(value: object) -> str:
+    """A user's text on one short line."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(values: Iterable[object], most: int = 40) -> str:
+    names = [quoted(value) for value in values]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return (", ".join(names[:most]) or "none") + more
+
+
+def place(column: pd.Series, position: int) -> str:
+    """Where the user finds the row at `position`."""
+    index = column.index
+    if index.name in PLACES:
+        return f"{index.name} {index[position]}"
+    label = str(index[position])
+    return f"row {position}" + ("" if label == str(position) else f" (index {label})")
+
+
+def empty_log() -> LogError:
+    return LogError("The log is empty: it has no events.")
+
+
+def no_such_column(option: str, name: object, columns: Iterable[object]) -> LogError:
+    return LogError(
+        f"The log has no column {quoted(name)}. Name the right one with {option}. "
+        f"Columns found: {listed(columns)}."
+    )
+
+
+def missing_values(name: object, count: int, first: str) -> LogError:
+    return LogError(
+        f"Column {quoted(name)} has {counted(count, 'missing value')}, the first at {first}. "
+        "Fill them in, or remove those rows."
+    )
+
+
+def warn_of_sorting(case_id_key: str, timestamp_key: str | None) -> None:
+    warn(
+        "The events of some cases are not in order of time, and were sorted for mining. "
+        "pm4py's conformance calls never sort, so give them the sorted frame: "
+        f"df.sort_values([{case_id_key!r}, {timestamp_key!r}], kind='stable'), "
+        "with the times as datetimes. For an EventLog, pm4py.convert_to_dataframe gives df."
+    )
+
+
+def warn_of_lifecycle(name: str) -> None:
+    warn(
+        f"Column {name!r} has start and complete rows, and each row counts as an event of its "
+        f"own. Pass lifecycle_key={name!r} to pair them into activities with a duration."
+    )

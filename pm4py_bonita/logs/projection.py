@@ -1,0 +1,37 @@
+"""From a log of any kind to its variants."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pm4py_bonita.logs.events import Events, events_of, warn_of_unused_lifecycle
+from pm4py_bonita.logs.grouping import distinct_sequences
+from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.labels import Integers
+from pm4py_bonita.logs.overlaps import count_overlaps
+from pm4py_bonita.logs.tables import table_of
+from pm4py_bonita.logs.variants import Variants
+
+
+def variants_of(log: Any, keys: Keys) -> Variants:
+    """The variants of a pandas, Polars or PySpark frame, an EventLog or an EventStream."""
+    table = table_of(log, keys)
+    events = events_of(table)
+    warn_of_unused_lifecycle(table)
+    return group_cases(events)[0]
+
+
+def group_cases(events: Events) -> tuple[Variants, Integers]:
+    """The variants in canonical order, and each case's index among them."""
+    trace_of_case, traces = distinct_sequences(events.activity, events.offsets)
+    counts = np.bincount(trace_of_case).tolist()
+    ranking = sorted(range(len(traces)), key=lambda index: (-counts[index], traces[index]))
+    variants = Variants(
+        events.activities,
+        tuple(traces[index] for index in ranking),
+        tuple(counts[index] for index in ranking),
+        count_overlaps(events),
+    )
+    return variants, np.argsort(ranking)[trace_of_case]
