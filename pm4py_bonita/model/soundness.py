@@ -1,0 +1,214 @@
+"""Whether a model is sound and safe, decided without visiting its interleavings.
+
+A `FlowGraph` is a free-choice net: no choice depends on what happens in another branch. So two
+questions about its shape settle the matter, each in polynomial time. Is every parallel join sure
+of all its tokens once it can get one? And can a place be marked at the same time as itself?
+
+Sets of places are bit masks here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import and_
+
+from pm4py_bonita.model.graph import FlowGraph, Kind
+
+
+@dataclass(frozen=True)
+class _Step:
+    """`node` takes a token from every place in `takes`, and puts one on every place in `puts`."""
+
+    node: int
+    takes: list[int]
+    puts: list[int]
+
+
+@dataclass(frozen=True)
+class _Net:
+    """A token waits on a node, or on a flow into a parallel gateway. Nodes keep their numbers."""
+
+    node_at: list[int]
+    steps: list[_Step]
+    takers: list[list[_Step]]
+    putters: list[list[_Step]]
+
+
+def flaw(graph: FlowGraph) -> str | None:
+    """Why the model is not sound and safe, or None where it is.
+
+    Sound: every case can finish, leaves nothing behind, and every node is of use to some case.
+    Safe: no flow ever holds two tokens. Of several flaws, one is named.
+    """
+    verdict = _examine(graph)
+    return verdict if isinstance(verdict, str) else None
+
+
+def simultaneous_tasks(graph: FlowGraph) -> set[tuple[int, int]] | None:
+    """The pairs `a < b` of task nodes that can run at the same time. None for a flawed model."""
+    beside = _examine(graph)
+    if isinstance(beside, str):
+        return None
+    tasks = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
+    any_task = sum(1 << task for task in tasks)
+    return {(a, b) for a in tasks for b in _members(beside[a] & any_task) if a < b}
+
+
+def _examine(graph: FlowGraph) -> str | list[int]:
+    """A flaw, or else for each place the places that can hold a token while it does."""
+    if problem := _flaw_of_shape(graph):
+        return problem
+    if not any(node.kind is Kind.PARALLEL for node in graph.nodes):
+        return [0] * len(graph.nodes)
+    net = _net_of(graph)
+    avoids = _avoidable_places(net, graph.end)
+    for step in net.steps:
+        if not all(avoids[place] for place in step.takes):
+            return f"a case that reaches {_describe(graph, step.node)} can never finish"
+    for step in net.steps:
+        if len(step.takes) > 1 and _can_starve(net, step, avoids, graph.start):
+            return f"{_describe(graph, step.node)} can wait for a branch that never arrives"
+    beside = _marked_together(net)
+    for place, others in enumerate(beside):
+        if others >> place & 1:
+            where = _describe(graph, net.node_at[place])
+            return f"parallel branches reach {where} without being joined, so it is passed twice"
+    return beside
+
+
+def _flaw_of_shape(graph: FlowGraph) -> str | None:
+    for kind in (Kind.START, Kind.END):
+        if (count := sum(node.kind is kind for node in graph.nodes)) != 1:
+            return f"the model has {count} {kind.value} events instead of one"
+    if graph.predecessors[graph.start]:
+        return "a flow enters the start"
+    if graph.successors[graph.end]:
+        return "a flow leaves the end"
+    if (node := _first_unreached(graph.start, graph.successors)) is not None:
+        return f"no path leads from the start to {_describe(graph, node)}"
+    if (node := _first_unreached(graph.end, graph.predecessors)) is not None:
+        return f"no path leads from {_describe(graph, node)} to the end"
+    return None
+
+
+def _first_unreached(root: int, following: Sequence[Sequence[int]]) -> int | None:
+    unreached, pending = set(range(len(following))) - {root}, [root]
+    while pending:
+        fresh = unreached.intersection(following[pending.pop()])
+        unreached -= fresh
+        pending += fresh
+    return min(unreached, default=None)
+
+
+def _net_of(graph: FlowGraph) -> _Net:
+    node_at = list(range(len(graph.nodes)))
+    gates = {
+        i: _Step(i, [], []) for i, node in enumerate(graph.nodes) if node.kind is Kind.PARALLEL
+    }
+    steps = list(gates.values())
+    for source, target in graph.flows:
+        place = target
+        if target in gates:
+            place = len(node_at)
+            node_at.append(target)
+            gates[target].takes.append(place)
+        if source in gates:
+            gates[source].puts.append(place)
+        else:
+            steps.append(_Step(source, [source], [place]))
+    net = _Net(node_at, steps, [[] for _ in node_at], [[] for _ in node_at])
+    for step in steps:
+        for place in step.takes:
+            net.takers[place].append(step)
+        for place in step.puts:
+            net.putters[place].append(step)
+    return net
+
+
+def _avoidable_places(net: _Net, end: int) -> list[int]:
+    """For each place, the joins' inputs that its token and all it spawns can finish without.
+
+    Waiting at joins is ignored. A spare bit is set throughout, so 0 means "cannot finish at all".
+    """
+    inputs = {place for step in net.steps if len(step.takes) > 1 for place in step.takes}
+    avoids = [0] * len(net.node_at)
+    avoids[end] = sum(1 << place for place in inputs) | 1 << len(avoids)
+    pending = [end]
+    while pending:
+        for step in net.putters[pending.pop()]:
+            by_all = reduce(and_, [avoids[place] for place in step.puts])
+            for place in step.takes:
+                if fresh := by_all & ~avoids[place] & ~(1 << place):
+                    avoids[place] |= fresh
+                    pending.append(place)
+    return avoids
+
+
+def _can_starve(net: _Net, join: _Step, avoids: list[int], start: int) -> bool:
+    """Whether a token can come to `join` on a path where no place is bound to feed all its inputs.
+
+    The path begins at the start or, for the next round of a loop, at the join itself.
+    """
+    inputs = sum(1 << place for place in join.takes)
+    seen, pending = set(join.takes), list(join.takes)
+    while pending:
+        place = pending.pop()
+        if not avoids[place] & inputs:
+            continue
+        if place == start or place in join.puts:
+            return True
+        fresh = {earlier for step in net.putters[place] for earlier in step.takes} - seen
+        seen |= fresh
+        pending += fresh
+    return False
+
+
+def _marked_together(net: _Net) -> list[int]:
+    """For each place, those that can be marked with it. Stops at one that is marked twice.
+
+    What a step puts is marked together, and with all that was beside everything the step took.
+    """
+    beside = [0] * len(net.node_at)
+    pending = {id(step): step for step in net.steps if len(step.puts) > 1}
+    while pending:
+        _, step = pending.popitem()
+        others = reduce(and_, [beside[place] for place in step.takes])
+        for place in step.puts:
+            fresh = others & ~beside[place]
+            others |= 1 << place
+            if not fresh:
+                continue
+            beside[place] |= fresh
+            if fresh >> place & 1:
+                return beside
+            for changed in (place, *_members(fresh)):
+                if changed != place:
+                    beside[changed] |= 1 << place
+                pending.update((id(taker), taker) for taker in net.takers[changed])
+    return beside
+
+
+def _members(places: int) -> Iterator[int]:
+    while places:
+        highest = places.bit_length() - 1
+        yield highest
+        places ^= 1 << highest
+
+
+def _describe(graph: FlowGraph, index: int) -> str:
+    """A node in a reader's words. Gateways have no names, so the nearest task places them."""
+    node = graph.nodes[index]
+    if node.kind is Kind.TASK:
+        return f"task {node.label!r}"
+    if not node.is_gateway:
+        return f"the {node.kind.value}"
+    for side, following in (("after", graph.predecessors), ("before", graph.successors)):
+        near, seen = [index], {index}
+        for other in near:
+            if not graph.nodes[other].is_gateway:
+                return f"the {node.kind.value} gateway {side} {_describe(graph, other)}"
+            near += [beyond for beyond in following[other] if beyond not in seen]
+            seen.update(following[other])
+    return f"an unconnected {node.kind.value} gateway"
