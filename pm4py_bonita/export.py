@@ -1,0 +1,128 @@
+"""The calls that write files: check the options, read the log, and hand over to `output`."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from pm4py.objects.bpmn.obj import BPMN
+
+from pm4py_bonita.errors import BonitaWarning, LogError, ModelError, OptionError
+from pm4py_bonita.files import check_writable, write_whole
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.model.convert import from_bpmn
+from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.replay import Alignment, align
+from pm4py_bonita.model.soundness import flaw
+from pm4py_bonita.output.bpmn import bpmn_of
+from pm4py_bonita.output.formats import PICTURE_SUFFIXES, picture_bytes
+from pm4py_bonita.output.layout import lay_out
+from pm4py_bonita.output.overlays import OVERLAYS, Overlay, frequency_overlay, performance_overlay
+from pm4py_bonita.output.svg import svg_of
+from pm4py_bonita.output.usage import count_use, time_use
+
+
+def write_bpmn(
+    model: BPMN,
+    path: str | os.PathLike[str],
+    log: Any = None,
+    *,
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> None:
+    """Write the model as BPMN 2.0 with a layout, the same byte for byte on each run.
+
+    :param model: any pm4py BPMN of tasks and exclusive or parallel gateways. It is not changed.
+    :param path: the file to write. If writing fails, what was there stays whole.
+    :param log: if given, each flow out of a choice is named by how often the log takes it.
+        The key options name its columns, as in `discover`.
+    """
+    graph = from_bpmn(model)
+    check_writable(path)
+    counts = None
+    if log is not None:
+        keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+        variants = variants_of(log, keys)
+        counts = count_use(graph, variants, _replay(graph, variants)).flows
+    write_whole(path, bpmn_of(lay_out(graph, counts), counts))
+
+
+def save_vis(
+    model: BPMN,
+    path: str | os.PathLike[str],
+    log: Any = None,
+    overlay: str = "frequency",
+    *,
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> None:
+    """Draw the model in BPMN notation. No other program is needed.
+
+    :param model: any pm4py BPMN of tasks and exclusive or parallel gateways. It is not changed.
+    :param path: the file to write. Its suffix picks the format: `.svg`, `.png` or `.pdf`.
+    :param log: the log to replay on the model. Without one the picture is plain.
+        The key options name its columns, as in `discover`.
+    :param overlay: `"frequency"` shows counts, and `"performance"` median times.
+    """
+    graph = from_bpmn(model)
+    suffix = Path(path).suffix.lower()
+    if suffix not in PICTURE_SUFFIXES:
+        raise OptionError(f"Cannot tell the format of {str(path)!r}. End it in .svg, .png or .pdf.")
+    if overlay not in OVERLAYS:
+        raise OptionError(f"Unknown overlay {overlay!r}. Use 'frequency' or 'performance'.")
+    check_writable(path)
+    if log is None:
+        svg = svg_of(lay_out(graph), Overlay())
+    else:
+        keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+        draw = _frequency_svg if overlay == "frequency" else _performance_svg
+        svg = draw(graph, log, keys)
+    write_whole(path, picture_bytes(svg, suffix))
+
+
+def _frequency_svg(graph: FlowGraph, log: Any, keys: Keys) -> str:
+    variants = variants_of(log, keys)
+    counts = count_use(graph, variants, _replay(graph, variants))
+    return svg_of(lay_out(graph, counts.flows), frequency_overlay(graph, counts))
+
+
+def _performance_svg(graph: FlowGraph, log: Any, keys: Keys) -> str:
+    timeline = timeline_of(log, keys)
+    alignments = _replay(graph, timeline.variants)
+    counts = count_use(graph, timeline.variants, alignments)
+    times = time_use(graph, timeline, alignments)
+    if times is None:
+        raise LogError(
+            "The log has no times, so there is no performance to show. "
+            "Name the column that has them with timestamp_key, or use overlay='frequency'."
+        )
+    return svg_of(lay_out(graph, counts.flows), performance_overlay(graph, counts, times))
+
+
+def _replay(graph: FlowGraph, variants: Variants) -> tuple[Alignment, ...]:
+    """Alignments for a model and a log that may not belong together."""
+    if reason := flaw(graph):
+        raise ModelError(
+            f"A log cannot be replayed on this model, which is not sound: {reason}. "
+            "Repair the model, or leave out the log to get it without figures."
+        )
+    tasks = {node.label for node in graph.nodes if node.kind is Kind.TASK}
+    if tasks and tasks.isdisjoint(variants.activities):
+        warnings.warn(
+            "No task of the model is an activity of the log, so the figures mean nothing. "
+            "Check activity_key and lifecycle_key.",
+            BonitaWarning,
+            stacklevel=3,
+        )
+    return align(graph, variants)

@@ -1,0 +1,68 @@
+"""Points and boxes in whole pixels. y grows downwards."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+Point = tuple[int, int]
+Route = tuple[Point, ...]
+Size = tuple[int, int]
+
+
+class Box(NamedTuple):
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    @property
+    def centre(self) -> Point:
+        return (self.left + self.right) // 2, (self.top + self.bottom) // 2
+
+    def grown(self, by: int) -> Box:
+        return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
+
+
+def meeting(boxes: np.ndarray, box: Box) -> np.ndarray:
+    """Which rows, each of which begins with a box, share more than a border with `box`."""
+    met: np.ndarray = (boxes[:, 0] < box.right) & (boxes[:, 2] > box.left)
+    met &= (boxes[:, 1] < box.bottom) & (boxes[:, 3] > box.top)
+    return met
+
+
+def box_around(centre: Point, size: Size) -> Box:
+    left, top = centre[0] - size[0] // 2, centre[1] - size[1] // 2
+    return Box(left, top, left + size[0], top + size[1])
+
+
+def bounds_of(points: Iterable[Point]) -> Box:
+    xs, ys = zip(*points, strict=True)
+    return Box(min(xs), min(ys), max(xs), max(ys))
+
+
+def segments_of(route: Sequence[Point]) -> list[Box]:
+    """Each straight piece of a right-angled route, as a box with no width or no height."""
+    return [bounds_of(pair) for pair in pairwise(route)]
+
+
+def without_idle_points(points: Iterable[Point]) -> Route:
+    """The route with only its ends and its corners."""
+    kept: list[Point] = []
+    for point in points:
+        while len(kept) > 1 and any(kept[-2][i] == kept[-1][i] == point[i] for i in (0, 1)):
+            kept.pop()
+        if not kept or kept[-1] != point:
+            kept.append(point)
+    return tuple(kept)

@@ -1,0 +1,112 @@
+"""The loops of a model, each with how often cases go round it again and how long that takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from pm4py_bonita.logs.timeline import Timeline
+from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.replay import Alignment
+from pm4py_bonita.output.direction import back_flows, forward_network
+from pm4py_bonita.output.usage import Passage, first_events, passages_of
+
+
+@dataclass(frozen=True)
+class Loop:
+    """After one of the tasks `last`, a case may take `flow` back to one of the tasks `first`."""
+
+    flow: int
+    body: frozenset[int]
+    first: tuple[str, ...]
+    last: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Rework:
+    """Rework lasts from the last event before a case goes back to its last event in the loop."""
+
+    loop: Loop
+    cases: int  # that go back at least once
+    repeats: int
+    most_repeats: int  # in one case
+    median_seconds: float | None  # among the cases that go back
+    total_seconds: float | None
+
+
+def loops_of(graph: FlowGraph, counts: Sequence[int]) -> list[Loop]:
+    """One loop for each flow that the diagram draws backwards, given the same counts."""
+    back = back_flows(graph, counts)
+    forward, whole = forward_network(graph, back), forward_network(graph, frozenset())
+    loops = []
+    for flow in sorted(back):
+        tail, head = graph.flows[flow]
+        inside = nx.descendants(forward, head)
+        body = frozenset({head, tail})
+        if tail != head:
+            body |= nx.ancestors(whole.subgraph(inside), tail)
+        first = _nearest_tasks(graph, forward.subgraph(body), head)
+        last = _nearest_tasks(graph, forward.subgraph(body).reverse(copy=False), tail)
+        loops.append(Loop(flow, body, first, last))
+    return loops
+
+
+def _nearest_tasks(graph: FlowGraph, network: nx.DiGraph, start: int) -> tuple[str, ...]:
+    labels, seen, reached = set(), {start}, [start]
+    for node in reached:
+        if graph.nodes[node].kind is Kind.TASK:
+            labels.add(graph.nodes[node].label)
+        else:
+            reached.extend(set(network[node]) - seen)
+            seen.update(network[node])
+    return tuple(sorted(labels))
+
+
+def rework_of(
+    graph: FlowGraph, loops: Sequence[Loop], timeline: Timeline, alignments: Sequence[Alignment]
+) -> list[Rework]:
+    """The rework in each loop, the costliest first."""
+    completed = timeline.completed
+    by_flow = {loop.flow: loop for loop in loops}
+    repeats: dict[Loop, list[tuple[int, int]]] = {loop: [] for loop in loops}
+    seconds: dict[Loop, list[np.ndarray]] = {loop: [] for loop in loops}
+    for alignment, firsts in zip(alignments, first_events(timeline), strict=True):
+        taken = [by_flow[flow] for flow in by_flow.keys() & alignment.flows]
+        passages = passages_of(graph, alignment) if taken else []
+        for loop in taken:
+            repeats[loop].append((alignment.flows.count(loop.flow), len(firsts)))
+            if completed is not None:
+                spent = np.zeros(len(firsts))
+                for begin, end in _spells(graph, loop, passages):
+                    spent += np.maximum(completed[firsts + end] - completed[firsts + begin], 0)
+                seconds[loop].append(spent)
+    found = []
+    for loop in loops:
+        per_case = np.concatenate(seconds[loop]) if seconds[loop] else None
+        found.append(
+            Rework(
+                loop,
+                cases=sum(cases for _, cases in repeats[loop]),
+                repeats=sum(times * cases for times, cases in repeats[loop]),
+                most_repeats=max((times for times, _ in repeats[loop]), default=0),
+                median_seconds=None if per_case is None else float(np.median(per_case)),
+                total_seconds=None if per_case is None else float(per_case.sum()),
+            )
+        )
+    return sorted(found, key=lambda rework: (-(rework.total_seconds or 0), -rework.repeats))
+
+
+def _spells(graph: FlowGraph, loop: Loop, passages: Sequence[Passage]) -> Iterator[tuple[int, int]]:
+    """The events at which each spell of rework begins and ends."""
+    begin = None
+    for passage in passages:
+        source, target = graph.flows[passage.flow]
+        if passage.flow == loop.flow and begin is None:
+            begin = passage.after
+        elif source in loop.body and target not in loop.body:
+            if begin is not None and passage.after is not None:
+                yield begin, passage.after
+            begin = None
