@@ -17,6 +17,16 @@ Readings = dict[str, pd.Series]  # each way to read a whole column, by the order
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST, CERTAIN = "day first", "month first", "year first", "certain"
 
+# What the engines read by themselves: each format as Polars names it, and the text that fits.
+_DAY, _ZONE = r"^\d{4}-\d\d-\d\d", r"(?:Z|[+-]\d\d(?::?\d\d)?)"
+_SECOND = _DAY + r"[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?"
+ISO_FORMATS = {
+    "%Y-%m-%dT%H:%M:%S%.f%#z": f"{_SECOND}{_ZONE}$",
+    "%Y-%m-%dT%H:%M:%S%.f": f"{_SECOND}$",
+    "%Y-%m-%dT%H:%M": _DAY + r"[T ]\d\d:\d\d$",
+    "%Y-%m-%d": f"{_DAY}$",
+}
+
 _MOMENT = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?(?P<date>.+?)"
     r"(?:(?:T|,?\s+(?:at\s+)?)(?P<hour>\d{1,2})[:.](?P<minute>\d\d)"
@@ -48,6 +58,10 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
     return {
         order: pd.Series(days[codes] + clock, index=text.index) for order, days in fitting.items()
     }
+
+
+def iso_format_of(text: str) -> str | None:
+    return next((name for name, pattern in ISO_FORMATS.items() if re.match(pattern, text)), None)
 
 
 def unreadable(text: pd.Series, bad: np.ndarray, advice: str) -> LogError:

@@ -10,12 +10,12 @@ import pandas as pd
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs import lifecycle, messages
 from pm4py_bonita.logs.keys import LIFECYCLE
-from pm4py_bonita.logs.labels import Integers, code_activities, code_cases, refuse_missing
+from pm4py_bonita.logs.labels import Integers, code_activities, code_cases
 from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.messages import counted, place, quoted
 from pm4py_bonita.logs.ordering import Numbers, trace_order
 from pm4py_bonita.logs.tables import Table
-from pm4py_bonita.logs.times import DateOptions, parse_times, ticks_of
+from pm4py_bonita.logs.times import DateOptions, parse_times, refuse_unknown_times, ticks_of
 
 
 @dataclass(frozen=True)
@@ -69,12 +69,6 @@ def warn_of_unused_lifecycle(table: Table) -> None:
         return
     if lifecycle.has_start_and_complete(table.frame[LIFECYCLE].unique()):
         messages.warn_of_lifecycle(LIFECYCLE)
-
-
-def refuse_unknown_times(times: pd.Series) -> None:
-    refuse_missing(times, times.isna().to_numpy())
-    if times.dtype.kind == "f":
-        refuse_missing(times, np.isinf(times.to_numpy()))
 
 
 def _cases(table: Table) -> tuple[Integers, pd.Index]:

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.limits import check_activities
-from pm4py_bonita.logs.messages import missing_values, place, quoted
+from pm4py_bonita.logs.messages import compound_values, missing_values, place
 
 Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -23,12 +22,17 @@ def refuse_missing(column: pd.Series, missing: Mask) -> None:
         raise missing_values(column.name, int(missing.sum()), place(column, int(missing.argmax())))
 
 
+def text_of(value: object) -> str:
+    """Some databases export text as bytes."""
+    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
+
+
 def code_activities(column: pd.Series) -> tuple[Integers, tuple[str, ...]]:
     """Each row's index into the activities, which are text and sorted."""
     codes, values = _factorize(column)
     check_activities(len(values), column.name)
     refuse_missing(column, _is_missing(codes, values))
-    texts = [str(value) for value in values.tolist()]
+    texts = [text_of(value) for value in values.tolist()]
     names = sorted(set(texts))
     rank = {name: index for index, name in enumerate(names)}
     return np.array([rank[text] for text in texts], dtype=np.int16)[codes], tuple(names)
@@ -55,10 +59,7 @@ def _factorize(column: pd.Series) -> tuple[Integers, pd.Index]:
     try:
         return pd.factorize(column)
     except (TypeError, NotImplementedError) as error:
-        raise LogError(
-            f"Column {quoted(column.name)} holds lists or other compound values. "
-            "Give each row one text or number."
-        ) from error
+        raise compound_values(column.name) from error
 
 
 def _is_missing(codes: Integers, values: pd.Index) -> Mask:

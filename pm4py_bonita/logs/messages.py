@@ -59,6 +59,17 @@ def no_such_column(option: str, name: object, columns: Iterable[object]) -> LogE
     )
 
 
+def doubled_column(name: object) -> LogError:
+    return LogError(f"The log has several columns named {quoted(name)}. Rename all but one.")
+
+
+def compound_values(name: object) -> LogError:
+    return LogError(
+        f"Column {quoted(name)} holds lists or other compound values. "
+        "Give each row one text or number."
+    )
+
+
 def missing_values(name: object, count: int, first: str) -> LogError:
     return LogError(
         f"Column {quoted(name)} has {counted(count, 'missing value')}, the first at {first}. "

@@ -36,7 +36,7 @@ _USUAL = {
     "lifecycle_key": (
         "lifecycletransition",
         "lifecycle lifecycleid",
-        "transition registrationtype",
+        "transition registrationtype eventtype type status state",
     ),
 }
 
@@ -56,3 +56,10 @@ def usual_columns(option: str, columns: Iterable[Name]) -> list[Name]:
         if found := [column for column, name in plains if name in group.split()]:
             return found
     return []
+
+
+def named_columns(name: str, columns: Iterable[Name]) -> list[Name]:
+    """The columns called `name`: exactly so if there are any, or else in any spelling."""
+    candidates = list(columns)
+    exact = [column for column in candidates if column == name]
+    return exact or [column for column in candidates if plain(column) == plain(name) != ""]

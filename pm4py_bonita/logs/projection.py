@@ -11,12 +11,22 @@ from pm4py_bonita.logs.grouping import distinct_sequences
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.labels import Integers
 from pm4py_bonita.logs.overlaps import count_overlaps
-from pm4py_bonita.logs.tables import table_of
+from pm4py_bonita.logs.tables import kind_of, table_of
 from pm4py_bonita.logs.variants import Variants
 
 
 def variants_of(log: Any, keys: Keys) -> Variants:
     """The variants of a pandas, Polars or PySpark frame, an EventLog or an EventStream."""
+    kind = kind_of(log)
+    if kind == "spark":
+        from pm4py_bonita.logs.engines import in_spark
+
+        return in_spark.count_variants(log.to_spark() if hasattr(log, "to_spark") else log, keys)
+    if kind == "polars":
+        from pm4py_bonita.logs.engines import in_polars
+
+        if not in_polars.needs_pandas(log, keys):
+            return in_polars.count_variants(log, keys)
     table = table_of(log, keys)
     events = events_of(table)
     warn_of_unused_lifecycle(table)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import LogError, OptionError
+from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.names import usual_columns
@@ -75,10 +75,7 @@ def table_of(log: Any, keys: Keys) -> Table:
 
 def settle_keys(keys: Keys, columns: Sequence[object]) -> Keys:
     """Check that the columns exist. A log without the default timestamp is taken in row order."""
-    if keys.start_timestamp_key is not None and keys.lifecycle_key is not None:
-        raise OptionError(
-            "start_timestamp_key and lifecycle_key are two ways to give durations. Pass only one."
-        )
+    check_durations(keys.start_timestamp_key, keys.lifecycle_key)
     timeless = keys.timestamp_key == TIMESTAMP and TIMESTAMP not in columns
     if timeless and keys.start_timestamp_key is None:
         keys = replace(keys, timestamp_key=None)
@@ -90,13 +87,20 @@ def settle_keys(keys: Keys, columns: Sequence[object]) -> Keys:
         if name not in columns:
             raise messages.no_such_column(option, name, columns)
         if columns.count(name) > 1:
-            raise LogError(f"The log has several columns named {name!r}. Rename all but one.")
+            raise messages.doubled_column(name)
     if timeless and (others := usual_columns("timestamp_key", columns)):
         messages.warn(
             f"The log has no column {TIMESTAMP!r}, so events are taken in the order of their "
             f"rows. To order them by time, pass timestamp_key={others[0]!r}."
         )
     return keys
+
+
+def check_durations(start_timestamp_key: str | None, lifecycle_key: str | None) -> None:
+    if start_timestamp_key is not None and lifecycle_key is not None:
+        raise OptionError(
+            "start_timestamp_key and lifecycle_key are two ways to give durations. Pass only one."
+        )
 
 
 def _names(keys: Keys) -> set[str]:

@@ -8,15 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs import dates
 from pm4py_bonita.logs.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, Readings
-from pm4py_bonita.logs.labels import Integers
+from pm4py_bonita.logs.labels import Integers, refuse_missing
 from pm4py_bonita.logs.messages import place, quoted, warn
 from pm4py_bonita.logs.ordering import Numbers
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_UNITS = (*_TICKS_PER_SECOND, "excel")
+_EXCEL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
+_COMPACT = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,25 @@ def parse_times(
     return _choose(choices, column, case, options)  # type: ignore[arg-type]
 
 
+def refuse_unknown_times(times: pd.Series) -> None:
+    refuse_missing(times, times.isna().to_numpy())
+    if times.dtype.kind == "f":
+        refuse_missing(times, np.isinf(times.to_numpy()))
+
+
+def as_datetimes(columns: Sequence[pd.Series], date_format: str | None) -> list[pd.Series]:
+    """Parsed columns in UTC. Numbers count from 1970 in the unit that `date_format` may name."""
+    unit = date_format if date_format in _UNITS else None
+    if unit is not None and columns[0].dtype.kind not in "iuf":
+        raise OptionError(
+            f"date_format {unit!r} is for numbers, and column {quoted(columns[0].name)} has dates."
+        )
+    ticks_of([column for column in columns if column.count()])  # refuses dates beside numbers
+    if columns[0].dtype.kind in "iuf":
+        unit = unit or _guess_unit(columns[0])
+    return [_in_utc(column, unit or "s") for column in columns]
+
+
 def ticks_of(columns: Sequence[pd.Series]) -> tuple[list[Numbers], float]:
     """Parsed columns as plain numbers on one scale, and how many of those make a second."""
     kinds = {"number" if column.dtype.kind in "iuf" else column.dtype.kind for column in columns}
@@ -75,6 +97,41 @@ def ticks_per_second(numbers: Numbers) -> int:
     """Numbers are seconds, unless as seconds since 1970 they would lie past the year 5000."""
     largest = abs(float(np.nanmax(numbers)))
     return next((ticks for ticks in (1, 10**3, 10**6) if largest < 1e11 * ticks), 10**9)
+
+
+def _guess_unit(numbers: pd.Series) -> str:
+    if numbers.between(30_000, 60_000).all():
+        warn(
+            f"The numbers in column {quoted(numbers.name)} were read as a spreadsheet's dates. "
+            "If they are seconds, set date_format to 's'; to confirm, set it to 'excel'."
+        )
+        return "excel"
+    ticks = ticks_per_second(numbers.to_numpy())
+    return next(unit for unit, size in _TICKS_PER_SECOND.items() if size == ticks)
+
+
+def _in_utc(column: pd.Series, unit: str) -> pd.Series:
+    """In microseconds, unless that would lose something."""
+    try:
+        if column.dtype.kind == "m":
+            column = column + pd.Timestamp(0)
+        elif column.dtype.kind != "M" and unit == "excel":
+            milliseconds = ((column.astype(float) - _EXCEL_1970) * 86_400_000).round()
+            column = pd.to_datetime(milliseconds, unit="ms")
+        elif column.dtype.kind != "M":
+            column = pd.to_datetime(column, unit=unit)
+    except (ValueError, OverflowError) as error:
+        raise LogError(
+            f"The numbers in column {quoted(column.name)} are too large to be times in {unit!r}. "
+            "Name their unit with date_format, or another column with timestamp_key."
+        ) from error
+    moments = column.dt.tz_convert("UTC") if column.dt.tz else column.dt.tz_localize("UTC")
+    rounded = moments.dt.as_unit("us")
+    return (
+        rounded
+        if moments.dt.unit != "ns" or (rounded != moments).sum() == moments.isna().sum()
+        else moments
+    )
 
 
 def _choose(
@@ -112,8 +169,10 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
         arrow = column.array.__arrow_array__()  # type: ignore[attr-defined]
         column = arrow.to_pandas().set_axis(column.index).rename(column.name)
         return _readings(column, options)
-    if column.dtype.kind in "Mm" or (column.dtype.kind in "iuf" and not _has_format(options)):
+    if column.dtype.kind in "Mm":
         return {CERTAIN: column}
+    if column.dtype.kind in "iuf" and not _has_format(options):
+        return {CERTAIN: _unless_compact(column, options)}
     if isinstance(column.dtype, pd.PeriodDtype):
         return {CERTAIN: column.dt.to_timestamp()}
     held = pd.api.types.infer_dtype(column, skipna=True)
@@ -138,7 +197,7 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
 
 
 def _has_format(options: DateOptions) -> bool:
-    return options.date_format is not None
+    return options.date_format not in (None, *_UNITS)
 
 
 def _from_objects(column: pd.Series) -> pd.Series:
@@ -162,4 +221,15 @@ def _read_text(text: pd.Series, options: DateOptions) -> Readings:
     if bad.any():
         raise dates.unreadable(text, bad, options.format_advice)
     whole = text.str.fullmatch(r"-?\d{1,18}|[0-8]\d{18}").all()
-    return {CERTAIN: text.astype("int64" if whole else "float64")}
+    return {CERTAIN: _unless_compact(text.astype("int64" if whole else "float64"), options)}
+
+
+def _unless_compact(numbers: pd.Series, options: DateOptions) -> pd.Series:
+    """Numbers such as 20240131 or 20240131093000 are dates, if every one of them is."""
+    first = str(numbers.iloc[0])
+    pattern = _COMPACT.get(len(first)) if first.startswith(("19", "20")) else None
+    if pattern is None or options.date_format is not None or numbers.dtype.kind == "f":
+        return numbers
+    text = numbers.astype(str)
+    moments = pd.to_datetime(text, format=pattern, utc=True, errors="coerce")
+    return numbers if moments.hasnans or (text.str.len() != len(first)).any() else moments

@@ -1,0 +1,1 @@
+"""Variants counted inside Polars or Spark. An engine is imported only when it is used."""

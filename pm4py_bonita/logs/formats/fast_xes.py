@@ -1,0 +1,77 @@
+"""XES through r4pm or rustxes, where one is installed and can be trusted with the file.
+
+They take a truncated file for a whole one, turn values that they cannot read into others, lose
+empty traces, and panic on stray tags. So they get only plain files, and their result is checked.
+"""
+
+from __future__ import annotations
+
+import importlib
+import re
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
+
+SMALL_BYTES = 1 << 20  # read sooner than a fast reader is imported
+
+_PLAIN_VALUES = {
+    "string": '[^"]*',
+    "date": r"(?:1[7-9]|2[01])\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:\d\d)",
+    "int": r"-?\d{1,15}",
+    "float": r"-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|[nN]a[nN]",
+    "boolean": "true|false",
+}
+_UNUSUAL = re.compile(
+    "<(?!{}|/|event>|trace>|[?]xml|!--|log[ >]|extension |global |classifier )".format(
+        "|".join(f'{tag} key="[^"]*" value="(?:{value})"' for tag, value in _PLAIN_VALUES.items())
+    ).encode()
+)
+
+
+def read_fast(data: bytes, check: Callable[[], None]) -> pd.DataFrame | None:
+    """The events, or None where the careful reader must do. `check` raises on broken XML."""
+    reader = _installed_reader() if len(data) >= SMALL_BYTES else None
+    if reader is None or _UNUSUAL.search(data) or b"<event>" not in data:
+        return None
+    check()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.xes")  # the readers go by the name
+        path.write_bytes(data)
+        try:
+            frame: pd.DataFrame = reader.import_xes(str(path))[0].to_pandas()
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException:  # a panic in Rust is no Exception
+            return None
+    if not _is_faithful(frame, data):
+        return None
+    for name in frame.select_dtypes("datetime"):
+        frame[name] = frame[name].dt.tz_localize("UTC")
+    return frame
+
+
+def _installed_reader() -> Any:
+    for name in ("r4pm.df", "rustxes"):
+        with suppress(ImportError):
+            return importlib.import_module(name)
+    return None
+
+
+def _is_faithful(frame: pd.DataFrame, data: bytes) -> bool:
+    keys = [CASE_ID, ACTIVITY, TIMESTAMP]
+    if not all(key in frame and not frame[key].hasnans for key in keys):
+        return False
+    # In a column of mixed types, the readers put quotes around the texts.
+    texts = (frame[name] for name in frame if pd.api.types.infer_dtype(frame[name]) == "string")
+    return (
+        len(frame) == data.count(b"<event>")
+        and frame[CASE_ID].nunique() == data.count(b"<trace>")
+        and pd.api.types.infer_dtype(frame[CASE_ID]) == "string"
+        and not any(text.str.startswith('"', na=False).any() for text in texts)
+    )
