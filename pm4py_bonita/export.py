@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 from pm4py.objects.bpmn.obj import BPMN
 
-from pm4py_bonita.errors import BonitaWarning, LogError, ModelError, OptionError
+from pm4py_bonita.errors import LogError, ModelError, OptionError
+from pm4py_bonita.explanation import Explanation
 from pm4py_bonita.files import check_writable, write_whole
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.messages import warn
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.logs.variants import Variants
@@ -25,6 +26,9 @@ from pm4py_bonita.output.layout import lay_out
 from pm4py_bonita.output.overlays import OVERLAYS, Overlay, frequency_overlay, performance_overlay
 from pm4py_bonita.output.svg import svg_of
 from pm4py_bonita.output.usage import count_use, time_use
+from pm4py_bonita.progress import progress_bar
+
+REPORT_TITLE = "Process report"
 
 
 def write_bpmn(
@@ -91,6 +95,54 @@ def save_vis(
     write_whole(path, picture_bytes(svg, suffix))
 
 
+def write_report(
+    log: Any,
+    path: str | os.PathLike[str],
+    *,
+    title: str = REPORT_TITLE,
+    variant: str = "tuned",
+    noise_threshold: float | None = None,
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> None:
+    """Discover a model and write one HTML page about it, which works offline.
+
+    :param path: the file to write. If writing fails, what was there stays whole.
+    :param title: the heading of the page. The other options are those of `discover`.
+    """
+    from pm4py_bonita.mining.explain import reasons_for
+    from pm4py_bonita.mining.miner import check_options, mine
+    from pm4py_bonita.output.report import report_of
+
+    check_options(variant, noise_threshold)
+    if not isinstance(title, str):
+        raise TypeError(f"title must be a string, not {type(title).__name__}.")
+    check_writable(path)
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    timeline = timeline_of(log, keys)
+    with progress_bar("mining", total=1.0) as advance:
+        mined = mine(timeline.variants, variant, noise_threshold, advance)
+    reasons = reasons_for(timeline.variants, mined)
+    write_whole(path, report_of(mined.graph, timeline, reasons, title))
+
+
+def write_explained_report(
+    explanation: Explanation,
+    log: Any,
+    path: str | os.PathLike[str],
+    keys: Keys,
+    title: str = REPORT_TITLE,
+) -> None:
+    """`write_report` for the command line, which has already called `explain` on this log."""
+    from pm4py_bonita.output.report import report_of
+
+    graph = from_bpmn(explanation.model)
+    write_whole(path, report_of(graph, timeline_of(log, keys), explanation, title))
+
+
 def _frequency_svg(graph: FlowGraph, log: Any, keys: Keys) -> str:
     variants = variants_of(log, keys)
     counts = count_use(graph, variants, _replay(graph, variants))
@@ -119,10 +171,8 @@ def _replay(graph: FlowGraph, variants: Variants) -> tuple[Alignment, ...]:
         )
     tasks = {node.label for node in graph.nodes if node.kind is Kind.TASK}
     if tasks and tasks.isdisjoint(variants.activities):
-        warnings.warn(
+        warn(
             "No task of the model is an activity of the log, so the figures mean nothing. "
-            "Check activity_key and lifecycle_key.",
-            BonitaWarning,
-            stacklevel=3,
+            "Check activity_key and lifecycle_key."
         )
     return align(graph, variants)

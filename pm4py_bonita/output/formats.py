@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from math import sqrt
 from xml.etree import ElementTree
 
 import vl_convert
 
-from pm4py_bonita.errors import BonitaWarning
+from pm4py_bonita.logs.messages import warn
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 
@@ -30,10 +29,8 @@ def picture_bytes(svg: str, suffix: str) -> bytes:
         return vl_convert.svg_to_pdf(svg.replace(f'width="{width}" height="{height}"', size, 1))
     scale = min(_SHARP, _LONGEST_SIDE / max(width, height), sqrt(_MOST_PIXELS / (width * height)))
     if scale < _LEGIBLE:
-        warnings.warn(
+        warn(
             "The model is too large for a PNG in which its labels can be read. "
-            "Save it as .svg or .pdf, which stay sharp at any size.",
-            BonitaWarning,
-            stacklevel=3,
+            "Save it as .svg or .pdf, which stay sharp at any size."
         )
     return vl_convert.svg_to_png(svg, scale=scale)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from pm4py_bonita.errors import BonitaWarning
+from pm4py_bonita.logs.messages import warn
 from pm4py_bonita.output.text import storable
 
 
@@ -20,11 +19,9 @@ def name_for_xml(label: str) -> str:
     """The label itself, unless XML cannot hold it: then the file no longer matches the log."""
     name = storable(label)
     if name != label:
-        warnings.warn(
+        warn(
             f"XML cannot hold the control characters in the activity {label!r}, so the file calls "
-            f"it {name!r}. Rename it in the log if the file must match the log.",
-            BonitaWarning,
-            stacklevel=2,
+            f"it {name!r}. Rename it in the log if the file must match the log."
         )
     return name
 
