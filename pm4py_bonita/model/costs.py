@@ -6,6 +6,7 @@ give the lower bounds that keep the search short.
 
 from __future__ import annotations
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -37,10 +38,11 @@ def _is_small(language: Language) -> bool:
 
 
 class CostTable:
-    """Dynamic programming from the last event to the first, on an automaton that is complete."""
+    """Dynamic programming from the last event to the first, on the whole automaton."""
 
     def __init__(self, language: Language) -> None:
         self.language = language
+        language.has_at_most(sys.maxsize)
         states = range(len(language.markings))
         self._sources: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         linked = np.zeros((len(states), len(states)), dtype=bool)
@@ -89,13 +91,11 @@ class CostSearch:
     def __init__(self, language: Language) -> None:
         self.language = language
         graph = language.graph
-        self._tasks: dict[str, list[int]] = defaultdict(list)
-        for node in _depth_first(graph):
-            if graph.nodes[node].kind is Kind.TASK:
-                self._tasks[graph.nodes[node].label].append(node)
-        parts = list(_halve(graph, list(self._tasks)))
+        nodes = [graph.nodes[node] for node in _depth_first(graph)]
+        labels = dict.fromkeys(node.label for node in nodes if node.kind is Kind.TASK)
+        parts = list(_halve(graph, list(labels)))
         self._tables = [CostTable(part) for _, part in parts]
-        self._part_of = {label: i for i, (labels, _) in enumerate(parts) for label in labels}
+        self._part_of = {label: i for i, (own, _) in enumerate(parts) for label in own}
         self._views = [(START,) * len(parts)]
 
     def price(self, trace: Sequence[str]) -> tuple[int, Affordable]:
@@ -131,7 +131,7 @@ class CostSearch:
         graph, matches = self.language.graph, []
         if at < len(trace):
             yield marking, view, at + 1, budget - 1
-        for goal in self._tasks.get(trace[at], ()) if at < len(trace) else [graph.end]:
+        for goal in self.language.nodes_of.get(trace[at] if at < len(trace) else None, ()):
             for node, _, following in self.language.game.towards(marking, goal, past_tasks=True):
                 if graph.nodes[node].kind is Kind.TASK:
                     after = self._after(view, graph.nodes[node].label)

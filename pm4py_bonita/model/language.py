@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.tokens import Marking, Step, TokenGame
 
 START = 0
 
 
 class Language:
-    """A state is a number for all the markings that some sequence of labels can lead to."""
+    """A state is a number for all the markings that some sequence of labels can lead to.
+
+    Where a label is asked for, None stands for the end of the case.
+    """
 
     def __init__(self, graph: FlowGraph) -> None:
         self.graph = graph
@@ -21,9 +23,18 @@ class Language:
         self.markings: list[frozenset[Marking]] = [frozenset([self.game.initial])]
         self.first_reached_by: list[tuple[int, str]] = []  # for each later state: from where, how
         self._states = {self.markings[START]: START}
+        self._label_of = [node.label if node.kind is Kind.TASK else None for node in graph.nodes]
+        self.nodes_of: dict[str | None, list[int]] = {}
+        for index, node in enumerate(graph.nodes):
+            if node.kind in (Kind.TASK, Kind.END):
+                self.nodes_of.setdefault(self._label_of[index], []).append(index)
         self._steps = cache(self._find_steps)
+        self.after = cache(self._find_state)
+        self.options = cache(self._find_options)
         self.moves = cache(self._find_moves)
-        self.can_end = cache(self._find_end)
+
+    def can_end(self, state: int) -> bool:
+        return any(self._steps(marking, None) for marking in self.markings[state])
 
     def has_at_most(self, states: int) -> bool:
         """Build the whole automaton, unless it grows past so many states."""
@@ -34,20 +45,21 @@ class Language:
         return len(self.markings) <= states
 
     def allows(self, labels: Sequence[str]) -> bool:
-        state: int | None = START
+        state = START
         for label in labels:
-            if (state := self.moves(state).get(label)) is None:
+            if (following := self.after(state, label)) is None:
                 return False
+            state = following
         return self.can_end(state)
 
     def steps_of(self, labels: Sequence[str]) -> list[Step]:
-        """The run with these labels that passes the fewest flows. Its last step is to the end."""
+        """A run with these labels and no needless detour. Its last step is to the end."""
         layers: list[dict[Marking, tuple[Marking, Step]]] = []
         lengths = {self.game.initial: 0}
         for label in (*labels, None):
             layer, reached = {}, dict[Marking, int]()
             for marking, length in lengths.items():
-                for step in self._steps(marking).get(label, ()):
+                for step in self._steps(marking, label):
                     total = length + len(step.flows)
                     if step.marking not in reached or total < reached[step.marking]:
                         reached[step.marking], layer[step.marking] = total, (marking, step)
@@ -59,30 +71,30 @@ class Language:
             steps.append(step)
         return steps[::-1]
 
-    def _find_steps(self, marking: Marking) -> dict[str | None, list[Step]]:
-        steps: dict[str | None, list[Step]] = {}
-        for node in self.game.candidates(marking):
-            if found := self.game.fire(marking, node):
-                label = None if node == self.graph.end else self.graph.nodes[node].label
-                steps.setdefault(label, []).extend(found)
-        return steps
+    def _find_steps(self, marking: Marking, label: str | None) -> list[Step]:
+        nodes = self.nodes_of.get(label, ())
+        return [step for node in nodes for step in self.game.fire(marking, node)]
+
+    def _find_state(self, state: int, label: str) -> int | None:
+        markings = frozenset(
+            step.marking for marking in self.markings[state] for step in self._steps(marking, label)
+        )
+        if markings and markings not in self._states:
+            self._states[markings] = len(self.markings)
+            self.markings.append(markings)
+            self.first_reached_by.append((state, label))
+        return self._states.get(markings)
+
+    def _find_options(self, state: int) -> list[str]:
+        """The labels that can come next, in alphabetical order."""
+        markings = self.markings[state]
+        found = {self._label_of[n] for marking in markings for n in self.game.at_hand(marking)}
+        for marking in markings:
+            for node in self.game.within_reach(marking):
+                if self._label_of[node] not in found and self._steps(marking, self._label_of[node]):
+                    found.add(self._label_of[node])
+        return sorted(label for label in found if label is not None)
 
     def _find_moves(self, state: int) -> dict[str, int]:
-        """The labels that can come next, in alphabetical order, each with its state."""
-        reached: dict[str, set[Marking]] = defaultdict(set)
-        for marking in self.markings[state]:
-            for label, steps in self._steps(marking).items():
-                if label is not None:
-                    reached[label].update(step.marking for step in steps)
-        moves = {}
-        for label in sorted(reached):
-            markings = frozenset(reached[label])
-            if markings not in self._states:
-                self._states[markings] = len(self.markings)
-                self.markings.append(markings)
-                self.first_reached_by.append((state, label))
-            moves[label] = self._states[markings]
-        return moves
-
-    def _find_end(self, state: int) -> bool:
-        return any(None in self._steps(marking) for marking in self.markings[state])
+        reached = ((label, self.after(state, label)) for label in self.options(state))
+        return {label: following for label, following in reached if following is not None}

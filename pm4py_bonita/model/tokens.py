@@ -7,7 +7,7 @@ steps, where firing whatever is enabled would visit a million markings.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ from pm4py_bonita.model.graph import FlowGraph, Kind
 # A token that is free to move is the index of the flow that it was put on. One that waits at a
 # parallel gateway for its fellows is the complement (`~flow`) of the flow that it came by.
 Marking = frozenset[int]
+
+REMEMBERED_MARKINGS = 50_000
 
 
 class Step(NamedTuple):
@@ -36,23 +38,27 @@ class Routes(NamedTuple):
 class TokenGame:
     def __init__(self, graph: FlowGraph) -> None:
         self.graph = graph
-        self._flows_in: list[list[int]] = [[] for _ in graph.nodes]
+        flows_in: list[list[int]] = [[] for _ in graph.nodes]
         self._flows_out: list[list[int]] = [[] for _ in graph.nodes]
         for flow, (source, target) in enumerate(graph.flows):
             self._flows_out[source].append(flow)
-            self._flows_in[target].append(flow)
+            flows_in[target].append(flow)
         self._is_parallel = [node.kind is Kind.PARALLEL for node in graph.nodes]
         # Any other node with several flows out leaves the choice open: the first stands for all.
         self._gives = [
             frozenset(flows if parallel else flows[:1])
             for flows, parallel in zip(self._flows_out, self._is_parallel, strict=True)
         ]
-        self._takes = [frozenset(~flow for flow in flows) for flows in self._flows_in]
+        self._takes = [frozenset(~flow for flow in flows) for flows in flows_in]
         self._routes = cache(self._find_routes)
-        self._needs = cache(self._find_needs)
+        self._needs = lru_cache(REMEMBERED_MARKINGS)(self._find_needs)
         self.initial = self._gives[graph.start]
 
-    def candidates(self, marking: Marking) -> list[int]:
+    def at_hand(self, marking: Marking) -> list[int]:
+        """The tasks (or the end) that can come next with no parallel gateway on the way."""
+        return [node for token in marking if token >= 0 for node in self._routes(token).to_task]
+
+    def within_reach(self, marking: Marking) -> list[int]:
         """Every task (or the end) that can come next, and at times a few that cannot."""
         return [node for node in self._needs(marking, False) if not self._is_parallel[node]]
 
@@ -97,7 +103,7 @@ class TokenGame:
 
     def _find_needs(self, marking: Marking, past_tasks: bool) -> dict[int, int]:
         """The nodes within reach, each with the tokens (as bits) that every way to it uses."""
-        of_flow = {~token: 0 for token in marking if token < 0}
+        of_arrival = {token: 0 for token in marking if token < 0}
         of_node: dict[int, int] = {}
         queue = [(token, 1 << token) for token in marking if token >= 0]
 
@@ -113,10 +119,10 @@ class TokenGame:
             for task in routes.to_task:
                 reach(task, needs, past_tasks)
             for flows in routes.to_parallel:
-                of_flow[flows[-1]] = needs & of_flow.get(flows[-1], needs)
-                gateway = self.graph.flows[flows[-1]][1]
-                if all(flow in of_flow for flow in self._flows_in[gateway]):
-                    reach(gateway, reduce(or_, (of_flow[f] for f in self._flows_in[gateway])), True)
+                arrival, gateway = ~flows[-1], self.graph.flows[flows[-1]][1]
+                of_arrival[arrival] = needs & of_arrival.get(arrival, needs)
+                if of_arrival.keys() >= self._takes[gateway]:
+                    reach(gateway, reduce(or_, (of_arrival[t] for t in self._takes[gateway])), True)
         return of_node
 
     def _find_routes(self, token: int) -> Routes:
