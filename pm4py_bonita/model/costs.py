@@ -9,7 +9,8 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.language import START, Language
-from pm4py_bonita.model.tokens import Marking
+from pm4py_bonita.model.tokens import REMEMBERED_MARKINGS, Marking
 
 # A table may have one state for each task, as a model without concurrency has, and so many more.
 SPARE_STATES = 600
@@ -26,6 +27,15 @@ SPARE_STATES = 600
 # Whether the events from a position on can be aligned, from a state, within a budget.
 Affordable = Callable[[int, int, int], bool]
 View = tuple[int, ...]  # the state of each part of a model, after the same labels
+
+
+class Option(NamedTuple):
+    """A move of the search, and where it leads."""
+
+    marking: Marking
+    view: View
+    events: int
+    cost: int
 
 
 def cost_model(language: Language) -> CostTable | CostSearch:
@@ -97,9 +107,10 @@ class CostSearch:
         self._tables = [CostTable(part) for _, part in parts]
         self._part_of = {label: i for i, (own, _) in enumerate(parts) for label in own}
         self._views = [(START,) * len(parts)]
+        self._options = lru_cache(REMEMBERED_MARKINGS)(self._find_options)
 
     def price(self, trace: Sequence[str]) -> tuple[int, Affordable]:
-        bound = self._lower_bound(trace)
+        bound, labels = self._lower_bound(trace), (*trace, None)
         too_little: dict[tuple[Marking, int], int] = {}  # the largest budget known to fail
 
         def affordable(state: int, at: int, budget: int) -> bool:
@@ -109,13 +120,18 @@ class CostSearch:
             stack = [(marking, view, at, budget) for marking in self.language.markings[state]]
             while stack:
                 marking, view, at, budget = stack.pop()
+                if not marking:
+                    return True
                 key = (marking, at)
-                if budget > tried.get(key, too_little.get(key, -1)):
-                    tried[key] = budget
-                    if not marking:
-                        return True
-                    if bound(view, at) <= budget:
-                        stack.extend(self._options(trace, marking, view, at, budget))
+                if budget <= tried.get(key, too_little.get(key, -1)):
+                    continue
+                tried[key] = budget
+                if budget == 0:  # only matches are left, and they need no bound
+                    for step in self.language.steps(marking, labels[at]):
+                        stack.append((step.marking, view, at + 1, 0))
+                elif bound(view, at) <= budget:
+                    for following, after, events, cost in self._options(marking, view, labels[at]):
+                        stack.append((following, after, at + events, budget - cost))
             too_little.update(tried)
             return False
 
@@ -124,23 +140,20 @@ class CostSearch:
             cost += 1
         return cost, affordable
 
-    def _options(
-        self, trace: Sequence[str], marking: Marking, view: View, at: int, budget: int
-    ) -> Iterator[tuple[Marking, View, int, int]]:
+    def _find_options(self, marking: Marking, view: View, label: str | None) -> list[Option]:
         """Drop the next event, or work toward its task. The most promising options come last."""
         graph, matches = self.language.graph, []
-        if at < len(trace):
-            yield marking, view, at + 1, budget - 1
-        for goal in self.language.nodes_of.get(trace[at] if at < len(trace) else None, ()):
+        options = [] if label is None else [Option(marking, view, events=1, cost=1)]
+        for goal in self.language.nodes_of.get(label, ()):
             for node, _, following in self.language.game.towards(marking, goal, past_tasks=True):
                 if graph.nodes[node].kind is Kind.TASK:
                     after = self._after(view, graph.nodes[node].label)
-                    yield following, after, at, budget - 1
+                    options.append(Option(following, after, events=0, cost=1))
                     if node == goal:
-                        matches.append((following, after, at + 1, budget))
+                        matches.append(Option(following, after, events=1, cost=0))
                 elif node == goal or node != graph.end:
-                    yield following, view, at, budget
-        yield from matches
+                    options.append(Option(following, view, events=0, cost=0))
+        return options + matches
 
     def _lower_bound(self, trace: Sequence[str]) -> Callable[[View, int], float]:
         parts = np.array([self._part_of.get(label, -1) for label in trace], dtype=int)
@@ -149,9 +162,14 @@ class CostSearch:
         for part, table in enumerate(self._tables):
             own = table.costs([label for label in trace if self._part_of.get(label) == part])
             costs.append(own[np.concatenate([[0], np.cumsum(parts == part)])].item)
-        return lambda view, at: sum(
-            (cost(at, state) for cost, state in zip(costs, view, strict=True)), unknown[at]
-        )
+
+        def bound(view: View, at: int) -> float:
+            total: float = unknown[at]
+            for part, state in enumerate(view):
+                total += costs[part](at, state)
+            return total
+
+        return bound
 
     def _view_of(self, state: int) -> View:
         for earlier, label in self.language.first_reached_by[len(self._views) - 1 : state]:

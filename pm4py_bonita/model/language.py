@@ -28,13 +28,13 @@ class Language:
         for index, node in enumerate(graph.nodes):
             if node.kind in (Kind.TASK, Kind.END):
                 self.nodes_of.setdefault(self._label_of[index], []).append(index)
-        self._steps = cache(self._find_steps)
+        self.steps = cache(self._find_steps)
         self.after = cache(self._find_state)
         self.options = cache(self._find_options)
         self.moves = cache(self._find_moves)
 
     def can_end(self, state: int) -> bool:
-        return any(self._steps(marking, None) for marking in self.markings[state])
+        return any(self.steps(marking, None) for marking in self.markings[state])
 
     def has_at_most(self, states: int) -> bool:
         """Build the whole automaton, unless it grows past so many states."""
@@ -59,7 +59,7 @@ class Language:
         for label in (*labels, None):
             layer, reached = {}, dict[Marking, int]()
             for marking, length in lengths.items():
-                for step in self._steps(marking, label):
+                for step in self.steps(marking, label):
                     total = length + len(step.flows)
                     if step.marking not in reached or total < reached[step.marking]:
                         reached[step.marking], layer[step.marking] = total, (marking, step)
@@ -77,7 +77,7 @@ class Language:
 
     def _find_state(self, state: int, label: str) -> int | None:
         markings = frozenset(
-            step.marking for marking in self.markings[state] for step in self._steps(marking, label)
+            step.marking for marking in self.markings[state] for step in self.steps(marking, label)
         )
         if markings and markings not in self._states:
             self._states[markings] = len(self.markings)
@@ -91,7 +91,7 @@ class Language:
         found = {self._label_of[n] for marking in markings for n in self.game.at_hand(marking)}
         for marking in markings:
             for node in self.game.within_reach(marking):
-                if self._label_of[node] not in found and self._steps(marking, self._label_of[node]):
+                if self._label_of[node] not in found and self.steps(marking, self._label_of[node]):
                     found.add(self._label_of[node])
         return sorted(label for label in found if label is not None)
 
