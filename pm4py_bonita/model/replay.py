@@ -59,7 +59,7 @@ class Aligner:
 
     def align_all(self, variants: Variants) -> tuple[Alignment, ...]:
         alignments = []
-        with progress_bar("Aligning the log", len(variants.traces)) as advance:
+        with progress_bar("aligning", len(variants.traces)) as advance:
             for trace in variants.traces:
                 alignments.append(self.align([variants.activities[code] for code in trace]))
                 advance(1)

@@ -1,0 +1,86 @@
+"""How hard a model is to read: its size, control-flow complexity and structuredness."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from math import nan
+
+import networkx as nx
+
+from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
+
+
+def with_explicit_gateways(graph: FlowGraph) -> FlowGraph:
+    """The same model, drawn so that a node is a task, an event, a join or a split, and only one.
+
+    The measures are taken on this drawing, so that no style of drawing looks simpler than another.
+    """
+    draft = Draft(list(graph.nodes))
+    entries, exits = list(range(len(graph.nodes))), list(range(len(graph.nodes)))
+    for index, node in enumerate(graph.nodes):
+        joins, splits = len(graph.predecessors[index]) > 1, len(graph.successors[index]) > 1
+        if joins and not node.is_gateway:
+            entries[index] = draft.add(Kind.EXCLUSIVE)
+            draft.connect(entries[index], index)
+        if splits and (joins or not node.is_gateway):
+            exits[index] = draft.add(node.kind if node.is_gateway else Kind.EXCLUSIVE)
+            draft.connect(index, exits[index])
+    draft.flows.extend((exits[source], entries[target]) for source, target in graph.flows)
+    return draft.finished()
+
+
+def control_flow_complexity(graph: FlowGraph) -> int:
+    """One for each flow out of an exclusive split, and one for each parallel split."""
+    return sum(
+        1 if node.kind is Kind.PARALLEL else len(following)
+        for node, following in zip(graph.nodes, graph.successors, strict=True)
+        if len(following) > 1
+    )
+
+
+def structuredness(graph: FlowGraph) -> float:
+    """The share of nodes in well-structured fragments, or NaN if a node is on no way to the end.
+
+    A block is a pair of gateways with two or more separate branches between them, in either
+    direction. Its gateways count. So do the tasks and events that follow one another on the main
+    line of the model, or on a branch of a block whose gateways are of one kind.
+    """
+    directed = nx.DiGraph(graph.flows)
+    directed.add_nodes_from(range(len(graph.nodes)))
+    directed.add_edge(graph.end, graph.start)
+    if not nx.is_strongly_connected(directed):
+        return nan
+    plain = {index for index, node in enumerate(graph.nodes) if not node.is_gateway}
+    plain |= {index for index in directed if directed.degree(index) == 2}
+    links = nx.Graph(graph.flows)
+    structured = {graph.start, graph.end} | plain.intersection(nx.articulation_points(links))
+    links.add_edge(graph.end, graph.start)
+    for one, other in _blocks(graph, links):
+        structured |= {one, other}
+        if graph.nodes[one].kind is graph.nodes[other].kind:
+            for branch in nx.connected_components(_without(links, one, other)):
+                if graph.start not in branch:
+                    line = nx.Graph(links.edges(branch))
+                    structured |= plain.intersection(nx.articulation_points(line))
+    return len(structured) / len(graph.nodes)
+
+
+def _blocks(graph: FlowGraph, links: nx.Graph) -> Iterator[tuple[int, int]]:
+    """The pairs of gateways that part the model in three: two branches, and all the rest."""
+    direct = Counter(frozenset(flow) for flow in graph.flows)
+    gateways = [index for index, node in enumerate(graph.nodes) if node.is_gateway]
+    rest = links.copy()
+    for one in gateways:
+        rest.remove_node(one)
+        pieces = Counter(node for piece in nx.biconnected_components(rest) for node in piece)
+        rest.add_edges_from(links.edges(one))
+        for other in gateways:
+            if one < other and pieces[other] + direct[frozenset((one, other))] >= 3:
+                yield one, other
+
+
+def _without(links: nx.Graph, *nodes: int) -> nx.Graph:
+    rest = links.copy()
+    rest.remove_nodes_from(nodes)
+    return rest
