@@ -22,12 +22,21 @@ def neighbours(edges: Iterable[Edge]) -> tuple[Neighbours, Neighbours]:
     return successors, predecessors
 
 
-def reachable(roots: Iterable[int], following: Neighbours) -> set[int]:
-    """The roots, and all that `following` leads to from them."""
+def both_ways(pairs: Iterable[Edge]) -> Neighbours:
+    """For every node, those that it makes a pair with."""
+    return neighbours(edge for a, b in pairs for edge in ((a, b), (b, a)))[0]
+
+
+def reachable(
+    roots: Iterable[int], following: Neighbours, within: set[int] | None = None
+) -> set[int]:
+    """The roots, and all that `following` leads to from them without leaving `within`."""
     found = set(roots)
     pending = list(found)
     while pending:
         fresh = following[pending.pop()] - found
+        if within is not None:
+            fresh &= within
         found |= fresh
         pending += fresh
     return found

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Set
 from dataclasses import dataclass
 
-from pm4py_bonita.mining.digraph import Neighbours, linked_groups, neighbours, reachable
+from pm4py_bonita.mining.digraph import Neighbours, both_ways, linked_groups, neighbours, reachable
 from pm4py_bonita.mining.directly_follows import Edge
 
 Group = frozenset[int]
@@ -40,7 +40,7 @@ def merged_loops(
 ) -> list[Loop]:
     """The sources and the targets of each block, in a fixed order."""
     successors, predecessors = neighbours(acyclic)
-    partners, _ = neighbours([*parallel, *((b, a) for a, b in parallel)])
+    partners = both_ways(parallel)
     loops = merge_by_sources(looping, successors, partners)
     loops = merge_by_targets(loops, predecessors, partners)
     return sorted(loops, key=lambda loop: (sorted(loop[0]), sorted(loop[1])))

@@ -1,0 +1,122 @@
+"""Step 2: which activities are concurrent, and which only take turns in a short loop."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.mining.directly_follows import Edge
+
+Pair = tuple[int, int]  # two activities, the smaller first
+Numbers = NDArray[np.int64]
+
+
+def pair_of(a: int, b: int) -> Pair:
+    return (a, b) if a < b else (b, a)
+
+
+@dataclass(frozen=True)
+class Concurrency:
+    """The evidence in a log, before any model has had its say."""
+
+    pairs: Mapping[Pair, int]  # each with how often it was seen: overlapping, or in its rarer order
+    in_step: frozenset[Pair]  # the pairs of which both repeat, round for round
+
+
+@dataclass(frozen=True)
+class _Occurrences:
+    """For one activity: the traces that have it, and where it is first and last, and how often."""
+
+    traces: Numbers
+    firsts: Numbers
+    lasts: Numbers
+    counts: Numbers
+
+
+@dataclass(frozen=True)
+class _Meeting:
+    """How two activities behave in the cases that have both."""
+
+    either_order: bool  # each is the first of the two in some case, and the last in some case
+    one_keeps_up: bool  # one of them never occurs less often than the other
+    both_repeat: bool  # in one and the same case
+    inseparable: bool  # no case has one without the other
+
+    @property
+    def is_parallel(self) -> bool:
+        """Whether concurrency explains a short loop better than a plain loop does.
+
+        A loop of one and then the other always begins or ends with the same one. A loop around a
+        choice of the two lets either outnumber the other, and lets a case do with only one.
+        """
+        return self.either_order and (self.one_keeps_up or self.inseparable)
+
+
+def concurrent_pairs(variants: Variants, follows: Counter[Edge]) -> Concurrency:
+    """The pairs that overlap in time, or that follow each other both ways and are no mere loop."""
+    both_ways = {
+        (a, b): min(count, follows[b, a])
+        for (a, b), count in follows.items()
+        if a < b and (b, a) in follows
+    }
+    if not both_ways and not variants.overlaps:
+        return Concurrency({}, frozenset())
+    events = np.fromiter(chain.from_iterable(variants.traces), dtype=np.int64)
+    trace_of = np.repeat(np.arange(len(variants.traces)), [len(t) for t in variants.traces])
+    looped = short_loops(events, trace_of)
+    occurrences = _occurrences(events, trace_of, len(variants.activities))
+    pairs, in_step = {}, set()
+    for pair in sorted(both_ways.keys() | variants.overlaps.keys()):
+        meeting = _meeting(occurrences[pair[0]], occurrences[pair[1]])
+        if pair in variants.overlaps or pair not in looped or meeting.is_parallel:
+            pairs[pair] = both_ways.get(pair, 0) + variants.overlaps.get(pair, 0)
+            if meeting.both_repeat and meeting.one_keeps_up:
+                in_step.add(pair)
+    return Concurrency(pairs, frozenset(in_step))
+
+
+def short_loops(events: Numbers, trace_of: Numbers) -> set[Pair]:
+    """The pairs that follow each other both ways within one trace. `events` is all the traces."""
+    activities, traces = int(events.max()) + 1, int(trace_of[-1]) + 1
+    a, b = events[:-1], events[1:]
+    steps = (np.minimum(a, b) * activities + np.maximum(a, b)) * traces + trace_of[1:]
+    # The last bit is the direction, so the two directions in one trace sort next to each other.
+    steps = np.sort((steps * 2 + (a < b))[trace_of[:-1] == trace_of[1:]])
+    turns = steps[1:][steps[1:] ^ steps[:-1] == 1]
+    return {divmod(pair, activities) for pair in set((turns // (2 * traces)).tolist())}
+
+
+def _occurrences(events: Numbers, trace_of: Numbers, activities: int) -> list[_Occurrences]:
+    # Each activity's positions in the log, in rising order.
+    ranked, positions = np.divmod(
+        np.sort(events * len(events) + np.arange(len(events))), len(events)
+    )
+    traces = trace_of[positions]
+    begins = np.flatnonzero(np.diff(ranked, prepend=-1) | np.diff(traces, prepend=-1))
+    counts = np.diff(begins, append=len(events))
+    columns = traces[begins], positions[begins], positions[begins + counts - 1], counts
+    bounds = np.searchsorted(ranked[begins], np.arange(activities + 1)).tolist()
+    return [
+        _Occurrences(*(column[low:high] for column in columns)) for low, high in pairwise(bounds)
+    ]
+
+
+def _meeting(a: _Occurrences, b: _Occurrences) -> _Meeting:
+    in_b = b.traces.searchsorted(a.traces)
+    in_a = (b.traces.take(in_b, mode="clip") == a.traces).nonzero()[0]
+    in_b, shared = in_b[in_a], len(in_a)
+    a_begins = np.count_nonzero(a.firsts[in_a] < b.firsts[in_b])
+    a_ends = np.count_nonzero(a.lasts[in_a] > b.lasts[in_b])
+    of_a, of_b = a.counts[in_a], b.counts[in_b]
+    return _Meeting(
+        either_order=bool(0 < a_begins < shared and 0 < a_ends < shared),
+        one_keeps_up=not (np.count_nonzero(of_a < of_b) and np.count_nonzero(of_a > of_b)),
+        both_repeat=bool(np.count_nonzero(np.minimum(of_a, of_b) > 1)),
+        inseparable=shared == len(a.traces) == len(b.traces),
+    )
