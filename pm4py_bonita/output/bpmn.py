@@ -78,7 +78,9 @@ def _add_plane(plane: Element, diagram: Diagram, names: dict[int, str]) -> None:
         for x, y in route:
             child(edge, "di:waypoint", x=x, y=y)
         if flow in names:
-            _add_bounds(child(edge, "bpmndi:BPMNLabel"), diagram.captions[flow])
+            _add_bounds(
+                child(edge, "bpmndi:BPMNLabel"), diagram.captions[flow].box_for(names[flow])
+            )
 
 
 def _add_bounds(parent: Element, box: Box) -> None:

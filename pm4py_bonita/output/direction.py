@@ -82,16 +82,30 @@ def ways_back(graph: FlowGraph, back: frozenset[int]) -> frozenset[int]:
 
 
 def main_path(graph: FlowGraph, counts: Sequence[int], back: frozenset[int]) -> tuple[int, ...]:
-    """The flows of the way from start to end whose tasks are done most often."""
+    """The flows of the way from start to end on which a case does the most tasks before it leaves.
+
+    Without a log, this is the way with the most tasks.
+    """
     network = forward_network(graph, back)
-    best: dict[int, tuple[tuple[int, int, int], tuple[int, ...]]] = {graph.start: ((0, 0, 0), ())}
-    for node in nx.topological_sort(network):
-        if node not in best:
-            continue
-        (work, tasks, use), path = best[node]
-        for _, target, flow in network.out_edges(node, data="flow"):
-            is_task = graph.nodes[target].kind is Kind.TASK
-            score = (work + is_task * counts[flow], tasks + is_task, use + counts[flow])
-            if target not in best or score > best[target][0]:
-                best[target] = score, (*path, flow)
-    return best[graph.end][1] if graph.end in best else ()
+    # For each node: the tasks that a case can expect to do on the best way on, and all its tasks.
+    worth: dict[int, tuple[float, int]] = {graph.end: (0, 0)}
+    way_on: dict[int, int] = {}
+    for node in reversed(list(nx.topological_sort(network))):
+        leaving = [flow for _, _, flow in network.out_edges(node, data="flow")]
+        total = sum(counts[flow] for flow in leaving) or 1
+        if graph.nodes[node].kind is Kind.PARALLEL:  # a case takes every branch
+            total = max(1, total // max(1, len(leaving)))
+        for flow in leaving:
+            target = graph.flows[flow][1]
+            if target in worth and node != graph.end:
+                expected, tasks = worth[target]
+                own = graph.nodes[target].kind is Kind.TASK
+                share = counts[flow] / total
+                offer = share * (own + expected), own + tasks
+                if node not in worth or offer > worth[node]:
+                    worth[node], way_on[node] = offer, flow
+    path, node = [], graph.start
+    while node in way_on:
+        path.append(way_on[node])
+        node = graph.flows[path[-1]][1]
+    return tuple(path)

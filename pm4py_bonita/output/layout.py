@@ -9,14 +9,13 @@ from math import ceil, sqrt
 import numpy as np
 
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
-from pm4py_bonita.output.captions import place_captions
+from pm4py_bonita.output.captions import CAPTION_FONT_SIZE, Caption, place_captions
+from pm4py_bonita.output.detours import place_with_detours
 from pm4py_bonita.output.direction import back_flows, main_path, ways_back
 from pm4py_bonita.output.geometry import Box, Point, Route, Size, bounds_of
-from pm4py_bonita.output.placement import place
 from pm4py_bonita.output.routing import tidy
 from pm4py_bonita.output.text import LINE_HEIGHT, width_of, wrapped
 
-CAPTION_FONT_SIZE = 11
 TASK_PADDING = 7
 _FIGURES_HEIGHT = 30  # below the label of a task, where a picture puts its counts or its times
 
@@ -33,7 +32,7 @@ class Diagram:
     graph: FlowGraph
     shapes: tuple[Box, ...]
     routes: tuple[Route, ...]
-    captions: Mapping[int, Box]  # room for a figure on each flow out of a choice
+    captions: Mapping[int, Caption]  # room for a figure on each flow out of a choice
     leftwards: frozenset[int]
     main_path: tuple[int, ...]
     size: Size
@@ -45,13 +44,14 @@ def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
     counts = counts or [0] * len(graph.flows)
     back = back_flows(graph, counts)
     leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
-    shapes, drafts = place(graph, [_size_of(node) for node in graph.nodes], counts, leftwards, main)
+    sizes = [_size_of(node) for node in graph.nodes]
+    shapes, drafts = place_with_detours(graph, sizes, counts, leftwards, main)
     routes = tidy(graph, shapes, drafts)
     captions = place_captions(shapes, routes, caption_sizes)
 
     corners = [Box(*point, *point) for route in routes for point in route[1:-1]]
     taken = [box.grown(14) for box in shapes] + [box.grown(9) for box in corners]
-    taken += [box.grown(3) for box in captions.values()]
+    taken += [caption.room.grown(3) for caption in captions.values()]
     new_x = _squeezer([(box.left, box.right) for box in taken], widest_gap=4)
     new_y = _squeezer([(box.top, box.bottom) for box in taken], widest_gap=12)
 
@@ -65,7 +65,7 @@ def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
         graph,
         tuple(shapes),
         tuple(_docked(graph, shapes, flow, route) for flow, route in enumerate(routes)),
-        {flow: moved(captions[flow]) for flow in sorted(captions)},
+        {flow: Caption(moved(room), hugs) for flow, (room, hugs) in sorted(captions.items())},
         leftwards,
         main,
         (whole.right + _MARGIN, whole.bottom + _MARGIN),

@@ -18,6 +18,8 @@ _OPTIONS = {
     "spacing": {"layer_gap": 110, "node_gap": 36, "dummy_gap": 30, "bundle_lane_gap": 12},
     "routing": {"port_sides": "facing_only", "bundle_parallel": False, "lane_gap": 12},
     "coords": {"branch_bands": False, "branch_style": "free"},
+    # Past its default limits, graphlay falls back on a method that bends the main path.
+    "tuning": {"coords": {"simplex_max_nodes": 1_000_000, "simplex_max_pivots": 1_000_000}},
 }
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.output.geometry import Box, Point, Route, bounds_of, meeting, without_idle_points
+from pm4py_bonita.progress import progress_bar
 
 # What each blemish costs, in pixels of length.
 _BEND, _CROSSING, _TASK_FROM_ABOVE, _OFF_CENTRE, _CROWDED = 60, 240, 90, 900, 150
@@ -24,18 +25,24 @@ _ROOMY = 20  # a flow with less room beside it has none for a label
 _STUB = 20  # the shortest first or last piece, which must hold an arrowhead
 _LANE_GAP = 26
 
-# Bounds on the work for one flow.
-_PASSES, _LANES, _TRIALS = 4, 14, 60
+# Bounds on the work: for one flow, and for the whole model.
+_PASSES, _LANES, _TRIALS = 4, 10, 60
+_PROPOSALS = 120_000
 
 
 def tidy(graph: FlowGraph, shapes: Sequence[Box], drafts: Sequence[Route]) -> list[Route]:
     """Better routes for the same shapes. Flows with a common end may share a trunk."""
     canvas = _Canvas(graph, shapes, drafts)
     shortest_first = sorted(range(len(drafts)), key=lambda flow: _length(drafts[flow]))
-    for _ in range(_PASSES):
-        improved = [canvas.improve(flow) for flow in shortest_first]
-        if not any(improved):
-            break
+    with progress_bar("laying out", _PASSES * len(drafts)) as advance:
+        for _ in range(_PASSES):
+            before = list(canvas.routes)
+            for flow in shortest_first:
+                if canvas.proposed < _PROPOSALS:
+                    canvas.improve(flow)
+                advance(1)
+            if canvas.routes == before:
+                break
     return canvas.routes
 
 
@@ -43,6 +50,7 @@ class _Canvas:
     def __init__(self, graph: FlowGraph, shapes: Sequence[Box], routes: Sequence[Route]) -> None:
         self.graph, self.shapes, self.routes = graph, shapes, list(routes)
         self.boxes = np.array(shapes)
+        self.proposed = 0
         self.pieces = np.array(
             [row for flow in range(len(routes)) for row in self._rows(flow)], dtype=int
         ).reshape(-1, 8)
@@ -54,13 +62,14 @@ class _Canvas:
             for piece in pairwise(self.routes[flow])
         ]
 
-    def improve(self, flow: int) -> bool:
-        """Give the flow the cheapest route found, and say whether that is a new one."""
+    def improve(self, flow: int) -> None:
+        """Give the flow the cheapest route found."""
         source, target = self.graph.flows[flow]
         current = self.routes[flow]
         if source == target or (len(current) == 2 and not self._cost_of_ends(flow, current)):
-            return False
+            return
         proposals = {route: self._own_cost(flow, route) for route in self._proposals(flow)}
+        self.proposed += len(proposals)
         others = self.pieces[self.pieces[:, 5] != flow]
         area = bounds_of(point for route in (current, *proposals) for point in route)
         nearby = _Surroundings(self.boxes, others, source, target, area.grown(_LANE_GAP))
@@ -73,11 +82,8 @@ class _Canvas:
             trials += cost < inf
             if cost < lowest:
                 best, lowest = route, cost
-        if best == current:
-            return False
         self.routes[flow] = best
         self.pieces = np.concatenate([others, self._rows(flow)])
-        return True
 
     def _proposals(self, flow: int) -> Iterator[Route]:
         """Routes along one new lane, and routes that keep the middle of the present one."""

@@ -9,8 +9,9 @@ from __future__ import annotations
 from math import ceil
 
 from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.output.captions import CAPTION_FONT_SIZE
 from pm4py_bonita.output.geometry import Box, Point, Route
-from pm4py_bonita.output.layout import CAPTION_FONT_SIZE, Diagram, lines_of
+from pm4py_bonita.output.layout import Diagram, lines_of
 from pm4py_bonita.output.overlays import Mark, Overlay
 from pm4py_bonita.output.text import FONT, FONT_SIZE, LINE_HEIGHT, escaped, width_of, wrapped
 
@@ -82,7 +83,7 @@ def _flow(diagram: Diagram, flow: int, mark: Mark | None) -> str:
     if mark and mark.figure:
         parts.append(f"<title>{escaped(mark.figure)}</title>")
         if flow in diagram.captions:
-            x, y = diagram.captions[flow].centre
+            x, y = diagram.captions[flow].box_for(mark.figure).centre
             style = f'font-size="{CAPTION_FONT_SIZE}" fill="{_BACK[1] if leads_back else MUTED}"'
             parts.append(_text(x, y + 4, mark.figure, style))
     return f'<g data-flow="{flow}">{"".join(parts)}</g>'
