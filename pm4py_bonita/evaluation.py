@@ -80,10 +80,14 @@ def compare(
         None waits for ever. The other options are those of `evaluate`.
     """
     check_method(method)
+    check_timeout(timeout)
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    variants = variants_of(log, keys)
+    return compare_miners(variants, miners_for(variants), method, timeout)
+
+
+def check_timeout(timeout: object) -> None:
     if timeout is not None and (
         isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0
     ):
         raise OptionError(f"timeout must be a number of seconds above 0, not {timeout!r}.")
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    variants = variants_of(log, keys)
-    return compare_miners(variants, miners_for(variants), method, timeout)

@@ -1,0 +1,72 @@
+"""The `bonita` command. Nothing heavy is imported until the arguments have been understood."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from pm4py_bonita.cli.arguments import build_parser
+from pm4py_bonita.cli.wording import error_line, printable, with_flags
+from pm4py_bonita.errors import BonitaWarning
+
+FAILED, INTERRUPTED = 1, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code. Results go to stdout, and all else to stderr."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label may hold what the terminal cannot show
+            stream.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    if not sys.stderr.isatty():
+        os.environ.setdefault("PM4PY_SHOW_PROGRESS_BAR", "False")
+    try:
+        _run(arguments)
+    except KeyboardInterrupt:
+        print("bonita: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has gone, as `head` does; keep the last flush quiet too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except Exception as error:
+        if arguments.traceback:
+            raise
+        print(f"bonita: error: {error_line(error)}", file=sys.stderr)
+        return FAILED
+    return 0
+
+
+def _run(arguments: Namespace) -> None:
+    from pm4py_bonita.cli.commands import COMMANDS
+
+    notes: list[str] = []
+
+    def tell(note: str) -> None:
+        if (line := printable(with_flags(note))) not in notes:
+            notes.append(line)
+            print(line, file=sys.stderr)
+
+    with _warnings_told(tell):
+        result = COMMANDS[arguments.command](arguments, tell)
+    as_json = json.dumps({**result.data, "notes": notes}, indent=2, allow_nan=False)
+    print(as_json if arguments.json else result.text, flush=True)
+
+
+@contextmanager
+def _warnings_told(tell: Callable[[str], None]) -> Iterator[None]:
+    """Show our own warnings as plain lines. Those of libraries are nothing a user can act on."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", BonitaWarning)
+
+        def show(message: Warning | str, *where: object, **more: object) -> None:
+            if isinstance(message, BonitaWarning):
+                tell(f"Warning: {message}")
+
+        warnings.showwarning = show
+        yield

@@ -1,0 +1,159 @@
+"""The commands, their flags and their help."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from pathlib import Path
+from typing import NoReturn
+
+from pm4py_bonita import __version__
+from pm4py_bonita.cli.wording import printable
+
+_EXAMPLES = {
+    "discover": (
+        "bonita discover log.xes -o model.bpmn",
+        "bonita discover log.csv -o report.html -o model.svg",
+        "bonita discover log.csv -o times.png --overlay performance",
+        "bonita discover log.xlsx -o model.bpmn --noise-threshold 0.05 --activity-key Step",
+    ),
+    "evaluate": (
+        "bonita evaluate log.xes model.bpmn",
+        "bonita evaluate log.csv model.bpmn --method token_replay --json",
+    ),
+    "compare": ("bonita compare log.xes", "bonita compare log.csv --timeout 300 --json"),
+}
+_COLUMNS = {
+    "--case-id-key": "the column that names the case",
+    "--activity-key": "the column that names the activity",
+    "--timestamp-key": "the column that says when an event happened",
+    "--start-timestamp-key": "the column that says when an activity began",
+    "--lifecycle-key": "the column that marks start and complete rows",
+}
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"bonita: error: {printable(message)}. See '{self.prog} --help'.\n")
+
+
+def build_parser() -> ArgumentParser:
+    parser = _Parser(
+        prog="bonita",
+        description="Discover a sound BPMN model from an event log, and judge it.",
+        epilog=_examples(*(lines[0] for lines in _EXAMPLES.values()))
+        + "\n\nEach command has its own --help.",
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"bonita {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, operands: str) -> ArgumentParser:
+        added = commands.add_parser(
+            name,
+            help=summary,
+            usage=f"bonita {name} {operands} [options]",
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=_examples(*_EXAMPLES[name]),
+            formatter_class=RawDescriptionHelpFormatter,
+        )
+        added.add_argument(
+            "log", type=Path, metavar="LOG", help="XES, CSV, TSV, Parquet or Excel, gzipped or not"
+        )
+        return added
+
+    discover = command("discover", "mine a model, and write it or a report", "LOG -o FILE")
+    evaluate = command("evaluate", "measure a BPMN model against a log", "LOG MODEL")
+    compare = command("compare", "measure both variants beside pm4py's miners", "LOG")
+    _add_discovery_flags(discover)
+    evaluate.add_argument("model", type=Path, metavar="MODEL", help="a BPMN file from any tool")
+    compare.add_argument(
+        "--timeout",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="stop a miner, or the measuring of its model, after so long (default: %(default)s)",
+    )
+    for judging in (evaluate, compare):
+        judging.add_argument(
+            "--method",
+            choices=("alignments", "token_replay"),
+            default="alignments",
+            help="exact alignments (default), or pm4py's token replay, as in the paper",
+        )
+    for each in (discover, evaluate, compare):
+        each.add_argument("--json", action="store_true", help="print the result as JSON")
+        each.add_argument("--traceback", action="store_true", help="show where an error arose")
+        _add_reading_flags(each)
+    return parser
+
+
+def _examples(*lines: str) -> str:
+    return "\n  ".join(("examples:", *lines))
+
+
+def _add_discovery_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        required=True,
+        metavar="FILE",
+        help="the suffix picks the format: .bpmn, .pnml, .svg, .png, .pdf, or .html for the "
+        "report; may be given several times",
+    )
+    parser.add_argument(
+        "--variant",
+        choices=("tuned", "classic"),
+        default="tuned",
+        help="tuned (default) copes with noise; classic is the paper's algorithm",
+    )
+    parser.add_argument(
+        "--noise-threshold",
+        type=float,
+        metavar="X",
+        help="keep the fitness at 1 - X or more, so that with 0 every case fits "
+        "(default: find the balance)",
+    )
+    parser.add_argument(
+        "--overlay",
+        choices=("frequency", "performance", "none"),
+        default="frequency",
+        help="what a picture shows: counts (default), median times, or nothing; "
+        "none also keeps the counts out of a .bpmn file",
+    )
+    parser.add_argument("--title", metavar="TEXT", help="the heading of the report")
+
+
+def _add_reading_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the log (none is needed unless a message asks)")
+    for flag, meaning in _COLUMNS.items():
+        group.add_argument(flag, metavar="COLUMN", help=meaning)
+    group.add_argument(
+        "--no-durations",
+        dest="durations",
+        action="store_false",
+        help="take each row as an event, even where the file says when activities began",
+    )
+    group.add_argument(
+        "--date-format",
+        metavar="FORMAT",
+        help="such as '%%d/%%m/%%Y %%H:%%M'; for numbers s, ms, us, ns or excel",
+    )
+    order = group.add_mutually_exclusive_group()
+    order.add_argument(
+        "--day-first", action="store_const", const=True, help="01/02/2024 is 1 February"
+    )
+    order.add_argument(
+        "--month-first",
+        dest="day_first",
+        action="store_const",
+        const=False,
+        help="01/02/2024 is January 2",
+    )
+    group.add_argument(
+        "--row-order", action="store_true", help="ignore times, and take the rows as they stand"
+    )
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1250")
+    group.add_argument("--separator", metavar="CHARACTER", help=r"of a CSV file; \t is a tab")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook that holds the log")

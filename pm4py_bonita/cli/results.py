@@ -1,0 +1,113 @@
+"""What each command prints, for people and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pm4py_bonita.cli.wording import printable
+from pm4py_bonita.logs.messages import counted
+from pm4py_bonita.mining.reasons import Reasons, Step
+from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.quality.measures import Evaluation
+
+_NAMED = 3  # of the things left out, so many are named in the text
+
+
+@dataclass(frozen=True)
+class Result:
+    text: str
+    data: Mapping[str, Any]
+
+
+def of_discovery(graph: FlowGraph, reasons: Reasons, files: Sequence[Path]) -> Result:
+    tasks = sum(node.kind is Kind.TASK for node in graph.nodes)
+    gateways = sum(node.is_gateway for node in graph.nodes)
+    lines = [
+        f"Mined {counted(reasons.cases, 'case')} into a model of {counted(tasks, 'task')} "
+        f"and {counted(gateways, 'gateway')}.",
+        *left_out_lines(reasons),
+        f"Wrote {', '.join(map(str, files))}.",
+    ]
+    data = {
+        "cases": reasons.cases,
+        "activities": len(reasons.activities),
+        "tasks": tasks,
+        "gateways": gateways,
+        "left_out_activities": [
+            {"activity": name, "cases": int(cases)}
+            for name, cases in reasons.left_out_activities.items()
+        ],
+        "left_out_flows": [
+            {"source": source, "target": target, "count": int(count)}
+            for (source, target), count in reasons.left_out_flows.items()
+        ],
+        "files": [str(file) for file in files],
+    }
+    return Result("\n".join(map(printable, lines)), data)
+
+
+def left_out_lines(reasons: Reasons) -> list[str]:
+    activities = [
+        f"'{name}' ({counted(cases, 'case')})"
+        for name, cases in reasons.left_out_activities.items()
+    ]
+    flows = [f"{_arrow(step)} ({counted(n, 'time')})" for step, n in reasons.left_out_flows.items()]
+    lines = []
+    if activities:
+        share = f"{len(activities):,} of {len(reasons.activities):,}"
+        lines.append(f"Left out {share} activities: {_first_few(activities)}.")
+    if flows:
+        share = f"{len(flows):,} of {len(reasons.directly_follows):,}"
+        lines.append(f"Left out {share} flows: {_first_few(flows)}.")
+    return lines or ["Nothing was left out."]
+
+
+def _arrow(step: Step) -> str:
+    source, target = (None if name is None else f"'{name}'" for name in step)
+    return f"{source or 'start'} -> {target or 'end'}"
+
+
+def _first_few(items: Sequence[str]) -> str:
+    more = f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
+    return ", ".join(items[:_NAMED]) + more
+
+
+def of_evaluation(evaluation: Evaluation) -> Result:
+    data = _plain(asdict(evaluation))
+    lines = [f"{name:15} {_shown(value)}" for name, value in data.items() if name != "flaw"]
+    if evaluation.flaw:
+        lines[-1] += f": {printable(evaluation.flaw)}"
+    if data["fitness"] is None:
+        lines.append("Alignments need a sound model. --method token_replay does not.")
+    return Result("\n".join(lines), data)
+
+
+def of_comparison(table: pd.DataFrame) -> Result:
+    rows = [_plain(row) for row in table.reset_index().to_dict("records")]
+    names = [name for name in rows[0] if name != "problem"]
+    columns = [[name, *(_shown(row[name]) for row in rows)] for name in names]
+    padded = [
+        [(str.rjust if i else str.ljust)(cell, max(map(len, cells))) for cell in cells]
+        for i, cells in enumerate(columns)
+    ]
+    lines = ["  ".join(cells) for cells in zip(*padded, strict=True)]
+    problems = [f"{row['miner']}: {printable(row['problem'])}." for row in rows if row["problem"]]
+    return Result("\n".join([*lines, "", *problems]).rstrip(), {"miners": rows})
+
+
+def _plain(row: Mapping[Any, Any]) -> dict[str, Any]:
+    """JSON has no NaN: a missing figure is null."""
+    return {name: None if pd.isna(value) or value == "" else value for name, value in row.items()}
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.3f}"
+    return "-" if value is None else str(value)

@@ -1,0 +1,60 @@
+"""The library's messages, as a user of the shell needs them."""
+
+from __future__ import annotations
+
+import re
+
+from pm4py_bonita.errors import LogError, ModelError, OptionError
+
+_PHRASES = {
+    "say whether the day comes first with day_first": "say --day-first or --month-first",
+    "drop day_first": "drop --day-first or --month-first",
+    "read the file with read_log(..., day_first=...)": "say --day-first or --month-first",
+}
+_OPTION = re.compile(
+    r"""
+    (?<!\w) (?: '(?:[^'\\]|\\.)*' | "(?:[^"\\]|\\.)*" )    # the user's own text stays as it is
+    | (?<![\w-])
+      (?P<option>
+        (?:activity|timestamp|case_id|start_timestamp|lifecycle)_key
+        | date_format | day_first | row_order | noise_threshold | overlay(?==)
+        # These are plain words too, and name an option only after "with" or as the subject.
+        | (?: (?<=with\ ) | ^ ) (?:encoding|separator|sheet|timeout)
+      )\b (?P<value>=)?
+    """,
+    re.VERBOSE,
+)
+
+
+def with_flags(message: str) -> str:
+    """Show each Python option as its flag.
+
+    >>> with_flags("No column 'date_format'. Pass activity_key='Step'.")
+    "No column 'date_format'. Pass --activity-key 'Step'."
+    """
+    for phrase, in_flags in _PHRASES.items():
+        message = message.replace(phrase, in_flags)
+    return _OPTION.sub(_as_flag, message)
+
+
+def _as_flag(match: re.Match[str]) -> str:
+    if match["option"] is None:
+        return match[0]
+    return "--" + match["option"].replace("_", "-") + (" " if match["value"] else "")
+
+
+def printable(text: str) -> str:
+    """Text as typed, but on one line and with nothing that a terminal would act on."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def error_line(error: Exception) -> str:
+    if isinstance(error, LogError | ModelError | OptionError):
+        line = with_flags(str(error))
+    elif isinstance(error, OSError) and error.strerror:
+        line = f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    elif isinstance(error, MemoryError):
+        line = "Out of memory. Try a part of the log, or a machine with more memory."
+    else:
+        line = f"{type(error).__name__}: {error} (--traceback shows where, for a bug report)"
+    return printable(" ".join(line.splitlines()))

@@ -1,0 +1,55 @@
+"""`python -m pm4py_bonita.demo [FOLDER]`: mine a simulated log, and write what an analyst would."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+
+import pm4py_bonita as bonita
+from pm4py_bonita.cli.results import left_out_lines
+from pm4py_bonita.cli.wording import error_line
+from pm4py_bonita.files import write_whole
+from pm4py_bonita.simulation import simulate_claims
+
+
+def run_demo(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    files = {
+        "Log": folder / "claims.csv",
+        "Model": folder / "claims.bpmn",
+        "Picture": folder / "claims.svg",
+        "Report": folder / "claims.html",
+    }
+    log = simulate_claims()
+    print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
+    explanation = bonita.explain(log)
+    write_whole(files["Log"], log.to_csv(index=False).encode())
+    bonita.write_bpmn(explanation.model, files["Model"], log)
+    bonita.save_vis(explanation.model, files["Picture"], log)
+    bonita.write_report(log, files["Report"], title="Insurance claims")
+
+    result = bonita.evaluate(log, explanation.model)
+    print(
+        f"The model has {result.size} nodes and is {'sound' if result.sound else 'not sound'}. "
+        f"{result.fitting_cases:.1%} of the {explanation.cases:,} cases fit exactly "
+        f"(fitness {result.fitness:.3f}, precision {result.precision:.3f})."
+    )
+    print(*left_out_lines(explanation), "", sep="\n")
+    for name, file in files.items():
+        print(f"{name + ':':8} {file}")
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="python -m pm4py_bonita.demo", description="Mine a simulated log.")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, default="demo", help="where the files go (default: demo)"
+    )
+    try:
+        run_demo(parser.parse_args().folder)
+    except OSError as error:
+        sys.exit(f"error: {error_line(error)}")
+
+
+if __name__ == "__main__":
+    main()
