@@ -41,4 +41,9 @@ def mine(
     advance: Callable[[float], object] = lambda share: None,
 ) -> Mined:
     """Mine with checked options. `advance` is told each share of the work as it is done."""
-    return mine_classic(variants)
+    if variant == "classic":
+        return mine_classic(variants)
+    # Imported here, so that the classic variant does not wait for Numba.
+    from pm4py_bonita.mining.tuned.miner import mine_tuned
+
+    return mine_tuned(variants, noise_threshold, advance)

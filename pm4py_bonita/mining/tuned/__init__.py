@@ -1,0 +1,1 @@
+"""The default miner, which decides by evidence what the paper decides by fixed rules."""

@@ -1,0 +1,87 @@
+"""From a blueprint to a `FlowGraph`, through the gateway construction that both variants share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations, product
+
+from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.gateways import wire
+from pm4py_bonita.mining.mined import Mined
+from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level, symbols_of
+from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
+from pm4py_bonita.model.simplify import simplify
+
+
+def build(blueprint: Blueprint, names: Sequence[str]) -> Mined:
+    draft = Draft()
+    _add_level(draft, blueprint, names, TOP, draft.add(Kind.START), draft.add(Kind.END))
+    graph = simplify(draft.finished())
+    return Mined(graph, _steps(graph, names), _parallel_pairs(blueprint))
+
+
+def _add_level(
+    draft: Draft, blueprint: Blueprint, names: Sequence[str], level: Level, start: int, end: int
+) -> None:
+    edges, blocks = set(blueprint.edges[level]), blueprint.blocks_in(level)
+    exits, entries = {START: start}, {END: end}
+    for symbol in sorted(symbols_of(edges)):
+        if symbol not in blocks:
+            entries[symbol] = exits[symbol] = draft.add(Kind.TASK, names[symbol])
+            continue
+        entries[symbol], exits[symbol] = _add_block(draft, blueprint, names, blocks[symbol])
+        if blueprint.may_be_empty(blocks[symbol]):  # then it needs no flow around it
+            sources = {source for source, target in edges if target == symbol} - {symbol}
+            targets = {target for source, target in edges if source == symbol} - {symbol}
+            edges -= set(product(sources, targets))
+    wire(draft, edges, exits, entries, lambda a, b: False)
+
+
+def _add_block(
+    draft: Draft, blueprint: Blueprint, names: Sequence[str], block: Block
+) -> tuple[int, int]:
+    split, join = draft.add(Kind.PARALLEL), draft.add(Kind.PARALLEL)
+    exits, entries = {START: split}, {END: join}
+    used = [i for i, branch in enumerate(block.branches) if symbols_of(blueprint.edges[branch])]
+    for index in used:
+        entries[index], exits[index] = draft.add(Kind.EXCLUSIVE), draft.add(Kind.EXCLUSIVE)
+        _add_level(draft, blueprint, names, block.branches[index], entries[index], exits[index])
+    order = {
+        (START, END),
+        *product([START], used),
+        *product(used, [END]),
+        *(set(block.order) & set(product(used, used))),
+    }
+    direct = [(a, b) for a, b in order if not any({(a, i), (i, b)} <= order for i in used)]
+    wire(draft, direct, exits, entries, lambda a, b: True)
+    return split, join
+
+
+def _steps(graph: FlowGraph, names: Sequence[str]) -> frozenset[Edge]:
+    """The pairs of activities with only gateways between them."""
+    code = {name: index for index, name in enumerate(names)}
+    symbols = {graph.start: START, graph.end: END}
+    symbols |= {i: code[node.label] for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK}
+    steps = set()
+    for origin, symbol in symbols.items():
+        reached = list(graph.successors[origin])
+        seen = set(reached)
+        for node in reached:
+            if node in symbols:
+                steps.add((symbol, symbols[node]))
+            else:
+                reached += [target for target in graph.successors[node] if target not in seen]
+                seen.update(graph.successors[node])
+    return frozenset(steps)
+
+
+def _parallel_pairs(blueprint: Blueprint) -> frozenset[tuple[int, int]]:
+    kept = blueprint.activities()
+    return frozenset(
+        (min(a, b), max(a, b))
+        for level in blueprint.levels()
+        for block in blueprint.blocks.get(level, ())
+        for (i, one), (j, other) in combinations(enumerate(block.branches), 2)
+        if (i, j) not in block.order and (j, i) not in block.order
+        for a, b in product(kept.intersection(one), kept.intersection(other))
+    )

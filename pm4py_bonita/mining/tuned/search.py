@@ -1,0 +1,83 @@
+"""Choose edges by replay: try one change at a time, and keep it when the score rises."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from pm4py_bonita.mining.tuned.blueprint import Blueprint, Level
+from pm4py_bonita.mining.tuned.goals import Goal
+from pm4py_bonita.mining.tuned.moves import Move, moved, moves_for
+from pm4py_bonita.mining.tuned.states import is_too_wide
+from pm4py_bonita.mining.tuned.steps import Counts
+from pm4py_bonita.mining.tuned.trial import Bench, Trial, at_best, replay
+
+_PATIENCE = 3  # a move that lost `d` gets another try when the score has risen by this many `d`
+_WORK_PER_EDGE = 20  # to make a move, in the units of `Trial.work`
+
+
+@dataclass
+class Search:
+    """A bench and a budget. Work is counted, never timed, so that results repeat."""
+
+    bench: Bench
+    budget: float
+    advance: Callable[[float], object]  # told each share of the budget as it is spent
+    spent: float = 0
+
+    def attempt(self, blueprint: Blueprint) -> Trial | None:
+        """Replay the blueprint, unless it cannot be or leaves out a required activity."""
+        if (
+            not all(blueprint.edges[level] for level in blueprint.levels())
+            or not self.bench.required <= blueprint.activities()
+            or any(
+                blueprint.may_be_empty(block) or is_too_wide(blueprint, block)
+                for blocks in blueprint.blocks.values()
+                for block in blocks
+            )
+        ):
+            return None
+        trial = replay(blueprint, self.bench)
+        self.spent += trial.work
+        self.advance(trial.work / self.budget)
+        return trial
+
+    def best_of(self, blueprints: Iterable[Blueprint], goal: Goal) -> Trial | None:
+        distinct: list[Blueprint] = []
+        for blueprint in blueprints:
+            if blueprint not in distinct:
+                distinct.append(blueprint)
+        return max(filter(None, map(self.attempt, distinct)), key=goal, default=None)
+
+    def climb(
+        self,
+        best: Trial,
+        goal: Goal,
+        counts: Mapping[Level, Counts],
+        share: float = 1.0,
+        allowed: Callable[[Move], bool] = lambda move: True,
+    ) -> Trial:
+        """Make `allowed` moves until none helps, or `share` of the remaining work is spent."""
+        limit = self.spent + share * (self.budget - self.spent)
+        score, improved = goal(best), True
+        retry_at: dict[Move, float] = {}
+        while improved and self.spent < limit:
+            improved = False
+            for move, mends in moves_for(best.blueprint, self.bench.log, best.matched, counts):
+                if self.spent >= limit:
+                    break
+                if retry_at.get(move, score) > score or not allowed(move):
+                    continue
+                self.spent += _WORK_PER_EDGE * len(best.blueprint.edges[move.level])
+                changed = moved(best.blueprint, move)
+                if changed == best.blueprint:
+                    continue
+                if mends and goal(at_best(best, changed, self.bench, mends)) <= score:
+                    continue
+                if trial := self.attempt(changed):
+                    gain = goal(trial) - score
+                    if gain > 1e-9:
+                        best, score, improved = trial, score + gain, True
+                    else:
+                        retry_at[move] = score - _PATIENCE * gain + 1e-9
+        return best
