@@ -29,27 +29,34 @@ def recognise(frame: pd.DataFrame, options: ReadOptions) -> Keys:
     if not options.row_order:
         start = _named("start_timestamp_key", frame, options)
         timestamp = _named("timestamp_key", frame, options)
-        timestamp = timestamp or _timestamp(frame, [name for name in rest if name != start])
+        timestamp = timestamp or _timestamp(frame, [name for name in rest.columns if name != start])
         start = start or _start(rest, timestamp, frame[case])
     lifecycle = _named("lifecycle_key", frame, options) or _lifecycle(rest)
     return Keys(activity, timestamp, case, start, lifecycle)
 
 
 def join_dates_and_clocks(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
-    """Add the time of day to a column such as "Start date" from its partner, "Start time"."""
-    by_plain = {plain(name): name for name in frame if list(frame.columns).count(name) == 1}
+    """Make one column of a pair such as "Start date" and "Start time"."""
+    names = list(frame.columns)
+    by_plain = {plain(name): name for name in names if names.count(name) == 1}
     for spelling, date in by_plain.items():
-        clock = by_plain.get(spelling.replace("date", "time"))
-        if clock in (None, date) or not _sample(frame[clock]).str.fullmatch(_CLOCK).all():
+        clock = by_plain.get(spelling.replace("date", "time"), date)
+        kept = None if clock == date else _time_key_among([clock, date], options)
+        if kept is None or not frame[clock].count():
             continue
-        if frame[clock].count() and not _sample(frame[date]).str.contains(":").any():
+        is_clock = _sample(frame[clock]).str.fullmatch(_CLOCK).all()
+        if is_clock and not _sample(frame[date]).str.contains(":").any():
             joined = frame[date].astype("string") + " " + frame[clock].astype("string")
-            named = [options.timestamp_key, options.start_timestamp_key]
-            uses_clock = any(name and named_columns(name, [clock]) for name in named)
-            kept, dropped = (clock, date) if uses_clock else (date, clock)
-            frame = frame.drop(columns=dropped)
+            frame = frame.drop(columns=date if kept == clock else clock)
             frame[kept] = joined
     return frame
+
+
+def _time_key_among(names: list[str], options: ReadOptions) -> str | None:
+    given = (options.timestamp_key, options.start_timestamp_key)
+    found = [name for key in given if key for name in named_columns(key, names)]
+    found += usual_columns("timestamp_key", names) + usual_columns("start_timestamp_key", names)
+    return found[0] if found else None
 
 
 def _named(option: str, frame: pd.DataFrame, options: ReadOptions) -> str | None:
@@ -100,7 +107,9 @@ def _timestamp(frame: pd.DataFrame, names: list[str]) -> str | None:
 
 def _start(rest: pd.DataFrame, timestamp: str | None, case: pd.Series) -> str | None:
     """Passes over a "Start" that holds no times, or that holds the start of the whole case."""
-    found = usual_columns("start_timestamp_key", (name for name in rest if name != timestamp))
+    found = usual_columns(
+        "start_timestamp_key", (name for name in rest.columns if name != timestamp)
+    )
     if timestamp is None or len(found) != 1 or not rest[found[0]].count():
         return None
     starts = rest[found[0]]

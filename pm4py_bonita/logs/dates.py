@@ -33,6 +33,7 @@ _MOMENT = (
     r"(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?\s*(?P<half>[ap]\.?m\.?)?"
     r"\s*(?P<zone>Z|UTC|GMT)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)?$"
 )
+_WORDS = ("now", "today")  # pandas reads these under any format, as the time of the call
 _THREE_FIELDS = re.compile(r"(\d+|[^\W\d]+)(\W+)(\d+|[^\W\d]+)(\W+)(\d+)(\.?)")
 
 
@@ -47,14 +48,15 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
             moments = pc.cast(array, pa.timestamp("ns", zone)).cast(pa.timestamp("ns", "UTC"))
             return {CERTAIN: moments.to_pandas().set_axis(text.index)}
     spaced = pc.replace_substring_regex(array, r"\p{Zs}+", " ")
-    parts = pc.extract_regex(spaced, _MOMENT)
+    with_colons = pc.replace_substring_regex(spaced, r"T(\d\d)(\d\d)(\d\d)", r"T\1:\2:\3")
+    parts = pc.extract_regex(with_colons, _MOMENT)
     clock = _since_midnight(parts, text, advice)
     codes, dates = pd.factorize(pc.struct_field(parts, "date").to_pandas())
     readings = _read_days(dates)
     fitting = {order: days for order, days in readings.items() if not days.hasnans}
     if not fitting:
-        closest = min(readings.values(), key=lambda days: days.isna().sum())
-        raise unreadable(text, closest.isna()[codes], advice)
+        misfits = [np.asarray(days.isna())[codes] for days in readings.values()]
+        raise unreadable(text, min(misfits, key=np.count_nonzero), advice)
     return {
         order: pd.Series(days[codes] + clock, index=text.index) for order, days in fitting.items()
     }
@@ -87,7 +89,8 @@ def _in_format(text: pd.Series, date_format: str, advice: str) -> pd.Series:
     try:
         if "%" not in date_format:
             raise ValueError("it has no field")
-        moments = pd.to_datetime(text, format=date_format, utc=True, errors="coerce")
+        known = text.where(~text.isin(_WORDS))
+        moments = pd.to_datetime(known, format=date_format, utc=True, errors="coerce")
     except (ValueError, re.error) as error:
         raise OptionError(
             f"date_format {date_format!r} is not a format like '%d/%m/%Y %H:%M': {error}"
@@ -130,8 +133,9 @@ def _read_days(dates: pd.Index) -> dict[str, pd.DatetimeIndex]:
     """The dates in each format that the first suggests, with NaT where one does not fit."""
     # A month's name is cut to three letters, so that "May" fits with "June" and with "Jun".
     dates = dates.str.replace(r"([A-Za-z]{3})[A-Za-z]*\.?", r"\1", regex=True)
+    known = dates.where(~dates.isin(_WORDS), "")
     days = {
-        order: pd.to_datetime(dates, format=pattern, utc=True, errors="coerce")
+        order: pd.to_datetime(known, format=pattern, utc=True, errors="coerce")
         for order, pattern in _formats(dates[0]).items()
     }
     if YEAR_FIRST in days and len(days) > 1:

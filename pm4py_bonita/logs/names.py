@@ -31,7 +31,7 @@ _USUAL = {
     ),
     "start_timestamp_key": (
         "starttimestamp",
-        "starttime startdate start started",
+        "starttime timestart startdate start started",
     ),
     "lifecycle_key": (
         "lifecycletransition",
@@ -62,4 +62,6 @@ def named_columns(name: str, columns: Iterable[Name]) -> list[Name]:
     """The columns called `name`: exactly so if there are any, or else in any spelling."""
     candidates = list(columns)
     exact = [column for column in candidates if column == name]
-    return exact or [column for column in candidates if plain(column) == plain(name) != ""]
+    if exact:
+        return exact
+    return [column for column in candidates if plain(column) == plain(name) != ""]

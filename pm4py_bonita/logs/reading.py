@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +12,15 @@ import pandas as pd
 from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.columns import join_dates_and_clocks, recognise
-from pm4py_bonita.logs.formats.content import to_utf8, unpack
+from pm4py_bonita.logs.formats.content import Format, to_utf8, unpack
 from pm4py_bonita.logs.formats.delimited import read_delimited
 from pm4py_bonita.logs.formats.excel import read_excel
+from pm4py_bonita.logs.formats.grid import merge_look_alikes
 from pm4py_bonita.logs.formats.options import ReadOptions
 from pm4py_bonita.logs.formats.parquet import read_parquet
 from pm4py_bonita.logs.formats.xes import read_xes
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
-from pm4py_bonita.logs.labels import Integers, code_activities, code_cases, text_of
+from pm4py_bonita.logs.labels import Integers, code_activities, code_cases
 from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.ordering import trace_order
 from pm4py_bonita.logs.times import (
@@ -99,27 +100,44 @@ def read_log(
 
 
 def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
-    frame, empty_traces = _read_file(Path(path).expanduser(), options)
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise LogError(f"{file} is a folder. Name a log file.")
+    frame, kind, empty_traces = _read_file(file, options)
     if frame.columns.empty:
         raise messages.empty_log()
     frame = join_dates_and_clocks(frame, options)
     found = recognise(frame, options)
     if not len(frame):
         raise messages.empty_log()
-    return FileLog(_standardise(frame, found, options), found, empty_traces)
+    if kind in ("CSV", "Excel"):
+        frame[found.activity_key] = merge_look_alikes(frame[found.activity_key])
+    try:
+        return FileLog(_standardise(frame, found, options), found, empty_traces)
+    except LogError as error:
+        if options.start_timestamp_key or not found.start_timestamp_key:
+            raise
+        doubt = f"Column {messages.quoted(found.start_timestamp_key)} gives no start times. {error}"
+    # Nobody asked for these start times, so they must not stand in the way of the rest.
+    found = replace(found, start_timestamp_key=None)
+    log = FileLog(_standardise(frame, found, options), found, empty_traces)
+    messages.warn(doubt)
+    return log
 
 
-def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, int]:
-    if path.is_dir():
-        raise LogError(f"{path} is a folder. Name a log file.")
+def _read_file(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, Format, int]:
+    """The file's own columns, its format, and its number of empty traces."""
     data, kind = unpack(path.read_bytes())
     check_applicable(options, kind)
     if kind == "Parquet":
-        return read_parquet(data), 0
+        return read_parquet(data), kind, 0
     if kind == "Excel":
-        return read_excel(data, options), 0
+        return read_excel(data, options), kind, 0
     data = to_utf8(data, options.encoding)
-    return read_xes(data) if kind == "XES" else (read_delimited(data, options), 0)
+    if kind == "CSV":
+        return read_delimited(data, options), kind, 0
+    frame, empty_traces = read_xes(data)
+    return frame, kind, empty_traces
 
 
 def check_applicable(options: ReadOptions, kind: str) -> None:
@@ -133,8 +151,7 @@ def _standardise(frame: pd.DataFrame, found: Keys, options: ReadOptions) -> pd.D
     """pm4py's names and types, and its order: by case id, then by time, then by row."""
     activity, activities = code_activities(frame[found.activity_key])
     case, distinct = code_cases(frame[found.case_id_key])
-    ids = distinct if distinct.inferred_type == "string" else distinct.map(text_of)
-    ids = ids.astype(str)
+    ids = distinct.astype(str)
     lengths = np.bincount(case)
     check_case_length(int(lengths.max()), ids[int(lengths.argmax())], found.case_id_key)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs import dates
@@ -90,7 +91,7 @@ def ticks_of(columns: Sequence[pd.Series]) -> tuple[list[Numbers], float]:
         return numbers, ticks_per_second(numbers[0])
     unit = max((column.dt.unit for column in columns), key=_TICKS_PER_SECOND.__getitem__)
     alike = [column if column.dt.unit == unit else column.dt.as_unit(unit) for column in columns]
-    return [np.asarray(column.values).view(np.int64) for column in alike], _TICKS_PER_SECOND[unit]
+    return [np.asarray(column.array.view(np.int64)) for column in alike], _TICKS_PER_SECOND[unit]
 
 
 def ticks_per_second(numbers: Numbers) -> int:
@@ -119,19 +120,17 @@ def _in_utc(column: pd.Series, unit: str) -> pd.Series:
             milliseconds = ((column.astype(float) - _EXCEL_1970) * 86_400_000).round()
             column = pd.to_datetime(milliseconds, unit="ms")
         elif column.dtype.kind != "M":
-            column = pd.to_datetime(column, unit=unit)
+            column = pd.to_datetime(column, unit=unit)  # type: ignore[call-overload]
     except (ValueError, OverflowError) as error:
         raise LogError(
             f"The numbers in column {quoted(column.name)} are too large to be times in {unit!r}. "
             "Name their unit with date_format, or another column with timestamp_key."
         ) from error
-    moments = column.dt.tz_convert("UTC") if column.dt.tz else column.dt.tz_localize("UTC")
-    rounded = moments.dt.as_unit("us")
-    return (
-        rounded
-        if moments.dt.unit != "ns" or (rounded != moments).sum() == moments.isna().sum()
-        else moments
+    moments: pd.Series = (
+        column.dt.tz_convert("UTC") if column.dt.tz else column.dt.tz_localize("UTC")
     )
+    rounded = moments.dt.as_unit("us")
+    return moments if moments.dt.unit == "ns" and (rounded < moments).any() else rounded
 
 
 def _choose(
@@ -166,9 +165,8 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     elif isinstance(column.dtype, pd.ArrowDtype):
-        arrow = column.array.__arrow_array__()  # type: ignore[attr-defined]
-        column = arrow.to_pandas().set_axis(column.index).rename(column.name)
-        return _readings(column, options)
+        plain = pa.array(column).to_pandas().array
+        return _readings(pd.Series(plain, column.index, name=column.name), options)
     if column.dtype.kind in "Mm":
         return {CERTAIN: column}
     if column.dtype.kind in "iuf" and not _has_format(options):
@@ -182,16 +180,11 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
         return {CERTAIN: pd.to_timedelta(column)}
     text = column.astype("string[pyarrow]").str.strip()
     present = (text.fillna("") != "").to_numpy(dtype=bool)
-    if present.all():
-        found = _read_text(text, options)
-        return {order: values.rename(column.name) for order, values in found.items()}
     if not present.any():
-        return {CERTAIN: pd.Series(np.nan, index=column.index, name=column.name)}
+        return {CERTAIN: pd.Series(np.nan, column.index, name=column.name)}
+    source = np.where(present, present.cumsum() - 1, -1)
     return {
-        order: values.set_axis(np.flatnonzero(present))
-        .reindex(range(len(column)))
-        .set_axis(column.index)
-        .rename(column.name)
+        order: pd.Series(values.array.take(source, allow_fill=True), column.index, name=column.name)
         for order, values in _read_text(text[present], options).items()
     }
 
@@ -203,8 +196,11 @@ def _has_format(options: DateOptions) -> bool:
 def _from_objects(column: pd.Series) -> pd.Series:
     """Python's datetimes, which is how pandas and an EventLog hold times with mixed offsets."""
     present = column.dropna()
-    zoned = np.array([getattr(moment, "tzinfo", None) is not None for moment in present.array])
-    dates.warn_of_mixed_zones(present, zoned)
+    try:
+        present.to_numpy().min()
+    except TypeError:  # times with an offset cannot be compared with times without
+        zoned = np.array([getattr(moment, "tzinfo", None) is not None for moment in present])
+        dates.warn_of_mixed_zones(present, zoned)
     return pd.to_datetime(column, utc=True)
 
 

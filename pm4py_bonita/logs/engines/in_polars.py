@@ -6,6 +6,7 @@ then holds whole cases and fits in memory, so time is linear and memory is bound
 
 from __future__ import annotations
 
+import math
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -57,11 +58,15 @@ def _count(log: pl.LazyFrame, keys: Keys) -> Variants:
     counts: Counter[tuple[int, ...]] = Counter()
     resorted = False
     with progress_bar("counting variants", 2 * events) as advance:
-        batches = _coded_batches(log, keys, codes)
-        counted = (batch for batch in batches if advance(len(batch)) or True)
-        for part in _whole_cases(counted, -(-events // PART_EVENTS)):
+
+        def tracked(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+            for frame in frames:
+                yield frame
+                advance(len(frame))
+
+        batches = tracked(_coded_batches(log, keys, codes))
+        for part in tracked(_whole_cases(batches, math.ceil(events / PART_EVENTS))):
             resorted |= _count_part(part, keys, counts)
-            advance(len(part))
     if resorted:
         messages.warn_of_sorting(keys.case_id_key, keys.timestamp_key)
     names = [text_of(value) for value in codes]

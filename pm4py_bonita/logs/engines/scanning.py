@@ -18,10 +18,11 @@ from pm4py_bonita.logs.columns import join_dates_and_clocks, recognise
 from pm4py_bonita.logs.dates import ISO_FORMATS, iso_format_of
 from pm4py_bonita.logs.formats.content import damaged, format_of, is_compressed, marked_encoding
 from pm4py_bonita.logs.formats.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
-from pm4py_bonita.logs.formats.grid import SPACES, column_names
+from pm4py_bonita.logs.formats.grid import SPACES, appearance, column_names
 from pm4py_bonita.logs.formats.options import ReadOptions
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.limits import check_activities
 from pm4py_bonita.logs.reading import check_applicable
 
 LARGE_ROWS = 5_000_000
@@ -115,6 +116,7 @@ def _scan_csv(path: Path, options: ReadOptions, durations: bool) -> Any:
         raise NotLazy("its line ends or its separator cannot be streamed")
     names = column_names(layout.header)
     sources: dict[str, str] = {}
+    activities: set[str] = set()
     date_format = None
     for batch in _csv_batches(path, layout):
         if not sources:
@@ -124,8 +126,12 @@ def _scan_csv(path: Path, options: ReadOptions, durations: bool) -> Any:
         if TIMESTAMP in cells:
             date_format = date_format or iso_format_of(cells[TIMESTAMP][0].as_py())
         _check_cells(cells, date_format)
+        activities |= set(cells[ACTIVITY].unique().to_pylist())
+        check_activities(len(activities), sources[ACTIVITY])
     if not sources:
         raise NotLazy("it has no rows")
+    if len(set(map(appearance, activities))) < len(activities):
+        raise NotLazy("some of its activities differ only in their spaces or accents")
     rows = pl.scan_csv(
         path,
         glob=False,

@@ -69,7 +69,8 @@ def format_of(head: bytes) -> Format:
     text = head[:4096].decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
     if re.match(r"<(\?xml|!--|!doctype|html|(\w+:)?log[\s>/])", text, re.IGNORECASE):
         return "XES"
-    if re.search(r"[\x00-\x08]", text) or re.match(r'%PDF|\[?\s*\{\s*"', text):
+    control_characters = len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text))
+    if control_characters * 25 > len(text) or re.match(r'%PDF|\[?\s*\{\s*"', text):
         raise LogError("The file is corrupt, or is none of XES, CSV, TSV, Parquet and Excel.")
     return "CSV"
 

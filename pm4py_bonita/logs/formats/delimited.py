@@ -37,9 +37,12 @@ def read_delimited(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """The cells of UTF-8 text under their header, indexed by line."""
     layout = find_layout(data[:HEAD_BYTES], options)
     body = data[layout.offset :]
-    if b"\0" in body:
-        line = layout.lines + body.count(b"\n", 0, body.index(b"\0")) + 1
-        raise LogError(f"The file is corrupt: line {line} has zero bytes. Export it again.")
+    if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise LogError(
+            f"Line {line} has a NUL character, so the file may be corrupt. "
+            "Export it again, or remove the character."
+        )
     cells = _read_regular(body, layout)
     if cells is None:
         cells = _read_line_by_line(body, layout)

@@ -32,8 +32,9 @@ def read_excel(data: bytes, options: ReadOptions) -> pd.DataFrame:
     except Exception as error:  # openpyxl lets through whatever a damaged part raises
         raise damaged("Excel", error) from error
     index, _ = find_header(rows[:HEADER_DEPTH], options)
-    cells = pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="row"), dtype=object)
-    cells = cells.fillna("").astype(str)
+    width = max(map(len, rows))
+    padded = [row + [""] * (width - len(row)) for row in rows]
+    cells = pd.DataFrame(padded, index=pd.RangeIndex(1, len(rows) + 1, name="row"), dtype=str)
     return tidy(cells.iloc[index + 1 :], list(cells.iloc[index]))
 
 

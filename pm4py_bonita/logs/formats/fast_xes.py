@@ -37,7 +37,9 @@ _UNUSUAL = re.compile(
 def read_fast(data: bytes, check: Callable[[], None]) -> pd.DataFrame | None:
     """The events, or None where the careful reader must do. `check` raises on broken XML."""
     reader = _installed_reader() if len(data) >= SMALL_BYTES else None
-    if reader is None or _UNUSUAL.search(data) or b"<event>" not in data:
+    if reader is None or not 0 <= data.find(b"<trace>") < data.find(b"<event>"):
+        return None
+    if _UNUSUAL.search(data) or re.search(rb"</trace>\s*<event>", data):
         return None
     check()
     with tempfile.TemporaryDirectory() as folder:

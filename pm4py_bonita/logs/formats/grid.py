@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from pm4py_bonita.logs.formats.options import ReadOptions
-from pm4py_bonita.logs.messages import counted, warn
+from pm4py_bonita.logs.limits import MAX_ACTIVITIES
+from pm4py_bonita.logs.messages import counted, quoted, warn
 from pm4py_bonita.logs.names import named_columns, usual_columns
 
 HEADER_DEPTH = 100  # rows that may stand above the header
@@ -42,21 +45,19 @@ def tidy(cells: pd.DataFrame, header: Sequence[str]) -> pd.DataFrame:
     columns = [cells[label].str.strip(SPACES) for label in cells]
     frame = pd.concat([column.where(column != "") for column in columns], axis=1)
     frame.columns = pd.Index(column_names(header))
-    filled = frame.notna()
-    named = [bool(cell.strip(SPACES)) for cell in header]
-    frame = frame.loc[filled.any(axis=1), filled.any().to_numpy() | named]
+    named = np.array([bool(cell.strip(SPACES)) for cell in header])
 
     repeats = frame
-    for position, name in enumerate(frame.columns):
-        if not name.startswith("column "):
-            repeats = repeats[repeats.iloc[:, position] == name]
-    if len(repeats) and any(named):
+    for position in np.flatnonzero(named).tolist():
+        repeats = repeats[repeats.iloc[:, position] == frame.columns[position]]
+    if len(repeats) and named.any():
         warn(
             f"Left out {counted(len(repeats), 'repeat')} of the header, the first at "
             f"{frame.index.name} {repeats.index[0]}."
         )
         frame = frame.drop(repeats.index)
-    return frame
+    filled = frame.notna()
+    return frame.loc[filled.any(axis=1), filled.any().to_numpy() | named]
 
 
 def _keys_named(row: Sequence[str], options: ReadOptions) -> int:
@@ -68,3 +69,26 @@ def _keys_named(row: Sequence[str], options: ReadOptions) -> int:
             ("timestamp_key", options.timestamp_key),
         )
     )
+
+
+def appearance(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
+def merge_look_alikes(column: pd.Series) -> pd.Series:
+    """One spelling, the most frequent, for names that nobody can tell apart on a screen."""
+    counts = column.value_counts()
+    usual: dict[str, str] = {}
+    spelling = {
+        name: usual.setdefault(appearance(str(name)), str(name))
+        for name in counts.index[:MAX_ACTIVITIES]
+    }
+    changes = {name: chosen for name, chosen in spelling.items() if name != chosen}
+    if not changes:
+        return column
+    name, chosen = next(iter(changes.items()))
+    warn(
+        f"Column {quoted(column.name)} has {counted(len(changes), 'name')} that only spaces or the "
+        f"coding of accents set apart from another. {name!a} was taken as {chosen!a}."
+    )
+    return column.replace(changes)
