@@ -19,7 +19,7 @@ DAY_FIRST, MONTH_FIRST, YEAR_FIRST, CERTAIN = "day first", "month first", "year 
 
 # What the engines read by themselves: each format as Polars names it, and the text that fits.
 _DAY, _ZONE = r"^\d{4}-\d\d-\d\d", r"(?:Z|[+-]\d\d(?::?\d\d)?)"
-_SECOND = _DAY + r"[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?"
+_SECOND = _DAY + r"[T ]\d\d:\d\d:\d\d(?:\.\d{1,6}0{0,3})?"  # no finer than a microsecond
 ISO_FORMATS = {
     "%Y-%m-%dT%H:%M:%S%.f%#z": f"{_SECOND}{_ZONE}$",
     "%Y-%m-%dT%H:%M:%S%.f": f"{_SECOND}$",

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import TypeVar
-
-Name = TypeVar("Name")
 
 # For each option, groups of names from the surest to the vaguest. Case, spaces and punctuation
 # do not count. Two columns from one group leave the choice to the user.
@@ -45,7 +42,7 @@ def plain(name: object) -> str:
     return re.sub(r"[\W_]", "", str(name)).casefold()
 
 
-def usual_columns(option: str, columns: Iterable[Name]) -> list[Name]:
+def usual_columns(option: str, columns: Iterable[str]) -> list[str]:
     """The columns whose names fit `option` best.
 
     >>> usual_columns("case_id_key", ["Case ID", "Activity", "case"])
@@ -58,10 +55,8 @@ def usual_columns(option: str, columns: Iterable[Name]) -> list[Name]:
     return []
 
 
-def named_columns(name: str, columns: Iterable[Name]) -> list[Name]:
+def named_columns(name: str, columns: Iterable[str]) -> list[str]:
     """The columns called `name`: exactly so if there are any, or else in any spelling."""
     candidates = list(columns)
     exact = [column for column in candidates if column == name]
-    if exact:
-        return exact
-    return [column for column in candidates if plain(column) == plain(name) != ""]
+    return exact or [column for column in candidates if plain(column) == plain(name) != ""]

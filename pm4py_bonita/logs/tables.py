@@ -73,7 +73,7 @@ def table_of(log: Any, keys: Keys) -> Table:
     return Table(frame, keys if kind == "polars" else settle_keys(keys, list(frame.columns)))
 
 
-def settle_keys(keys: Keys, columns: Sequence[object]) -> Keys:
+def settle_keys(keys: Keys, columns: Sequence[str]) -> Keys:
     """Check that the columns exist. A log without the default timestamp is taken in row order."""
     check_durations(keys.start_timestamp_key, keys.lifecycle_key)
     timeless = keys.timestamp_key == TIMESTAMP and TIMESTAMP not in columns

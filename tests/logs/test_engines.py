@@ -69,8 +69,8 @@ def test_every_engine_gives_the_model_of_pandas(engine):
 
 def test_numbers_as_keys_and_iso_text_as_times(engine):
     assert counted(engine(log_of([1, 1, 1], [10, 9, 8], [1, 2, 10]))) == {"10 9 8": 1}
-    times = ["2024-01-01T10:00:00+05:00", "2024-01-01 06:00:00.5Z"]
-    assert counted(engine(log_of("11", "ab", times))) == {"a b": 1}
+    times = ["2024-01-01T10:00:00+05:00", "2024-01-01 06:00:00.500000000Z", "9999-12-31T00:00:00Z"]
+    assert counted(engine(log_of("111", "abc", times))) == {"a b c": 1}
 
 
 @pytest.mark.parametrize(

@@ -134,13 +134,13 @@ def _parse(text: pl.Series, date_format: str | None, name: str) -> pl.Series:
     bad = text
     if date_format is not None:
         uniform = text.str.replace(" ", "T", literal=True)
-        times = uniform.str.to_datetime(date_format, time_unit="ns", strict=False)
+        times = uniform.str.to_datetime(date_format, time_unit="us", strict=False)
         bad = text.filter(times.is_null() | ~text.str.contains(ISO_FORMATS[date_format]))
         if not len(bad):
             return times
     raise LogError(
-        f"Column {quoted(name)} is text that is not all in one ISO 8601 format, such as "
-        f"{quoted(bad[0])}. Convert it with pl.col(...).str.to_datetime(format)."
+        f"Column {quoted(name)} is text that is not all in one ISO 8601 format of at most "
+        f"microseconds, such as {quoted(bad[0])}. Convert it with str.to_datetime(format)."
     )
 
 

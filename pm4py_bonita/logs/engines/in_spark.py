@@ -93,8 +93,8 @@ def _check(events: DataFrame, sources: dict[str, str]) -> None:
             raise messages.missing_values(name, found[part], first)
     if found["unreadable"] is not None:
         raise LogError(
-            f"Column {quoted(sources['time'])} is text that is not all in ISO 8601, such as "
-            f"{quoted(found['unreadable'])}. Convert it with to_timestamp(column, format)."
+            f"Column {quoted(sources['time'])} is text that is not all in ISO 8601 of at most "
+            f"microseconds, such as {quoted(found['unreadable'])}. Convert it with to_timestamp."
         )
     activities = events.select("activity").distinct().count()
     check_activities(activities, sources["activity"])

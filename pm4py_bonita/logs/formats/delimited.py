@@ -107,12 +107,13 @@ def _read_regular(body: bytes, layout: Layout) -> pd.DataFrame | None:
     """The quick way, for a file in which each line is one full row."""
     if not layout.separator.isascii() or b' "' in body:
         return None
+    body = body.rstrip(b"\r\n")
     try:
         table = pyarrow.csv.read_csv(pa.BufferReader(body), **arrow_options(layout))
     except pa.ArrowInvalid:
         return None
-    last_line = body[body.rfind(b"\n", 0, -1) + 1 :]
-    lines = body.count(b"\n") + (not body.endswith(b"\n"))
+    last_line = body[body.rfind(b"\n") + 1 :]
+    lines = body.count(b"\n") + 1
     if table.num_rows != lines or last_line.count(b'"') % 2:
         return None
     cells: pd.DataFrame = table.to_pandas()

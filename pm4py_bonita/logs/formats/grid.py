@@ -57,7 +57,8 @@ def tidy(cells: pd.DataFrame, header: Sequence[str]) -> pd.DataFrame:
         )
         frame = frame.drop(repeats.index)
     filled = frame.notna()
-    return frame.loc[filled.any(axis=1), filled.any().to_numpy() | named]
+    tidied: pd.DataFrame = frame.loc[filled.any(axis=1), filled.any().to_numpy() | named]
+    return tidied
 
 
 def _keys_named(row: Sequence[str], options: ReadOptions) -> int:
