@@ -14,10 +14,11 @@ import numpy as np
 from pm4py_bonita.compiled import compiled
 from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
 from pm4py_bonita.mining.tuned.blueprint import Block, Level
-from pm4py_bonita.mining.tuned.evidence import noise_ceiling
+from pm4py_bonita.mining.tuned.evidence import NOISE, noise_ceiling
 from pm4py_bonita.mining.tuned.folding import Instances, branch_table, instances_of, runs_of
 
 _EDGE_BITS = 4.0  # the price of naming one edge of a graph
+_ALOOF_BITS = 0.5  # for each event of an activity that stands before or after the other branches
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class Appraisal:
     @property
     def pays(self) -> bool:
         return self.mixes and self.saving > 0
+
+    def overlaps(self, other: Appraisal) -> bool:
+        return not self.block.activities.isdisjoint(other.block.activities)
 
 
 def follows_matrix(log: Packed, size: int) -> Floats:
@@ -71,12 +75,21 @@ def _appraisal(
     sometimes_ahead = begins_before_end >= ceiling
     before = sometimes_ahead & ~sometimes_ahead.T
     bits += _interleaving_bits(log.events, found.begins, found.ends, weights, branch_of, before)
+    bits += _aloof_events(log, found, weights, branch_of) * _ALOOF_BITS
     block = replace(
         block,
         order=tuple(zip(*(side.tolist() for side in before.nonzero()), strict=True)),
         evenness=float(np.minimum(begins_first, begins_first.T).sum() / (begins_first.sum() or 1)),
     )
     return Appraisal(block, flat_bits - bits, _is_one_block(mixed, before))
+
+
+def _aloof_events(log: Packed, found: Instances, weights: Floats, branch_of: Ints) -> float:
+    """The code for interleavings can learn that an activity is always last. This makes it pay."""
+    places = np.zeros((3, len(branch_of)))
+    _tally_places(log.events, found.begins, found.ends, weights, branch_of, places)
+    seen, leading, trailing = places
+    return float(seen[np.maximum(leading, trailing) > (1 - NOISE) * seen].sum())
 
 
 def _is_one_block(mixed: Flags, before: Flags) -> bool:
@@ -184,6 +197,22 @@ def _graph_bits(
             bits += _cell_bits(within[row, column])
         bits += _weighted_log(total)
     return bits
+
+
+@compiled
+def _tally_places(
+    events: Ints, begins: Ints, ends: Ints, weights: Floats, branch_of: Ints, places: Floats
+) -> None:
+    """For each activity: its events, those before all other branches, and those after them."""
+    for index in range(len(begins)):
+        begin, end = begins[index], ends[index]
+        for at in range(begin, end):
+            places[0, events[at]] += weights[index]
+        for row, first, stop, step in ((1, begin, end, 1), (2, end - 1, begin - 1, -1)):
+            at = first
+            while at != stop and branch_of[events[at]] == branch_of[events[first]]:
+                places[row, events[at]] += weights[index]
+                at += step
 
 
 @compiled

@@ -10,13 +10,13 @@ from pm4py_bonita.logs.variants import Variants, cases_per_activity
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.tuned.backbone import connected
 from pm4py_bonita.mining.tuned.balance import best_balance
-from pm4py_bonita.mining.tuned.blocks import Nest, blocks_of, nests_in
-from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
+from pm4py_bonita.mining.tuned.blocks import QUICK, THOROUGH, Effort, Nest, blocks_of, nests_in
+from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
 from pm4py_bonita.mining.tuned.building import build
 from pm4py_bonita.mining.tuned.evidence import COMMON
 from pm4py_bonita.mining.tuned.folding import steps_by_level
 from pm4py_bonita.mining.tuned.promise import most_precise, with_fitness
-from pm4py_bonita.mining.tuned.regular import regular_model
+from pm4py_bonita.mining.tuned.regular import fitting, regular_model
 from pm4py_bonita.mining.tuned.sample import packed, sampled, with_overlaps
 from pm4py_bonita.mining.tuned.sealing import bench_for, unsealed
 from pm4py_bonita.mining.tuned.search import Search
@@ -41,6 +41,10 @@ class _Findings:
     regular: Blueprint
     is_explained: bool
 
+    @property
+    def saving(self) -> float:
+        return sum(nest.saving for nest in self.nests)
+
 
 def mine_tuned(variants: Variants, noise_threshold: float | None, advance: Advance) -> Mined:
     """Find the blocks; take the regular model if it explains the log, or else search by replay."""
@@ -57,10 +61,25 @@ def _findings(variants: Variants) -> _Findings:
     enough = COMMON * variants.cases - 1e-9
     required = frozenset(a for a, cases in cases_per_activity(variants).items() if cases >= enough)
     log = with_overlaps(sampled(packed(variants), _MOST_EVENTS, required), variants)
-    nests = nests_in(log, log.cases)
+    found = _with_blocks(log, required, QUICK)
+    # Where there is a true process with large blocks, it is worth some time to get it exactly.
+    is_promising = found.is_explained or fitting(log, found.steps, found.regular.edges).all()
+    if is_promising and any(_may_hide_more(nest.block) for nest in found.nests):
+        closer = _with_blocks(log, required, THOROUGH)
+        return max(found, closer, key=lambda each: (each.is_explained, each.saving))
+    return found
+
+
+def _may_hide_more(block: Block) -> bool:
+    return block.repeats or any(len(branch) > 1 for branch in block.branches)
+
+
+def _with_blocks(log: Packed, required: frozenset[int], effort: Effort) -> _Findings:
+    nests = nests_in(log, log.cases, effort)
     blocks = blocks_of(nests)
     steps = steps_by_level(log, blocks)
-    if enough <= 1 and all(map(is_tidy, steps.values())):  # so few cases that each is common
+    each_case_is_common = COMMON * round(log.cases) <= 1
+    if each_case_is_common and all(map(is_tidy, steps.values())):
         everything = {level: frozenset(own.edges) for level, own in steps.items()}
         return _Findings(log, required, nests, steps, Blueprint(blocks, everything), True)
     regular = regular_model(log, blocks, steps, required)

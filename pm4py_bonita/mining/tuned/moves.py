@@ -50,7 +50,7 @@ def moves_for(
         if missing:
             additions[Move(TOP, missing)] += weight * max(1, len(missing) - 1)
         if len(missing) == 1:  # it may be better in place of an edge than beside it
-            for side, symbol in enumerate(*missing):
+            for side, symbol in enumerate(min(missing)):
                 rival = weakest.get((side, symbol))
                 if rival and used.get(rival, 0) < _MOST_OUTWEIGHED * weight:
                     additions[Move(TOP, missing, frozenset([rival]))] += weight

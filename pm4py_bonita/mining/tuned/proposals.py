@@ -55,12 +55,23 @@ def whole_groups(related: Flags) -> Iterator[Branches]:
     """Each connected group as one block, split wherever all pairs across are related."""
     for group in _components(related, np.flatnonzero(related.any(axis=0)).tolist()):
         branches = _components(~related, group)
-        if len(branches) == 1:  # not nested: activities with the same partners share a branch
-            twins: dict[bytes, list[int]] = {}
+        if len(branches) == 1:  # either a few pairs were never seen, or the order is not nested
+            yield _two_sides(related, group)
+            twins: dict[bytes, list[int]] = {}  # those with the same partners share a branch
             for activity in group:
                 twins.setdefault(related[activity].tobytes(), []).append(activity)
             branches = list(twins.values())
         yield branches_of(branches)
+
+
+def _two_sides(related: Flags, group: list[int]) -> Branches:
+    """Two branches, with as few unrelated pairs across them as single moves can reach."""
+    apart = np.where(related[np.ix_(group, group)], 1, -1)
+    np.fill_diagonal(apart, 0)
+    sides = np.where(apart[apart.sum(axis=1).argmin()] > 0, 1, -1)
+    while (discontent := sides * (apart @ sides)).max() > 0:
+        sides[discontent.argmax()] *= -1
+    return branches_of(np.array(group)[sides == side].tolist() for side in (1, -1))
 
 
 def around_pair(related: Flags, a: int, b: int) -> Branches:
@@ -84,6 +95,10 @@ def variations(branches: Branches, related: Flags) -> Iterator[Branches]:
             groups.append([])
             for home in strangers or range(len(groups)):
                 yield branches_of([*groups[:home], [*groups[home], activity], *groups[home + 1 :]])
+    yield from mergers(branches)
+
+
+def mergers(branches: Branches) -> Iterator[Branches]:
     for one, other in combinations(branches, 2):
         yield branches_of([one + other, *(b for b in branches if b not in (one, other))])
 

@@ -43,7 +43,7 @@ class Bench:
     @cached_property
     def cases_required(self) -> Floats:
         """For each required activity the cases that hold it, and 0 for the others."""
-        cases = _tally(self, np.ones(len(self.log.events), np.bool_))[0]
+        cases: Floats = _tally(self, np.ones(len(self.log.events), np.bool_))[0]
         return cases * np.isin(np.arange(self.activities), sorted(self.required))
 
 
