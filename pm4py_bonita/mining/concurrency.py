@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from functools import cache
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.mining.digraph import both_ways
 from pm4py_bonita.mining.directly_follows import Edge
 
 Pair = tuple[int, int]  # two activities, the smaller first
@@ -60,25 +62,29 @@ class _Meeting:
 
 def concurrent_pairs(variants: Variants, follows: Counter[Edge]) -> Concurrency:
     """The pairs that overlap in time, or that follow each other both ways and are no mere loop."""
-    both_ways = {
+    two_way = {
         (a, b): min(count, follows[b, a])
         for (a, b), count in follows.items()
         if a < b and (b, a) in follows
     }
-    if not both_ways and not variants.overlaps:
+    if not two_way and not variants.overlaps:
         return Concurrency({}, frozenset())
     events = np.fromiter(chain.from_iterable(variants.traces), dtype=np.int64)
     trace_of = np.repeat(np.arange(len(variants.traces)), [len(t) for t in variants.traces])
     looped = short_loops(events, trace_of)
     occurrences = _occurrences(events, trace_of, len(variants.activities))
-    pairs, in_step = {}, set()
-    for pair in sorted(both_ways.keys() | variants.overlaps.keys()):
-        meeting = _meeting(occurrences[pair[0]], occurrences[pair[1]])
-        if pair in variants.overlaps or pair not in looped or meeting.is_parallel:
-            pairs[pair] = both_ways.get(pair, 0) + variants.overlaps.get(pair, 0)
-            if meeting.both_repeat and meeting.one_keeps_up:
-                in_step.add(pair)
-    return Concurrency(pairs, frozenset(in_step))
+
+    @cache
+    def meeting(pair: Pair) -> _Meeting:
+        return _meeting(occurrences[pair[0]], occurrences[pair[1]])
+
+    pairs = {pair for pair in two_way if pair not in looped or meeting(pair).is_parallel}
+    pairs.update(variants.overlaps)
+    pairs.update(pair for pair in _block_mates(pairs, occurrences) if meeting(pair).either_order)
+    return Concurrency(
+        {pair: two_way.get(pair, 0) + variants.overlaps.get(pair, 0) for pair in sorted(pairs)},
+        frozenset(p for p in pairs if meeting(p).both_repeat and meeting(p).one_keeps_up),
+    )
 
 
 def short_loops(events: Numbers, trace_of: Numbers) -> set[Pair]:
@@ -90,6 +96,16 @@ def short_loops(events: Numbers, trace_of: Numbers) -> set[Pair]:
     steps = np.sort((steps * 2 + (a < b))[trace_of[:-1] == trace_of[1:]])
     turns = steps[1:][steps[1:] ^ steps[:-1] == 1]
     return {divmod(pair, activities) for pair in set((turns // (2 * traces)).tolist())}
+
+
+def _block_mates(pairs: set[Pair], occurrences: list[_Occurrences]) -> set[Pair]:
+    """The pairs that are concurrent with a third activity, all three in the very same cases.
+
+    In a wide parallel block, it takes many cases until every two have met directly both ways.
+    """
+    cases = [activity.traces.tobytes() for activity in occurrences]
+    partners = both_ways(pair for pair in pairs if cases[pair[0]] == cases[pair[1]])
+    return {pair for mates in partners.values() for pair in combinations(sorted(mates), 2)} - pairs
 
 
 def _occurrences(events: Numbers, trace_of: Numbers, activities: int) -> list[_Occurrences]:

@@ -12,7 +12,7 @@ from pm4py_bonita.mining.digraph import finishing_order, neighbours
 from pm4py_bonita.mining.directly_follows import START, Edge
 from pm4py_bonita.model.graph import Draft, Kind
 
-# For each node that sends a token: the nodes that it goes to, each with the symbols it is meant for.
+# For each node that sends a token: the nodes it goes to, each with the symbols it is meant for.
 _Routes = dict[int, dict[int, set[int]]]
 
 
@@ -60,7 +60,7 @@ def wire(
 
 @dataclass
 class _Join:
-    """A parallel join. Exclusive gateways around it let each branch, and its way on, be a choice."""
+    """A parallel join. Exclusive gateways around it let each branch and its way on be a choice."""
 
     way_out: int
     ways_in: dict[frozenset[int], int]  # by the symbols of each branch

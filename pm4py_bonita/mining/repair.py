@@ -6,43 +6,40 @@ The repair starts from there, and takes back each piece of concurrency that leav
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections import Counter, deque
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.branching import branching_parallel
 from pm4py_bonita.mining.concurrency import Pair, pair_of
-from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours, reachable
-from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.digraph import both_ways, neighbours, reachable
+from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.mining.mending import Stray, plausible_pairs, with_orders, without_strays
 from pm4py_bonita.mining.mined import Mined
 
 # The model of a filtered graph and its parallel pairs, or None where that is not sound.
 Build = Callable[[Set[Edge], Set[Pair]], Mined | None]
 
-
-@dataclass(frozen=True)
-class _Stray:
-    """An edge into or out of one parallel branch alone, and the one that the other branch lacks."""
-
-    edge: Edge
-    counterpart: Edge
-
-
-@dataclass(frozen=True)
-class _Solution:
-    edges: Set[Edge]
-    mined: Mined
+# The search is bounded by work, not by the clock, so that its result repeats.
+MOST_EDGES_TRIED = 500_000
+FEWEST_TRIALS = 20
 
 
 def sound_model(
     build: Build, follows: Counter[Edge], filtered: Counter[Edge], evidence: Mapping[Pair, int]
 ) -> Mined:
     """The paper's model where that is sound, and else a repaired one."""
-    mined = build(filtered.keys(), evidence.keys())
-    best = _Solution(filtered.keys(), mined) if mined else _regained(build, filtered, evidence)
-    given_up = evidence.keys() - best.mined.parallel
-    return _in_commoner_order(build, best, given_up, follows)
+    trials = _Trials(build, follows, filtered, evidence)
+    mined = (
+        trials.keeping(frozenset(evidence), strays={})
+        or _regained(trials, plausible_pairs(filtered, evidence))
+        or trials.keeping(frozenset(), strays={})
+    )
+    assert mined, "a connected graph of choices is sound"
+    return mined
 
 
 def with_fewer_overlaps(variants: Variants, mined: Mined) -> Variants:
@@ -57,138 +54,90 @@ def with_fewer_overlaps(variants: Variants, mined: Mined) -> Variants:
     return replace(variants, overlaps=overlaps)
 
 
-def _regained(build: Build, filtered: Counter[Edge], evidence: Mapping[Pair, int]) -> _Solution:
-    """Add groups of parallel pairs to a model that has none, the best attested first."""
-    strays = _plausible_pairs(filtered, evidence)
-    untried = _groups(filtered.keys(), {pair: evidence[pair] for pair in strays})
-    best = None
-    edges: Set[Edge] = filtered.keys()
-    parallel: Set[Pair] = frozenset()
-    while untried:
-        refused, before = [], parallel
-        for group in untried:
-            if group <= parallel:
-                continue
-            mended = _mended(edges, [stray for pair in group for stray in strays[pair]])
-            mined = build(mended, parallel | group)
-            # No edge is touched for the sake of a pair that the model then does not show.
-            if mined and mined.parallel > parallel and (mended == edges or group <= mined.parallel):
-                best, edges, parallel = _Solution(mended, mined), mended, mined.parallel
-            else:
-                refused.append(group)
-        # A group may fit once its neighbours are in.
-        gained = {activity for pair in parallel - before for activity in pair}
-        untried = [group for group in refused if any(gained.intersection(p) for p in group)]
-    if best:
-        return best
-    mined = build(edges, parallel)
-    assert mined, "a connected graph of choices is sound"
-    return _Solution(edges, mined)
+@dataclass(frozen=True)
+class _Trials:
+    build: Build
+    follows: Counter[Edge]
+    filtered: Counter[Edge]
+    evidence: Mapping[Pair, int]
+
+    def keeping(self, pairs: frozenset[Pair], strays: Mapping[Pair, list[Stray]]) -> Mined | None:
+        """The sound model, if there is one, with these pairs parallel and the others given up."""
+        while True:
+            in_the_way = [stray for pair in pairs for stray in strays.get(pair, ())]
+            edges = without_strays(self.filtered.keys(), in_the_way)
+            mined = self.build(with_orders(edges, self._given_up(pairs), self.follows), pairs)
+            if not mined or pairs <= mined.parallel:
+                return mined
+            pairs &= mined.parallel  # no gateway came of the others, so they are given up too
+
+    def _given_up(self, kept: Set[Pair]) -> list[Edge]:
+        """The commoner order of each other pair, unless it cuts into a weightier region."""
+        weight: Counter[int] = Counter()
+        for region in _regions(kept):
+            total = sum(self.evidence[pair] for pair in region)
+            weight.update(dict.fromkeys(chain.from_iterable(region), total))
+        return [
+            (a, b)
+            for a, b in self._commoner_orders
+            if pair_of(a, b) not in kept and self.follows[a, b] > max(weight[a], weight[b])
+        ]
+
+    @cached_property
+    def _commoner_orders(self) -> list[Edge]:
+        orders = [max(pair, pair[::-1], key=self.follows.__getitem__) for pair in self.evidence]
+        return sorted(orders, key=self.follows.__getitem__, reverse=True)
 
 
-def _plausible_pairs(
-    filtered: Counter[Edge], evidence: Mapping[Pair, int]
-) -> dict[Pair, list[_Stray]]:
-    """The pairs that were seen at least as often as their stray edges, each with those edges.
-
-    This spares the search nearly all the pairs of a large and tangled log.
-    """
-    successors, predecessors = neighbours(filtered)
-    pairs = sorted(evidence)
-    while True:
-        partners = both_ways(pairs)
-        kept = {}
-        for pair in pairs:
-            strays = [
-                stray
-                for a, b in (pair, pair[::-1])
-                for stray in (
-                    *(_Stray((a, x), (b, x)) for x in _unshared(a, b, successors, partners)),
-                    *(_Stray((x, a), (x, b)) for x in _unshared(a, b, predecessors, partners)),
-                )
-            ]
-            if sum(filtered[stray.edge] for stray in strays) <= evidence[pair]:
-                kept[pair] = strays
-        if len(kept) == len(pairs):
-            return kept
-        pairs = list(kept)
-
-
-def _unshared(a: int, b: int, following: Neighbours, partners: Neighbours) -> set[int]:
-    """What follows `a` although it is neither beside `b` nor after the branch of `b`."""
-    odd = following[a] - following[b] - partners[b]
-    if odd:
-        for member in reachable([b], following, within=partners[a]):
-            odd -= following[member]
-    return odd
+def _regained(trials: _Trials, strays: Mapping[Pair, list[Stray]]) -> Mined | None:
+    """Add groups of pairs to a model that has none, the best attested first. None if none fits."""
+    untried = deque(_groups(trials.filtered.keys(), {p: trials.evidence[p] for p in strays}))
+    refused: list[frozenset[Pair]] = []
+    kept: frozenset[Pair] = frozenset()
+    best, stride = None, 1
+    trials_left = max(FEWEST_TRIALS, MOST_EDGES_TRIED // len(trials.filtered))
+    while untried and trials_left:
+        # While groups fit, ever more are tried at once, so that a long process takes few trials.
+        batch = [untried.popleft() for _ in range(min(stride, len(untried)))]
+        if (wider := kept.union(*batch)) == kept:
+            continue
+        trials_left -= 1
+        mined = trials.keeping(wider, strays)
+        if mined and wider & mined.parallel > kept:
+            gained = set(chain.from_iterable(wider & mined.parallel - kept))
+            best, kept, stride = mined, wider & mined.parallel, 2 * stride
+            # A group may fit now that its neighbours are in.
+            untried += [group for group in refused if gained & set(chain.from_iterable(group))]
+            refused = [group for group in refused if not gained & set(chain.from_iterable(group))]
+        elif len(batch) > 1:
+            untried.extendleft(reversed(batch))
+            stride = 1
+        else:
+            refused += batch
+            stride = 1
+    return best
 
 
 def _groups(edges: Set[Edge], evidence: Mapping[Pair, int]) -> list[frozenset[Pair]]:
     """Pairs that may stand or fall together: whole regions first, then two branches at a time."""
     partners = both_ways(evidence)
     successors, _ = neighbours(edges)
-    regions, couples = [], []
+    regions = sorted(_regions(evidence.keys()), key=lambda pairs: -sum(evidence[p] for p in pairs))
+    couples = []
     for a, b in sorted(branching_parallel(edges, evidence), key=lambda pair: -evidence[pair]):
-        region = reachable([a], partners)
-        regions.append(frozenset(pair for pair in evidence if pair[0] in region))
         one = reachable([a], successors, within=partners[b])
         other = reachable([b], successors, within=partners[a])
-        couples.append(frozenset(evidence.keys() & {pair_of(x, y) for x in one for y in other}))
+        couples.append(frozenset(pair_of(x, y) for x in one for y in other & partners[x]))
     return list(dict.fromkeys(regions + couples))
 
 
-def _mended(edges: Set[Edge], strays: list[_Stray]) -> Set[Edge]:
-    """Leave the stray edges out. Where an activity hangs on them, give each branch one instead."""
-    if not strays:
-        return edges
-    fewer = edges - {stray.edge for stray in strays}
-    successors, predecessors = neighbours(fewer)
-    connected = reachable([START], successors) & reachable([END], predecessors)
-    if all(connected.issuperset(stray.edge) for stray in strays):
-        return fewer
-    return edges | {stray.counterpart for stray in strays}
-
-
-def _in_commoner_order(
-    build: Build, best: _Solution, given_up: Set[Pair], follows: Counter[Edge]
-) -> Mined:
-    """Let each pair that the model does not run in parallel at least run in its commoner order."""
-    orders = sorted(
-        {max(pair, pair[::-1], key=follows.__getitem__) for pair in given_up} & follows.keys(),
-        key=lambda order: (-follows[order], order),
-    )
-    batches = [orders]
-    for batch in batches:
-        edges = set(best.edges)
-        restored = list(_restore(edges, batch, follows))
-        if not restored:
-            continue
-        mined = build(edges, best.mined.parallel)
-        if mined and mined.parallel >= best.mined.parallel:
-            best = _Solution(edges, mined)
-        elif len(restored) > 1:
-            batches += [restored[: len(restored) // 2], restored[len(restored) // 2 :]]
-    return best.mined
-
-
-def _restore(edges: set[Edge], orders: list[Edge], follows: Counter[Edge]) -> Iterator[Edge]:
-    """Put each `a, b` into `edges` unless a path leads that way already, and yield those put in.
-
-    The rarer order `b, a` also left a way in to `b` and a way out of `a`. They go, if it accounts
-    for all their use and the new edge gives a way around.
-    """
-    successors, predecessors = neighbours(edges)
-    for a, b in orders:
-        if b in successors[a] or successors[a] & predecessors[b] or b in reachable([a], successors):
-            continue
-        echoes = [(x, b) for x in predecessors[a] & predecessors[b] - {a, b}]
-        echoes += [(a, x) for x in successors[a] & successors[b] - {a, b}]
-        for source, target in echoes:
-            if follows[source, target] <= follows[b, a]:
-                edges.remove((source, target))
-                successors[source].remove(target)
-                predecessors[target].remove(source)
-        edges.add((a, b))
-        successors[a].add(b)
-        predecessors[b].add(a)
-        yield a, b
+def _regions(pairs: Set[Pair]) -> list[frozenset[Pair]]:
+    """The pairs, in sets that have no activity in common."""
+    partners = both_ways(pairs)
+    regions = []
+    placed: set[int] = set()
+    for activity in sorted(partners):
+        if activity not in placed:
+            placed |= (members := reachable([activity], partners))
+            regions.append(frozenset((a, b) for a in members for b in partners[a] if a < b))
+    return regions
