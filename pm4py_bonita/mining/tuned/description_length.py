@@ -68,6 +68,8 @@ def _appraisal(
     )
     begins_first, ends_last, begins_before_end = pairs
     present = begins_before_end.diagonal()
+    # No instance is empty, so the code need not leave room for one.
+    bits += weights.sum() * log2(1 - np.prod(1 - present / weights.sum()))
     ceiling = noise_ceiling(np.minimum.outer(present, present), cases)
     # Either must be seen to begin first and to end last, or a sequence would pass as parallel.
     mixed = np.minimum(begins_first, ends_last) >= ceiling

@@ -66,7 +66,9 @@ def _findings(variants: Variants) -> _Findings:
     is_promising = found.is_explained or fitting(log, found.steps, found.regular.edges).all()
     if is_promising and any(_may_hide_more(nest.block) for nest in found.nests):
         closer = _with_blocks(log, required, THOROUGH)
-        return max(found, closer, key=lambda each: (each.is_explained, each.saving))
+        # The two saw different samples, so a small shortfall in bits means nothing.
+        if (closer.is_explained, closer.saving) >= (found.is_explained, 0.95 * found.saving):
+            return closer
     return found
 
 

@@ -1,0 +1,217 @@
+"""The default miner against processes whose truth is known."""
+
+import random
+from itertools import permutations
+
+import pandas as pd
+import pm4py
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import frame_of, is_sound, language, tasks_of
+
+from pm4py_bonita import discover, evaluate, explain
+
+
+def seq(*parts):
+    return ("->", *parts)
+
+
+def xor(*parts):
+    return ("X", *parts)
+
+
+def par(*parts):
+    return ("+", *parts)
+
+
+def loop(body, redo=None):
+    return ("*", body, redo)
+
+
+def as_tree(process):
+    def text(part):
+        if isinstance(part, tuple):
+            return f"{part[0]}( {', '.join(map(text, part[1:]))} )"
+        return f"'{part}'" if part else "tau"
+
+    return pm4py.parse_process_tree(text(process))
+
+
+def one_case(process, rng):
+    match process:
+        case ("->", *parts):
+            return [event for part in parts for event in one_case(part, rng)]
+        case ("X", *parts):
+            return one_case(rng.choice(parts), rng)
+        case ("*", body, redo):
+            again = rng.random() < 0.35
+            return one_case(seq(body, redo, process) if again else body, rng)
+        case ("+", *parts):
+            queues = [one_case(part, rng) for part in parts]
+            turns = [index for index, queue in enumerate(queues) for _ in queue]
+            return [queues[index].pop(0) for index in rng.sample(turns, len(turns))]
+    return [process] if process else []
+
+
+def cases_of(process, count, noise=0.0):
+    """In a share of the cases, an event is lost, or repeated at a random place."""
+    rng = random.Random(1)
+    cases = [one_case(process, rng) for _ in range(count)]
+    for case in rng.sample(cases, int(noise * count)):
+        if rng.random() < 0.5 and len(case) > 1:
+            del case[rng.randrange(len(case))]
+        else:
+            case.insert(rng.randrange(len(case)), rng.choice(case))
+    return cases
+
+
+def outline(model):
+    nodes = sorted((node.get_id(), node.get_name()) for node in model.get_nodes())
+    return nodes, sorted((f.get_id(), f.source.id, f.target.id) for f in model.get_flows())
+
+
+PROCESSES = {
+    "loop around a parallel block": seq("a", loop(par("b", "c")), "d"),
+    "loop around a choice": seq("a", loop(xor("b", "c")), "d"),
+    "loops side by side": seq("a", par(loop("b"), loop(seq("c", "d"))), "e"),
+    "parallel redo": seq("a", loop("b", par("c", "d")), "e"),
+    "block in a block": seq(par("a", seq("b", loop(par("c", "d")), "e")), "f"),
+    "block after block, in a loop": seq("a", loop(seq(par("b", "c"), par("d", "e"))), "f"),
+    "choice between blocks": seq("a", xor(par("b", "c"), par("d", "e")), "f"),
+    "optional branch": seq("a", par(xor("b", None), "c", "d"), "e"),
+    "only optional branches": seq("a", par(xor("b", None), xor("c", None)), "d"),
+    "optional step after a block": seq("a", loop(seq(par("b", "c"), xor("d", None)), "e"), "f"),
+}
+
+
+@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize("process", PROCESSES.values(), ids=PROCESSES)
+def test_finds_the_true_process(process, noise):
+    model = discover(frame_of(cases_of(process, 1500, noise)))
+    assert language(model, 9) == language(as_tree(process), 9)
+    assert len(set(tasks_of(model))) == len(tasks_of(model))
+
+
+def test_finds_concurrency_that_is_not_nested():
+    orders = [
+        order
+        for order in permutations("abcd")
+        if all(order.index(first) < order.index(then) for first, then in ["ac", "ad", "bd"])
+    ]
+    model = discover(frame_of(orders * 40))
+    assert language(model, 5) == set(orders)
+    assert is_sound(model)
+
+
+def test_finds_overlapping_loops():
+    rng = random.Random(1)
+    after = {"": "a", "a": "b", "b": "ac", "c": "bd"}
+    cases = []
+    for _ in range(500):
+        case = ""
+        while not case.endswith("d"):
+            case += rng.choice(after[case[-1:]])
+        cases.append(case)
+    traces = {"".join(trace) for trace in language(discover(frame_of(cases)), 6)}
+    assert traces == {"abcd", "ababcd", "abcbcd"}
+
+
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_twenty_tasks_in_parallel_stay_parallel(noise):
+    tasks = [f"task {number:02}" for number in range(20)]
+    found = explain(frame_of(cases_of(seq("first", par(*tasks), "last"), 400, noise)))
+    assert len(found.parallel_pairs) == 20 * 19 // 2
+    assert len(found.model.get_nodes()) == 26
+
+
+def test_a_wide_block_survives_in_a_process_that_is_otherwise_untidy():
+    rng = random.Random(1)
+    cases = [
+        [*rng.sample("abcdefghij", 10), "k", *rng.choice(["lmnl", "mlo", "nom", "lmnomp"])]
+        for _ in range(300)
+    ]
+    found = explain(frame_of(cases))
+    assert {pair for pair in found.parallel_pairs if "a" in pair} == {("a", b) for b in "bcdefghij"}
+
+
+def test_a_long_chain_needs_no_recursion():
+    chain = [f"step {number}" for number in range(1500)]
+    assert len(discover(frame_of([chain] * 3)).get_nodes()) == 1502
+
+
+def test_a_small_tidy_log_keeps_everything():
+    cases = ["abcd"] * 3 + ["acbd"] * 2 + ["aed"]
+    assert language(discover(frame_of(cases)), 6) == set(map(tuple, cases))
+
+
+def test_says_what_it_left_out():
+    found = explain(frame_of(["abc"] * 1000 + ["axbc", "ac", "ac"]))
+    assert language(found.model, 5) == {("a", "b", "c")}
+    assert found.left_out_activities == {"x": 1}
+    assert found.left_out_flows == {("a", "c"): 2, ("a", "x"): 1, ("x", "b"): 1}
+
+
+def test_explains_a_loop_as_a_block():
+    found = explain(frame_of(cases_of(seq("a", loop(par("b", "c")), "d"), 300)))
+    assert found.parallel_pairs == (("b", "c"),)
+    assert [block.body for block in found.loop_blocks] == [("b", "c")]
+    assert set(found.acyclic) == {(None, "a"), *map(tuple, ["ab", "ac", "bd", "cd"]), ("d", None)}
+    assert not found.left_out_flows
+
+
+def test_a_common_activity_stays_where_it_occurs():
+    cases = ["abcde"] * 60 + ["fbcdg"] * 34 + ["abcxde"] * 6  # the end depends on the start
+    assert tuple("abcxde") in language(discover(frame_of(cases)), 6)
+
+
+@pytest.mark.parametrize("other", [(2, 9), (3, 5)], ids=["staggered", "inside"])
+def test_overlap_is_concurrency_even_if_the_order_never_changes(other):
+    spans = {"a": (0, 1), "b": (1, 6), "c": other, "d": (9, 10)}
+    rows = [(case, name, *span) for case in range(30) for name, span in spans.items()]
+    log = pd.DataFrame(rows, columns=["case:concept:name", "concept:name", "from", "to"])
+    log = log.sort_values(["case:concept:name", "to"])
+    model = discover(log, start_timestamp_key="from", timestamp_key="to")
+    assert language(model, 5) == {tuple("abcd"), tuple("acbd")}
+
+
+traces = st.text("abcdef", min_size=1, max_size=8)
+logs = st.lists(st.tuples(traces, st.sampled_from([1, 2, 9, 40])), min_size=1, max_size=10).map(
+    lambda variants: [trace for trace, count in variants for _ in range(count)]
+)
+
+
+@given(logs)
+def test_any_log_gives_a_sound_model_of_its_common_activities_in_any_order(cases):
+    model = discover(frame_of(cases))
+    assert is_sound(model)
+    common = {a for a in "abcdef" if sum(a in case for case in cases) >= 0.05 * len(cases)}
+    assert common <= set(tasks_of(model))
+    assert outline(discover(frame_of(cases[::-1]))) == outline(model)
+
+
+@given(logs, st.sampled_from([0, 0.001, 0.02, 0.1, 0.3, 1]))
+def test_noise_threshold_is_a_promise(cases, threshold):
+    model = discover(frame_of(cases), noise_threshold=threshold)
+    distinct = sorted(set(cases))
+    net = pm4py.convert_to_petri_net(model)
+    alignments = pm4py.conformance_diagnostics_alignments(frame_of(distinct), *net)
+    fitness = {case: each["fitness"] for case, each in zip(distinct, alignments, strict=True)}
+    assert sum(map(fitness.get, cases)) / len(cases) >= 1 - threshold - 1e-12
+    assert is_sound(model)
+
+
+@pytest.mark.parametrize("threshold", [0, 0.002])
+def test_the_promise_holds_against_an_order_that_a_few_cases_break(threshold):
+    orders = ["abcd", "abdc", "acbd", "bacd", "badc"]
+    log = frame_of(orders * 100 + ["dcba"] * 4)
+    assert evaluate(log, discover(log, noise_threshold=threshold)).fitness >= 1 - threshold
+
+
+def test_a_looser_promise_buys_a_smaller_and_more_precise_model():
+    log = frame_of(cases_of(seq("a", xor("b", "c"), "d", loop("e"), "f"), 600, noise=0.5))
+    strict, loose = (evaluate(log, discover(log, noise_threshold=x)) for x in (0, 0.2))
+    assert strict.fitness == 1
+    assert 0.8 <= loose.fitness < 1
+    assert loose.size < strict.size
+    assert loose.precision > strict.precision
