@@ -3,7 +3,7 @@
     python benchmarks/large_logs.py          # all but the last, in a few minutes
     python benchmarks/large_logs.py parquet  # 100 million events; needs Polars and 3 GB of disk
 
-Times are CPU seconds summed over threads, the best of three runs, so a busy machine moves them
+Times are CPU seconds summed over threads, the best of five runs, so a busy machine moves them
 little. The Parquet run is made once.
 """
 
@@ -72,7 +72,7 @@ def simulate(events: int, variants=250, activities=12, first_case=0) -> pd.DataF
 
 def seconds(work: Callable[[], object]) -> float:
     times = []
-    for _ in range(3):
+    for _ in range(5):
         began = time.process_time()
         work()
         times.append(time.process_time() - began)

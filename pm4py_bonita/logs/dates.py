@@ -42,10 +42,12 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
     if date_format is not None:
         return {CERTAIN: _in_format(text, date_format, advice)}
     array = pa.array(text)
+    earliest, latest = pc.min_max(array).as_py().values()
+    unit = "ns" if earliest > "17" and latest < "22" else "us"  # other centuries overflow
     for zone in ("UTC", None):
         with suppress(pa.ArrowInvalid):  # the quick way, for strict ISO 8601
-            pc.cast(array[:10], pa.timestamp("ns", zone))  # a cast fails only at its end
-            moments = pc.cast(array, pa.timestamp("ns", zone)).cast(pa.timestamp("ns", "UTC"))
+            pc.cast(array[:10], pa.timestamp(unit, zone))  # a cast fails only at its end
+            moments = pc.cast(array, pa.timestamp(unit, zone)).cast(pa.timestamp(unit, "UTC"))
             return {CERTAIN: moments.to_pandas().set_axis(text.index)}
     spaced = pc.replace_substring_regex(array, r"\p{Zs}+", " ")
     with_colons = pc.replace_substring_regex(spaced, r"T(\d\d)(\d\d)(\d\d)", r"T\1:\2:\3")

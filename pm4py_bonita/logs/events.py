@@ -32,7 +32,8 @@ class Events:
     ticks_per_second: float | None  # None without times; durations are then counted in rows
 
 
-def events_of(table: Table) -> Events:
+def events_of(table: Table, *, with_times: bool = False) -> Events:
+    """Events without a duration keep their times only if asked, since sorting those has a cost."""
     frame, keys = table.frame, table.keys
     activity, activities = code_activities(frame[keys.activity_key])
     case, case_ids = _cases(table)
@@ -48,8 +49,11 @@ def events_of(table: Table) -> Events:
         started = completed.copy()
         started[ends] = completed[starts]
         rows = ends if rows is None else rows[np.isin(rows, ends)]
+        case = case[rows]
+    elif started is None and not with_times:
+        completed = None
     if rows is not None:
-        case, activity = case[rows], activity[rows]
+        activity = activity[rows]
         started = None if started is None else started[rows]
         completed = None if completed is None else completed[rows]
 

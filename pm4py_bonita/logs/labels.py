@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from pm4py_bonita.logs.limits import check_activities
@@ -15,6 +16,8 @@ Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 _PROBE = 1_000  # rows that tell whether the rows of a case tend to stand together
+_LONGEST_ID = 64  # bytes that a fingerprint takes in
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def refuse_missing(column: pd.Series, missing: Mask) -> None:
@@ -40,10 +43,16 @@ def code_activities(column: pd.Series) -> tuple[Integers, tuple[str, ...]]:
 
 def code_cases(column: pd.Series) -> tuple[Integers, pd.Index]:
     """Each row's index into the case ids, which stand in order of first appearance."""
+    codes: Integers
+    ids: pd.Index
     if _comes_in_runs(column):
         # Comparing neighbours is much cheaper than hashing, so hash one row of each run.
         heads = np.flatnonzero(_differs_from_previous(column))
-        codes, ids = _factorize(pd.Series(column.array[heads], name=column.name))
+        firsts = pd.Series(column.array[heads], name=column.name)
+        if _surely_distinct(firsts.iloc[:_PROBE]) and _surely_distinct(firsts):
+            codes, ids = np.arange(len(heads)), pd.Index(firsts.array)
+        else:
+            codes, ids = _factorize(firsts)
         codes = np.repeat(codes.astype(np.int32), np.diff(heads, append=len(column)))
     else:
         codes, ids = _factorize(column)
@@ -80,3 +89,27 @@ def _differs_from_previous(column: pd.Series) -> Mask:
     differs = np.ones(len(column), dtype=bool)
     differs[1:] = column.array[1:] != column.array[:-1]
     return differs
+
+
+def _surely_distinct(ids: pd.Series) -> bool:
+    """Whether all fingerprints differ, which proves that all texts do. False proves nothing.
+
+    Sorting fingerprints stays quick with millions of cases, where a hash table outgrows the cache.
+    """
+    if getattr(ids.dtype, "storage", None) != "pyarrow":
+        return False
+    texts = pa.array(ids).cast(pa.large_binary())
+    texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+    _, offsets, content = texts.buffers()
+    bounds = np.frombuffer(offsets, np.int64)[texts.offset :][: len(texts) + 1]
+    starts, lengths = bounds[:-1], np.diff(bounds)
+    padded = b"".join([content, bytes(_LONGEST_ID + 8)])
+    eight_bytes_at = np.ndarray(len(padded) - 7, "<u8", padded, strides=1)
+    masks = np.array([256**size - 1 for size in range(9)], dtype=np.uint64)
+    prints = np.zeros(len(texts), dtype=np.uint64)
+    for skipped in range(0, min(int(lengths.max()), _LONGEST_ID), 8):
+        prints ^= eight_bytes_at[starts + skipped] & masks[np.clip(lengths - skipped, 0, 8)]
+        prints *= _MIXER
+        prints ^= prints >> np.uint64(32)
+    prints.sort()
+    return bool((prints[1:] != prints[:-1]).all())

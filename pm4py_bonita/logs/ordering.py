@@ -16,8 +16,7 @@ def trace_order(case: Integers, times: Numbers | None) -> tuple[Integers | None,
     """The rows in trace order, or None if they stand so; and whether any moved within its case."""
     rows = None
     if (case[1:] < case[:-1]).any():
-        rows = _grouped(case)
-        case = case[rows]
+        case, rows = _grouped(case)
         times = None if times is None else times[rows]
     if times is None or _runs_forward(case, times):
         return rows, False
@@ -25,13 +24,15 @@ def trace_order(case: Integers, times: Numbers | None) -> tuple[Integers | None,
     return (by_time if rows is None else rows[by_time]), True
 
 
-def _grouped(case: Integers) -> Integers:
-    """A stable argsort. Sorting case and row packed in one number is several times quicker."""
+def _grouped(case: Integers) -> tuple[Integers, Integers]:
+    """The sorted cases and their rows. Packed in one number, they sort several times quicker."""
     packed = case.astype(np.int64)
     packed <<= 32
     packed |= np.arange(len(case), dtype=np.uint32)
     packed.sort()
-    return packed.astype(np.uint32)
+    rows = packed.astype(np.uint32)
+    packed >>= 32
+    return packed.astype(np.int32), rows
 
 
 def _runs_forward(case: Integers, times: Numbers) -> bool:

@@ -37,7 +37,7 @@ class Timeline:
 def timeline_of(log: Any, keys: Keys) -> Timeline:
     """The timeline of any log but a PySpark frame. Of a LazyFrame, it loads the key columns."""
     table = table_of(log, keys)
-    events = events_of(table)
+    events = events_of(table, with_times=True)
     warn_of_unused_lifecycle(table)
 
     def seconds(ticks: Numbers | None) -> NDArray[np.float64] | None:

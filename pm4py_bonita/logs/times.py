@@ -216,7 +216,7 @@ def _read_text(text: pd.Series, options: DateOptions) -> Readings:
         text = text if bad.any() else text.str.replace(",", ".")
     if bad.any():
         raise dates.unreadable(text, bad, options.format_advice)
-    whole = text.str.fullmatch(r"-?\d{1,18}|[0-8]\d{18}").all()
+    whole = text.str.fullmatch(r"-?[0-8]?\d{1,18}").all()
     return {CERTAIN: _unless_compact(text.astype("int64" if whole else "float64"), options)}
 
 

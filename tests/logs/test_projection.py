@@ -251,3 +251,15 @@ def test_datetimes_with_and_without_an_offset():
     times = [pd.Timestamp("2024-01-01T10:00+05:00"), datetime.datetime(2024, 1, 1, 6)]
     with pytest.warns(BonitaWarning, match="1 time without, the first at row 1"):
         assert counted(log_of("11", "ab", times)) == {"a b": 1}
+
+
+IDS = st.builds(str.__add__, st.sampled_from(["", "x" * 7, "é" * 40]), st.text("ab\0", min_size=1))
+
+
+@given(st.lists(IDS, min_size=1), st.integers(0, 2))
+def test_runs_of_rows_are_one_case_only_if_their_ids_are_equal(runs, skipped):
+    ids = [case for case in runs for _ in range(3)]
+    log = log_of(pd.array(ids, dtype="string[pyarrow]"), "a" * len(ids))
+    timeline = timeline_of(pd.concat([log.iloc[skipped:], log.iloc[:0]]), Keys())
+    lengths = dict(zip(timeline.case_ids, np.diff(timeline.offsets), strict=True))
+    assert lengths == Counter(ids[skipped:])
