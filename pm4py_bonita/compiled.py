@@ -10,11 +10,14 @@ from numba import njit
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
+# No checks for division by zero, and no C entry point: both only cost time.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Compile on first use, and keep the machine code on disk for later processes."""
     try:
-        kernel = njit(cache=True, error_model="numpy")(function)
+        kernel = njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder to write to, so each process compiles for itself
-        kernel = njit(error_model="numpy")(function)
+        kernel = njit(function, **_OPTIONS)
     return cast("Callable[_Arguments, _Result]", kernel)

@@ -1,10 +1,14 @@
-"""Find the parallel blocks of a log: those that describe it in the fewest bits."""
+"""Find the parallel blocks of a log: those that describe it in the fewest bits.
+
+A branch is priced as a flat graph, which wrongs a block that has blocks inside. So close rivals
+for one place are each searched to the bottom before one of them is chosen.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, partial
 
 from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Level
@@ -21,20 +25,17 @@ _DEEPEST = 8
 
 @dataclass(frozen=True)
 class Effort:
+    """Work is counted in events read."""
+
     sample_events: int
-    work_per_activity: float  # in events read
-    rivals: int  # how many blocks for one place are searched to the bottom
-    merges: bool  # whether the winner's branches are tried two as one
-
-    def one_level_down(self) -> Effort:
-        """Rivals multiply with depth, so each level affords fewer."""
-        work = max(QUICK.work_per_activity, self.work_per_activity / 3)
-        merges = self.merges and self.rivals > 2
-        return Effort(self.sample_events, work, self.rivals - 1, merges)
+    work_per_activity: float  # for the candidates of the top level
+    work_for_rivals: float  # when it is spent, the best flat price decides
+    rivals: int  # at the top level; one fewer at each level below
+    merges: bool  # whether a winner's branches are tried two as one
 
 
-QUICK = Effort(sample_events=6_000, work_per_activity=60_000, rivals=2, merges=False)
-THOROUGH = Effort(sample_events=15_000, work_per_activity=500_000, rivals=3, merges=True)
+QUICK = Effort(6_000, work_per_activity=6e4, work_for_rivals=5e6, rivals=2, merges=False)
+THOROUGH = Effort(15_000, work_per_activity=5e5, work_for_rivals=3e7, rivals=3, merges=True)
 
 
 @dataclass(frozen=True)
@@ -53,38 +54,69 @@ def blocks_of(nests: Sequence[Nest], level: Level = TOP) -> dict[Level, tuple[Bl
     return blocks
 
 
-def nests_in(log: Packed, cases: float, effort: Effort, depth: int = 0) -> list[Nest]:
-    """The outermost blocks, which share no activity, the best first.
+def nests_in(log: Packed, effort: Effort) -> list[Nest]:
+    """The outermost blocks, which share no activity, the best first."""
+    return _Finder(effort, log.cases).nests(log, depth=0)
 
-    A branch is priced as a flat graph, which wrongs a block that has blocks inside. So close
-    rivals are each searched to the bottom before one of them is chosen.
-    """
-    if not len(log.events) or depth > _DEEPEST:
-        return []
-    log = sampled(log, effort.sample_events)
-    appraiser = Appraiser(log, cases)
-    pool, favourites = candidates(appraiser, effort.work_per_activity)
 
-    @cache
-    def nest(found: Appraisal) -> Nest:
+@dataclass
+class _Finder:
+    effort: Effort
+    cases: float
+    spent: float = 0  # below the top level
+    known: dict[tuple[bytes, bytes], list[Nest]] = field(default_factory=dict)
+
+    def nests(self, log: Packed, depth: int) -> list[Nest]:
+        if not len(log.events) or depth > _DEEPEST:
+            return []
+        appraiser = Appraiser(sampled(log, self.effort.sample_events), self.cases)
+        work = max(QUICK.work_per_activity, self.effort.work_per_activity / 3**depth)
+        pool, favourites = candidates(appraiser, work)
+        self.spent += appraiser.spent if depth else 0
+        nest = cache(partial(self._nest, appraiser.log, depth))
+        chosen = []
+        while pool:
+            best, *others = _choices(pool, favourites, self.effort.rivals - depth)
+            for other in others:
+                if self._affords_rivals() and _saving(other, nest) > _saving(best, nest):
+                    best = other
+            winner = best[0]
+            if self.effort.merges and depth < 2:
+                winner = self._merged(winner, appraiser, nest)
+            chosen.append(nest(winner))
+            pool = [found for found in pool if not found.overlaps(winner)]
+        return chosen
+
+    def _affords_rivals(self) -> bool:
+        return self.spent < self.effort.work_for_rivals
+
+    def _nest(self, log: Packed, depth: int, found: Appraisal) -> Nest:
         inner: dict[Level, tuple[Block, ...]] = {}
         saving = found.saving
         for branch, own in zip(found.block.branches, fold(log, found.block)[1], strict=True):
             if len(branch) > 1:
-                below = nests_in(own, cases, effort.one_level_down(), depth + 1)
-                inner |= blocks_of(below, branch)
-                saving += sum(each.saving for each in below)
+                key = (own.events.tobytes(), own.bounds.tobytes())  # rivals share many branches
+                if key not in self.known:
+                    self.known[key] = self.nests(own, depth + 1)
+                inner |= blocks_of(self.known[key], branch)
+                saving += sum(below.saving for below in self.known[key])
         return Nest(found.block, inner, saving)
 
-    chosen = []
-    while pool:
-        choices = _choices(pool, favourites, effort.rivals)
-        winner = max(choices, key=lambda choice: sum(nest(found).saving for found in choice))[0]
-        if effort.merges:
-            winner = _merged(winner, appraiser, lambda found: nest(found).saving)
-        chosen.append(nest(winner))
-        pool = [found for found in pool if not found.overlaps(winner)]
-    return chosen
+    def _merged(
+        self, best: Appraisal, appraiser: Appraiser, nest: Callable[[Appraisal], Nest]
+    ) -> Appraisal:
+        """Two branches may be one, with a block inside that holds only part of each."""
+        while 2 < len(best.block.branches) <= _MOST_BRANCHES_TO_MERGE and self._affords_rivals():
+            options = [f for f in map(appraiser.appraisal, mergers(best.block.branches)) if f.mixes]
+            better = max([best, *options], key=lambda found: nest(found).saving)
+            if better is best:
+                break
+            best = better
+        return best
+
+
+def _saving(choice: list[Appraisal], nest: Callable[[Appraisal], Nest]) -> float:
+    return sum(nest(found).saving for found in choice)
 
 
 def _choices(
@@ -96,7 +128,8 @@ def _choices(
     choices.sort(key=lambda choice: -sum(found.saving for found in choice))
     if rivals <= 0:
         return choices[:1]
-    return choices[:rivals] + [_disjoint([f, *pool]) for f in favourites if f in contenders]
+    standing_out = [_disjoint([first, *pool]) for first in favourites if first in contenders]
+    return choices[:1] + standing_out + choices[1:rivals]
 
 
 def _disjoint(ranked: list[Appraisal]) -> list[Appraisal]:
@@ -105,16 +138,3 @@ def _disjoint(ranked: list[Appraisal]) -> list[Appraisal]:
         if not any(map(found.overlaps, taken)):
             taken.append(found)
     return taken
-
-
-def _merged(
-    best: Appraisal, appraiser: Appraiser, saving: Callable[[Appraisal], float]
-) -> Appraisal:
-    """Two branches may be one, with a block inside that holds only part of each."""
-    while 2 < len(best.block.branches) <= _MOST_BRANCHES_TO_MERGE:
-        options = [f for f in map(appraiser.appraisal, mergers(best.block.branches)) if f.mixes]
-        better = max(options, key=saving, default=best)
-        if saving(better) <= saving(best):
-            break
-        best = better
-    return best

@@ -31,7 +31,8 @@ class Appraiser:
 
     log: Packed
     cases: float
-    work_left: float = 0
+    budget: float = 0
+    spent: float = 0
     seen: dict[Branches, Appraisal] = field(default_factory=dict)
 
     @cached_property
@@ -40,13 +41,13 @@ class Appraiser:
 
     def appraisal(self, branches: Branches) -> Appraisal:
         if branches not in self.seen:
-            self.work_left -= len(self.log.events) + _WORK_PER_APPRAISAL
+            self.spent += len(self.log.events) + _WORK_PER_APPRAISAL
             self.seen[branches] = appraise(self.log, self.follows, branches, self.cases)
         return self.seen[branches]
 
     def worth(self, branches: Branches) -> float:
         """A block that does not mix is no answer, but may be a step on the way to one."""
-        if len(branches) < 2 or (self.work_left <= 0 and branches not in self.seen):
+        if len(branches) < 2 or (self.spent >= self.budget and branches not in self.seen):
             return -np.inf
         found = self.appraisal(branches)
         return found.saving if found.mixes else found.saving - abs(found.saving) / 2
@@ -63,13 +64,12 @@ def candidates(
     """Every block found that pays, best first, and those among them that stand out."""
     views = relations(appraiser.log, appraiser.follows, appraiser.cases)
     related = views[0] | views[-1]
-    work = work_per_activity * max(_FEWEST_ACTIVITIES, int(related.any(axis=0).sum()))
-    appraiser.work_left = work
+    appraiser.budget = work_per_activity * max(_FEWEST_ACTIVITIES, int(related.any(axis=0).sum()))
 
     groups = [group for view in views for group in whole_groups(view) if len(group) > 1]
     seeds = sorted(groups, key=appraiser.worth)
     for a, b in strongest_pairs(appraiser.follows, views[-1]):
-        if appraiser.work_left < work * (1 - _SEEDING):
+        if appraiser.spent > appraiser.budget * _SEEDING:
             break
         options = [((a,), (b,)), *(around_pair(view, a, b) for view in views if view[a, b])]
         seeds.append(max(options, key=appraiser.worth))

@@ -25,7 +25,7 @@ from pm4py_bonita.mining.tuned.steps import Steps
 from pm4py_bonita.mining.tuned.verdict import explains, is_tidy
 
 _MOST_EVENTS = 200_000
-_BUDGET = 2.5e8
+_BUDGET = 1.3e8  # in the units of `Trial.work`; only processes of hundreds of activities spend it
 
 Advance = Callable[[float], object]
 
@@ -77,7 +77,7 @@ def _may_hide_more(block: Block) -> bool:
 
 
 def _with_blocks(log: Packed, required: frozenset[int], effort: Effort) -> _Findings:
-    nests = nests_in(log, log.cases, effort)
+    nests = nests_in(log, effort)
     blocks = blocks_of(nests)
     steps = steps_by_level(log, blocks)
     each_case_is_common = COMMON * round(log.cases) <= 1

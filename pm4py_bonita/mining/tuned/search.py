@@ -68,16 +68,20 @@ class Search:
                     break
                 if retry_at.get(move, score) > score or not allowed(move):
                     continue
-                self.spent += _WORK_PER_EDGE * len(best.blueprint.edges[move.level])
-                changed = moved(best.blueprint, move)
-                if changed == best.blueprint:
-                    continue
-                if mends and goal(at_best(best, changed, self.bench, mends)) <= score:
-                    continue
-                if trial := self.attempt(changed):
-                    gain = goal(trial) - score
-                    if gain > 1e-9:
-                        best, score, improved = trial, score + gain, True
-                    else:
-                        retry_at[move] = score - _PATIENCE * gain + 1e-9
+                trial = self._after(best, move, mends, goal)
+                gain = goal(trial) - score if trial else 0.0
+                if trial and gain > 1e-9:
+                    best, score, improved = trial, score + gain, True
+                else:
+                    retry_at[move] = score - _PATIENCE * gain + 1e-9
         return best
+
+    def _after(self, best: Trial, move: Move, mends: float, goal: Goal) -> Trial | None:
+        """The trial of the move, or a guess at it where even a hopeful guess is no gain."""
+        self.spent += _WORK_PER_EDGE * len(best.blueprint.edges[move.level])
+        changed = moved(best.blueprint, move)
+        if changed == best.blueprint:
+            return None
+        if mends and goal(guess := at_best(best, changed, self.bench, mends)) <= goal(best):
+            return guess
+        return self.attempt(changed)
