@@ -45,18 +45,24 @@ class _Occurrences:
 class _Meeting:
     """How two activities behave in the cases that have both."""
 
-    either_order: bool  # each is the first of the two in some case, and the last in some case
+    either_begins: bool  # each is the first of the two in some case
+    either_ends: bool
     one_keeps_up: bool  # one of them never occurs less often than the other
     both_repeat: bool  # in one and the same case
     inseparable: bool  # no case has one without the other
 
     @property
-    def is_parallel(self) -> bool:
-        """Whether concurrency explains a short loop better than a plain loop does.
+    def either_order(self) -> bool:
+        return self.either_begins and self.either_ends
+
+    def is_parallel(self, short_loop: bool) -> bool:
+        """Whether concurrency, rather than a loop, is why the two follow each other both ways.
 
         A loop of one and then the other always begins or ends with the same one. A loop around a
         choice of the two lets either outnumber the other, and lets a case do with only one.
         """
+        if not short_loop:
+            return self.either_begins or self.either_ends
         return self.either_order and (self.one_keeps_up or self.inseparable)
 
 
@@ -78,7 +84,7 @@ def concurrent_pairs(variants: Variants, follows: Counter[Edge]) -> Concurrency:
     def meeting(pair: Pair) -> _Meeting:
         return _meeting(occurrences[pair[0]], occurrences[pair[1]])
 
-    pairs = {pair for pair in two_way if pair not in looped or meeting(pair).is_parallel}
+    pairs = {pair for pair in two_way if meeting(pair).is_parallel(pair in looped)}
     pairs.update(variants.overlaps)
     pairs.update(pair for pair in _block_mates(pairs, occurrences) if meeting(pair).either_order)
     return Concurrency(
@@ -131,7 +137,8 @@ def _meeting(a: _Occurrences, b: _Occurrences) -> _Meeting:
     a_ends = np.count_nonzero(a.lasts[in_a] > b.lasts[in_b])
     of_a, of_b = a.counts[in_a], b.counts[in_b]
     return _Meeting(
-        either_order=bool(0 < a_begins < shared and 0 < a_ends < shared),
+        either_begins=bool(0 < a_begins < shared),
+        either_ends=bool(0 < a_ends < shared),
         one_keeps_up=not (np.count_nonzero(of_a < of_b) and np.count_nonzero(of_a > of_b)),
         both_repeat=bool(np.count_nonzero(np.minimum(of_a, of_b) > 1)),
         inseparable=shared == len(a.traces) == len(b.traces),

@@ -1,0 +1,79 @@
+from collections import Counter
+from graphlib import TopologicalSorter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pm4py_bonita.logs.variants import variants_from_counts
+from pm4py_bonita.mining.branching import NotNestable, alternatives
+from pm4py_bonita.mining.concurrency import concurrent_pairs
+from pm4py_bonita.mining.digraph import neighbours, reachable
+from pm4py_bonita.mining.directly_follows import END, START, directly_follows
+from pm4py_bonita.mining.gateways import depth_first
+from pm4py_bonita.mining.loop_blocks import Block, loop_blocks
+from pm4py_bonita.mining.looping_edges import looping_edges
+
+A, B, C, D = range(4)
+
+
+def variants_of(traces):
+    return variants_from_counts(Counter(map(tuple, traces)))
+
+
+def test_directly_follows_counts_cases_and_empty_traces():
+    follows = directly_follows(variants_of(["ab", "ab", "b", ""]))
+    assert follows == {(START, A): 2, (A, B): 2, (B, END): 3, (START, B): 1, (START, END): 1}
+
+
+@pytest.mark.parametrize(
+    ("log", "concurrent", "in_step"),
+    [
+        pytest.param(["ab"], False, False, id="sequence"),
+        pytest.param(["ab", "ba"], True, False, id="both orders"),
+        pytest.param(["a", "aba"], False, False, id="short loop"),
+        pytest.param(["abca", "acba"], False, False, id="redo part"),
+        pytest.param(["ab", "abab"], False, False, id="repeated sequence"),
+        pytest.param(["a", "aab", "bba", "abab"], False, False, id="repeated choice"),
+        pytest.param(["ab", "ba", "abba"], True, True, id="repeated block"),
+        pytest.param(["aab", "bba", "abab"], True, False, id="loops side by side"),
+    ],
+)
+def test_concurrency_is_told_from_loops(log, concurrent, in_step):
+    variants = variants_of(log)
+    found = concurrent_pairs(variants, directly_follows(variants))
+    assert ((A, B) in found.pairs, (A, B) in found.in_step) == (concurrent, in_step)
+
+
+def test_a_loop_inside_a_loop_is_a_block_of_its_own():
+    edges = set(directly_follows(variants_of(["abcbcdabcd"])))
+    looping = looping_edges(edges, set())
+    assert looping == {(C, B), (D, A)}
+    assert loop_blocks(edges, looping, set()) == (
+        Block(sources={C}, targets={B}, body={B, C}),
+        Block(sources={D}, targets={A}, body={A, B, C, D}),
+    )
+
+
+@given(st.lists(st.text("abcdef", max_size=8), min_size=1, max_size=5))
+def test_looping_edges_break_every_cycle_and_cut_nothing_off(log):
+    edges = set(directly_follows(variants_of(log)))
+    looping = looping_edges(edges, set())
+    successors, predecessors = neighbours(edges - looping)
+    nodes = {node for edge in edges for node in edge}
+    assert set(TopologicalSorter(predecessors).static_order()) == nodes
+    assert reachable([START], successors) == nodes
+    assert sorted(depth_first(edges - looping)) == sorted(edges - looping)
+    blocks = loop_blocks(edges, looping, set())
+    assert {(a, b) for block in blocks for a in block.sources for b in block.targets} == looping
+
+
+def test_the_longest_path_is_walked_first():
+    edges = set(directly_follows(variants_of(["a", "bc"])))
+    assert depth_first(edges) == [(START, B), (B, C), (C, END), (START, A), (A, END)]
+
+
+def test_relations_nest_or_are_refused():
+    assert alternatives([A, B, C], lambda a, b: C in (a, b)) == [[[A, B], [C]]]
+    with pytest.raises(NotNestable):
+        alternatives([A, B, C, D], lambda a, b: abs(a - b) == 1)
