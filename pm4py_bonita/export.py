@@ -16,6 +16,8 @@ from pm4py_bonita.logs.messages import warn
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.mining.explain import reasons_for
+from pm4py_bonita.mining.miner import check_options, mine
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.replay import Alignment, align
@@ -24,6 +26,7 @@ from pm4py_bonita.output.bpmn import bpmn_of
 from pm4py_bonita.output.formats import PICTURE_SUFFIXES, picture_bytes
 from pm4py_bonita.output.layout import lay_out
 from pm4py_bonita.output.overlays import OVERLAYS, Overlay, frequency_overlay, performance_overlay
+from pm4py_bonita.output.report import report_of
 from pm4py_bonita.output.svg import svg_of
 from pm4py_bonita.output.usage import count_use, time_use
 from pm4py_bonita.progress import progress_bar
@@ -113,10 +116,6 @@ def write_report(
     :param path: the file to write. If writing fails, what was there stays whole.
     :param title: the heading of the page. The other options are those of `discover`.
     """
-    from pm4py_bonita.mining.explain import reasons_for
-    from pm4py_bonita.mining.miner import check_options, mine
-    from pm4py_bonita.output.report import report_of
-
     check_options(variant, noise_threshold)
     if not isinstance(title, str):
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
@@ -137,8 +136,6 @@ def write_explained_report(
     title: str = REPORT_TITLE,
 ) -> None:
     """`write_report` for the command line, which has already called `explain` on this log."""
-    from pm4py_bonita.output.report import report_of
-
     graph = from_bpmn(explanation.model)
     write_whole(path, report_of(graph, timeline_of(log, keys), explanation, title))
 

@@ -72,12 +72,13 @@ def ways_back(graph: FlowGraph, back: frozenset[int]) -> frozenset[int]:
     flow_into = {target: flow for flow, (_, target) in enumerate(graph.flows)}
     found = set(back)
     for flow in back:
-        node = graph.flows[flow][0]
-        while len(graph.predecessors[node]) == len(graph.successors[node]) == 1:
-            if flow_into[node] in found:
-                break
-            found.add(flow_into[node])
+        node, head = graph.flows[flow]
+        sequence = []
+        while node != head and len(graph.predecessors[node]) == len(graph.successors[node]) == 1:
+            sequence.append(flow_into[node])
             node = graph.predecessors[node][0]
+        if node != head:  # else the sequence is the whole loop, and its tasks must read forwards
+            found.update(sequence)
     return frozenset(found)
 
 

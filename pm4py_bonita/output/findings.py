@@ -74,7 +74,7 @@ def findings_of(graph: FlowGraph, timeline: Timeline, reasons: Reasons) -> Findi
         graph,
         variants,
         reasons,
-        measure(graph, variants),
+        measure(graph, variants, alignments),
         counts,
         time_use(graph, timeline, alignments),
         period,

@@ -44,7 +44,7 @@ def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
     counts = counts or [0] * len(graph.flows)
     back = back_flows(graph, counts)
     leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
-    sizes = [_size_of(node) for node in graph.nodes]
+    sizes = _sizes(graph)
     shapes, drafts = place_with_detours(graph, sizes, counts, leftwards, main)
     routes = tidy(graph, shapes, drafts)
     captions = place_captions(shapes, routes, caption_sizes)
@@ -75,6 +75,16 @@ def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
 def lines_of(label: str, width: int) -> list[str]:
     """The label as it is broken in a task of this width."""
     return wrapped(label, width - 2 * TASK_PADDING)
+
+
+def _sizes(graph: FlowGraph) -> list[Size]:
+    """Tasks look best equally high, unless that would blow them all up for one long name."""
+    sizes = [_size_of(node) for node in graph.nodes]
+    usual = min(max(height for _, height in sizes), _TASK[1] + 10)
+    return [
+        (width, max(height, usual) if node.kind is Kind.TASK else height)
+        for node, (width, height) in zip(graph.nodes, sizes, strict=True)
+    ]
 
 
 def _size_of(node: Node) -> Size:

@@ -1,4 +1,4 @@
-"""Pieces of HTML that the report and the notebook summary share. Arguments named `html` are trusted."""
+"""HTML that the report and the notebook summary share. Only `html_` arguments go unescaped."""
 
 from __future__ import annotations
 

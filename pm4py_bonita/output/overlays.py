@@ -69,9 +69,10 @@ def performance_overlay(graph: FlowGraph, counts: Counts, times: Times) -> Overl
         for flow in range(len(graph.flows))
     }
     legend = (
-        f"Median times over {counted(counts.cases, 'case')}. A task shows how long after the "
-        f"step before it {'begins, and how long it takes' if times.working else 'is done'}; "
-        "a branch shows the time from one task to the next. Darker and thicker means slower."
+        f"Median times over {counted(counts.cases, 'case')}. On a task: "
+        f"{'how long it takes, and the wait' if times.working else 'the time'} since the step "
+        "before it. On a branch: the time between the tasks at its ends. "
+        "Darker and thicker means slower."
     )
     return Overlay(nodes, flows, ("#fffaf3", "#f7b678"), legend)
 

@@ -12,6 +12,7 @@ from pm4py_bonita.output.geometry import Box, Route, Size, box_around, without_i
 
 # A heavier flow is drawn shorter and straighter.
 _MAIN_WEIGHT, _LEVEL_WEIGHT, _PLAIN_WEIGHT = 10_000, 12, 1
+_GATEWAY_ROOM = 66  # above and below, for the flows that leave from its tips
 
 # The gaps between layers leave room for labels and bends. What stays unused is squeezed out later.
 _OPTIONS = {
@@ -33,7 +34,9 @@ def place(
     """A box for each node, and a right-angled route between the boxes for each flow."""
     request = graphlay.Graph()
     for node, (width, height) in enumerate(sizes):
-        request.node(node, width=width, height=height, rank=_rank(graph, node))
+        room = _GATEWAY_ROOM if graph.nodes[node].is_gateway else 0
+        margin = {"cross_neg": room, "cross_pos": room}
+        request.node(node, width=width, height=height, rank=_rank(graph, node), margin=margin)
     weights = dict.fromkeys(_level_flows(graph, counts, leftwards, main), _LEVEL_WEIGHT)
     weights |= dict.fromkeys(main, _MAIN_WEIGHT)
     for flow, (source, target) in enumerate(graph.flows):

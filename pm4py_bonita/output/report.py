@@ -69,7 +69,7 @@ def _period(findings: Findings) -> str:
     if findings.period is None or not all(_DATES[0] < t < _DATES[1] for t in findings.period):
         return ""
     first, last = (datetime.fromtimestamp(time, UTC).date() for time in findings.period)
-    return f", recorded on {first}" if first == last else f", recorded from {first} to {last}"
+    return f" of {first}" if first == last else f" of {first} to {last}"
 
 
 def _facts(findings: Findings) -> str:

@@ -30,10 +30,10 @@ class Rework:
     """Rework lasts from the last event before a case goes back to its last event in the loop."""
 
     loop: Loop
-    cases: int  # that go back at least once
+    cases: int  # with at least one repeat
     repeats: int
     most_repeats: int  # in one case
-    median_seconds: float | None  # among the cases that go back
+    median_seconds: float | None  # among those cases
     total_seconds: float | None
 
 
@@ -77,12 +77,14 @@ def rework_of(
         taken = [by_flow[flow] for flow in by_flow.keys() & alignment.flows]
         passages = passages_of(graph, alignment) if taken else []
         for loop in taken:
-            repeats[loop].append((alignment.flows.count(loop.flow), len(firsts)))
+            if not (rounds := list(_repeats(graph, loop, passages))):
+                continue
+            repeats[loop].append((len(rounds), len(firsts)))
             if completed is not None:
-                spent = np.zeros(len(firsts))
-                for begin, end in _spells(graph, loop, passages):
-                    spent += np.maximum(completed[firsts + end] - completed[firsts + begin], 0)
-                seconds[loop].append(spent)
+                spans = [
+                    completed[firsts + end] - completed[firsts + begin] for begin, end in rounds
+                ]
+                seconds[loop].append(np.maximum(spans, 0).sum(axis=0))
     found = []
     for loop in loops:
         per_case = np.concatenate(seconds[loop]) if seconds[loop] else None
@@ -99,14 +101,19 @@ def rework_of(
     return sorted(found, key=lambda rework: (-(rework.total_seconds or 0), -rework.repeats))
 
 
-def _spells(graph: FlowGraph, loop: Loop, passages: Sequence[Passage]) -> Iterator[tuple[int, int]]:
-    """The events at which each spell of rework begins and ends."""
+def _repeats(
+    graph: FlowGraph, loop: Loop, passages: Sequence[Passage]
+) -> Iterator[tuple[int, int]]:
+    """For each further round, the last event before it and the last event in it.
+
+    A round with no event is no repeat. So where a loop has its only task on the way back, a case
+    that does that task once has repeated nothing.
+    """
     begin = None
     for passage in passages:
         source, target = graph.flows[passage.flow]
-        if passage.flow == loop.flow and begin is None:
-            begin = passage.after
-        elif source in loop.body and target not in loop.body:
-            if begin is not None and passage.after is not None:
+        goes_back = passage.flow == loop.flow
+        if goes_back or (source in loop.body and target not in loop.body):
+            if begin is not None and passage.after is not None and passage.after > begin:
                 yield begin, passage.after
-            begin = None
+            begin = passage.after if goes_back else None

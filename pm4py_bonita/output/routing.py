@@ -17,13 +17,21 @@ from pm4py_bonita.output.geometry import Box, Point, Route, bounds_of, meeting, 
 from pm4py_bonita.progress import progress_bar
 
 # What each blemish costs, in pixels of length.
-_BEND, _CROSSING, _TASK_FROM_ABOVE, _OFF_CENTRE, _CROWDED = 60, 240, 90, 900, 150
+_BEND = 60
+_TASK_FROM_ABOVE = 90
+_CROWDED = 150
+_CROSSING = 240
+_LATE_FORK = 260  # branches that run level together, so that they part away from their gateway
+_OFF_CENTRE = 900
 
 _SHAPE_CLEARANCE = 12
 _FLOW_CLEARANCE = 9
 _ROOMY = 20  # a flow with less room beside it has none for a label
 _STUB = 20  # the shortest first or last piece, which must hold an arrowhead
 _LANE_GAP = 26
+
+# The columns that follow the box in the table of all straight pieces.
+_HEADING, _FLOW, _SOURCE, _TARGET = 4, 5, 6, 7
 
 # Bounds on the work: for one flow, and for the whole model.
 _PASSES, _LANES, _TRIALS = 4, 10, 60
@@ -56,7 +64,6 @@ class _Canvas:
         ).reshape(-1, 8)
 
     def _rows(self, flow: int) -> list[tuple[int, ...]]:
-        """For each straight piece: its box, its heading, its flow, and that flow's ends."""
         return [
             (*bounds_of(piece), _heading(*piece), flow, *self.graph.flows[flow])
             for piece in pairwise(self.routes[flow])
@@ -70,7 +77,7 @@ class _Canvas:
             return
         proposals = {route: self._own_cost(flow, route) for route in self._proposals(flow)}
         self.proposed += len(proposals)
-        others = self.pieces[self.pieces[:, 5] != flow]
+        others = self.pieces[self.pieces[:, _FLOW] != flow]
         area = bounds_of(point for route in (current, *proposals) for point in route)
         nearby = _Surroundings(self.boxes, others, source, target, area.grown(_LANE_GAP))
         best, lowest = current, self._own_cost(flow, current) + nearby.cost_of(current)
@@ -158,8 +165,8 @@ class _Surroundings:
         self.boxes = kept_clear[meeting(kept_clear, area)]
         pieces = pieces[meeting(pieces, area)]
         # Two flows that share both ends would be drawn as one, so they count as unrelated.
-        self.related = (pieces[:, 6] == source) != (pieces[:, 7] == target)
-        self.pieces = pieces
+        self.related = (pieces[:, _SOURCE] == source) != (pieces[:, _TARGET] == target)
+        self.pieces, self.source = pieces, source
         self.known: dict[tuple[Point, Point], float] = {}
 
     def cost_of(self, route: Route) -> float:
@@ -180,14 +187,20 @@ class _Surroundings:
         across = 1 - heading % 2  # the column of a piece's fixed coordinate
         close = meeting(self.pieces, box.grown(_ROOMY))
         pieces, related = self.pieces[close], self.related[close]
-        parallel = pieces[:, 4] % 2 == heading % 2
+        parallel = pieces[:, _HEADING] % 2 == heading % 2
         in_line = parallel & (pieces[:, across] == start[across])
-        trunk = in_line & related & ((pieces[:, 4] == heading) | ~meeting(pieces, box))
+        trunk = in_line & related & ((pieces[:, _HEADING] == heading) | ~meeting(pieces, box))
         beside = parallel & ~trunk
         if (beside & meeting(pieces, box.grown(_FLOW_CLEARANCE))).any():
             return inf
         crossings = set(pieces[~parallel & meeting(pieces, box), 1 - across].tolist())
-        return _CROSSING * len(crossings) + _CROWDED * bool(beside.any())
+        forks = (
+            across
+            and (
+                trunk & (pieces[:, _HEADING] == heading) & (pieces[:, _SOURCE] == self.source)
+            ).any()
+        )
+        return _CROSSING * len(crossings) + _CROWDED * bool(beside.any()) + _LATE_FORK * bool(forks)
 
 
 def _heading(start: Point, end: Point) -> int:

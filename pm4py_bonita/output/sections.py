@@ -9,7 +9,7 @@ from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.output.findings import Deviant, Findings, Step
 from pm4py_bonita.output.markup import name, names, step, table
 from pm4py_bonita.output.rework import Loop, Rework
-from pm4py_bonita.output.text import counted, duration, escaped, percent, rounded
+from pm4py_bonita.output.text import counted, duration, escaped, percent
 
 _OPEN_ROWS, _MOST_ROWS = 8, 500
 _MOST_CHIPS = 60
@@ -50,17 +50,17 @@ def quality(findings: Findings) -> str:
     )
     tasks = sum(node.kind is Kind.TASK for node in findings.graph.nodes)
     notes = [
-        f"<b>F-score {escaped(percent(result.f_score))}.</b> Fitness and precision in one figure, "
+        f"<b>F-score {escaped(percent(result.f_score))}</b> Fitness and precision in one figure, "
         "which is high only if both are.",
-        f"<b>Size {result.size:,}, complexity {result.cfc:,}.</b> The diagram has "
+        f"<b>Size {result.size:,}, complexity {result.cfc:,}</b> The diagram has "
         f"{counted(result.size, 'shape')}, {tasks:,} of them for tasks. Complexity counts each "
         "branch of a choice and each parallel split. Less is easier to read.",
-        f"<b>Structuredness {escaped(percent(result.structuredness))}.</b> The share of the model "
+        f"<b>Structuredness {escaped(percent(result.structuredness))}</b> The share of the model "
         "that lies in tidy blocks with one way in and one way out.",
-        "<b>Sound.</b> Every case can reach the end with no work left open, and every task can "
+        "<b>Sound</b> Every case can reach the end with no work left open, and every task can "
         "happen."
         if result.sound
-        else "<b>Not sound.</b> Some cases can get stuck or leave work open.",
+        else "<b>Not sound</b> Some cases can get stuck or leave work open.",
     ]
     items = "".join(f"<li>{note}</li>" for note in notes)
     return f'<div class="cards">{cards}</div><ul class="notes">{items}</ul>'
@@ -69,14 +69,14 @@ def quality(findings: Findings) -> str:
 def loops(findings: Findings) -> str:
     if not findings.rework:
         return "<p>The model has no loops: in it, no case goes back to an earlier step.</p>"
-    lead = "A loop sends a case back to an earlier step."
-    headings = ["Loop", "Cases that go back", "Repeats"]
+    lead = "A loop sends a case back to an earlier step. Each round after the first is a repeat."
+    headings = ["Loop", "Cases with repeats", "Repeats"]
     if findings.case_seconds is not None:
         lead += (
-            " Rework is the time from the last event before a case goes back to its last event "
-            "in the loop. It includes waiting, and a loop’s time includes the loops inside it."
+            " Rework is the time that the repeats take, waiting included. "
+            "The rework of a loop includes that of the loops inside it."
         )
-        headings += ["Rework in such a case", "Rework in all"]
+        headings += ["Rework per case", "Rework in all"]
     rows = [_loop_row(rework, findings) for rework in findings.rework]
     return f"<p>{lead}</p>" + _long_table(headings, rows, "loop", "loops", most=len(rows))
 
@@ -89,7 +89,7 @@ def _loop_row(rework: Rework, findings: Findings) -> list[str]:
         _with_note(f"{rework.cases:,}", percent(rework.cases / findings.variants.cases)),
         _with_note(
             f"{rework.repeats:,}",
-            f"{rounded(rework.repeats / rework.cases)} a case, {rework.most_repeats:,} at most"
+            f"{rework.repeats / rework.cases:.1f} per case, {rework.most_repeats:,} at most"
             if rework.cases
             else "",
         ),
@@ -97,11 +97,11 @@ def _loop_row(rework: Rework, findings: Findings) -> list[str]:
     if findings.case_seconds is None:
         return row
     if rework.median_seconds is None or rework.total_seconds is None:
-        return [*row, "–", "–"]
+        return [*row, "none", "none"]
     share = rework.total_seconds / (float(findings.case_seconds.sum()) or 1)
     return [
         *row,
-        _with_note(duration(rework.median_seconds), "median"),
+        _with_note(duration(rework.median_seconds), "median of those cases"),
         _with_note(duration(rework.total_seconds), f"{percent(share)} of all case time"),
     ]
 
@@ -193,7 +193,7 @@ def _chips(steps: Sequence[Step]) -> list[str]:
     for fits, stretch in groupby(steps, key=lambda step: step[0] == "fits"):
         runs = [(step, len(list(same))) for step, same in groupby(stretch)]
         shown = [
-            f'<span class="chip {verdict}">{name(activity)}{f" ×{n}" if n > 1 else ""}</span>'
+            f'<span class="chip {verdict}">{name(activity)}{f" &times;{n}" if n > 1 else ""}</span>'
             for (verdict, activity), n in runs
         ]
         if fits and len(shown) > 4:
@@ -214,9 +214,10 @@ def _long_table(
     if len(html_rows) <= _OPEN_ROWS + 2:
         return table(headings, html_rows)
     rest, unlisted = html_rows[_OPEN_ROWS:most], len(html_rows) - most
+    more = counted(len(html_rows) - _OPEN_ROWS, f"more {noun}", f"more {plural}")
     return (
         f"{table(headings, html_rows[:_OPEN_ROWS])}<details>"
-        f"<summary>{counted(len(html_rows) - _OPEN_ROWS, f'more {noun}', f'more {plural}')}</summary>"
+        f"<summary>{more}</summary>"
         f"{table(headings, rest)}"
         f"{f'<p>And {unlisted:,} more, none of them more common.</p>' if unlisted > 0 else ''}"
         "</details>"

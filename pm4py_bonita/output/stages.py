@@ -13,7 +13,7 @@ from pm4py_bonita.output.text import wrapped
 STAGES = ("directly_follows", "filtered", "acyclic")
 
 _RED, _GREY, _INK = "#c62828", "#566173", "#1f2937"
-_FONT = {"fontname": "Helvetica", "fontsize": "11"}
+_FONT = {"fontname": "Arial", "fontsize": "11"}
 _LABEL_WIDTH = 130
 
 
@@ -37,7 +37,13 @@ def _graph(
     looping: Collection[Step] = (),
 ) -> graphviz.Digraph:
     graph = graphviz.Digraph(
-        graph_attr={"rankdir": "LR", "label": title, "fontcolor": _GREY, "pad": "0.2", **_FONT},
+        graph_attr={
+            "rankdir": "LR",
+            "label": title,
+            "fontcolor": _GREY,
+            "nodesep": "0.45",
+            **_FONT,
+        },
         node_attr={"shape": "box", "style": "rounded,filled", "fillcolor": "#f3f7fc", **_FONT},
         edge_attr={"color": _GREY, "fontcolor": _GREY, "arrowsize": "0.7", **_FONT},
     )

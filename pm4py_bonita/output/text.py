@@ -92,11 +92,11 @@ def duration(seconds: float) -> str:
     """
     for unit, length, at_least in _UNITS:
         if seconds >= length * at_least:
-            return f"{rounded(seconds / length)} {unit}"
-    return f"{rounded(seconds * 1000)} ms" if 0 < seconds < 1 else f"{rounded(seconds)} s"
+            return f"{_rounded(seconds / length)} {unit}"
+    return f"{_rounded(seconds * 1000)} ms" if 0 < seconds < 1 else f"{_rounded(seconds)} s"
 
 
-def rounded(number: float) -> str:
+def _rounded(number: float) -> str:
     """A decimal place only where it matters."""
     return f"{number:,.0f}" if number >= 10 else f"{number:.1f}".removesuffix(".0")
 
@@ -112,7 +112,7 @@ def percent(share: float) -> str:
         return "<0.1%"
     if 0.99 < share < 1:
         return ">99.9%" if share > 0.999 else f"{share:.1%}"
-    return f"{rounded(100 * share)}%"
+    return f"{_rounded(100 * share)}%"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
