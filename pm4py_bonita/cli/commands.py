@@ -81,7 +81,6 @@ def _write(file: Path, explanation: Explanation, opened: OpenedLog, arguments: N
 
 def evaluate(arguments: Namespace, tell: Tell) -> Result:
     model = read_model(arguments.model.expanduser())
-    from_bpmn(model)  # a model that cannot be measured is refused before a long read
     opened = _open(arguments, tell)
     result = evaluation.evaluate(opened.log, model, method=arguments.method, **asdict(opened.keys))
     return results.of_evaluation(result)

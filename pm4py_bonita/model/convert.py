@@ -93,8 +93,11 @@ def _node(element: BPMN.BPMNNode) -> Node:
                 return Node(kind)
             name = element.get_name()
             return Node(Kind.TASK, str(name)) if name else Node(Kind.EXCLUSIVE)
-    raise ModelError(
-        f"The model holds an element of type {type(element).__name__} "
-        f"({element.get_name() or element.get_id()!r}). Only tasks, start and end events, and "
-        "exclusive and parallel gateways are supported: redraw that part with these."
+    raise unsupported(type(element).__name__, element.get_name() or element.get_id())
+
+
+def unsupported(element_type: str, name: object) -> ModelError:
+    return ModelError(
+        f"The model holds an element of type {element_type} ({name!r}). Only tasks, start and end "
+        "events, and exclusive and parallel gateways are supported: redraw that part with these."
     )

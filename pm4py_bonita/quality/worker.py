@@ -80,7 +80,7 @@ class Worker:
             stderr=subprocess.DEVNULL,
             env=os.environ | settings,
         )
-        self._answers = answers = SimpleQueue()
+        self._answers = answers = SimpleQueue[bytes | None]()
         arguments = (self._process.stdout, answers, lambda: answers.put(None))
         threading.Thread(target=_receive, args=arguments, daemon=True).start()
         return self._process
