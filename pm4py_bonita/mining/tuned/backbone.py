@@ -7,14 +7,8 @@ from collections.abc import Iterable, Mapping
 from heapq import heappop, heappush
 
 from pm4py_bonita.mining.directly_follows import END, START, Edge
-from pm4py_bonita.mining.tuned.blueprint import (
-    Blocks,
-    Blueprint,
-    Edges,
-    Level,
-    symbols_of,
-    trimmed,
-)
+from pm4py_bonita.mining.tuned.blueprint import Blocks, Blueprint, Level
+from pm4py_bonita.mining.tuned.edges import Edges, symbols_of, trimmed
 from pm4py_bonita.mining.tuned.steps import Counts
 
 
@@ -28,7 +22,7 @@ def connected(
     edges = {}
     for level, level_counts in counts.items():
         wanted = required | {b.symbol for b in blocks.get(level, ()) if b.activities & required}
-        wanted &= symbols_of(level_counts)
+        wanted &= symbols_of(frozenset(level_counts))
         edges[level] = _connected(set(chosen[level]), level_counts, wanted)
     return Blueprint(blocks, edges)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -9,7 +10,8 @@ from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.mining.directly_follows import Edge
 from pm4py_bonita.mining.tuned.backbone import connected
 from pm4py_bonita.mining.tuned.blocks import Nest, blocks_of
-from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blocks, Blueprint, Level, trimmed
+from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blocks, Blueprint, Level
+from pm4py_bonita.mining.tuned.edges import trimmed
 from pm4py_bonita.mining.tuned.folding import steps_by_level
 from pm4py_bonita.mining.tuned.goals import balanced
 from pm4py_bonita.mining.tuned.moves import Move
@@ -23,25 +25,29 @@ _CHEAP = 2e6  # work
 
 
 def best_balance(search: Search, nests: Sequence[Nest], share: float = 1.0) -> Trial:
-    """Start without blocks, then let in each block that makes the whole model better."""
+    """Start without blocks, then let in each that makes the model better, or else those in it."""
     counts = counts_by_level(search.bench.log, {})
     first = search.best_of(by_frequency(search, {}, counts), balanced)
     assert first is not None  # without blocks, the busiest paths always make a model
     best = search.climb(first, balanced, counts, share * (0.6 if nests else 1.0))
     is_large = len(search.bench.required) > _FEW_ACTIVITIES
     kept: list[Nest] = []
-    for tried, nest in enumerate(nests):
+    untried = deque(nests)
+    while untried:
+        nest = untried.popleft()
         blocks = blocks_of([*kept, nest])
         counts_with = counts_by_level(search.bench.log, blocks)
         fresh = by_frequency(search, blocks, counts_with)
         grafts = [_grafted(best.blueprint, nest, inside) for inside in fresh]
         if trial := search.best_of(grafts if is_large else grafts + fresh, balanced):
             allowed = partial(_concerns, nest.block) if is_large else lambda move: True
-            part = share / 2 / (len(nests) - tried)
+            part = share / 2 / (len(untried) + 1)
             trial = search.climb(trial, balanced, counts_with, part, allowed)
             if balanced(trial) > balanced(best):
                 best, counts = trial, counts_with
                 kept.append(nest)
+                continue
+        untried += nest.opened()
     if nests and is_large:
         best = search.climb(best, balanced, counts, share)
     # A climb ends on the nearest peak. Where climbs are cheap, others may end higher.

@@ -30,12 +30,15 @@ class Effort:
     sample_events: int
     work_per_activity: float  # for the candidates of the top level
     work_for_rivals: float  # when it is spent, the best flat price decides
+    climbs: int  # from so many first guesses that share activities
     rivals: int  # at the top level; one fewer at each level below
     merges: bool  # whether a winner's branches are tried two as one
 
 
-QUICK = Effort(6_000, work_per_activity=6e4, work_for_rivals=5e6, rivals=2, merges=False)
-THOROUGH = Effort(15_000, work_per_activity=5e5, work_for_rivals=3e7, rivals=3, merges=True)
+QUICK = Effort(4_500, work_per_activity=5e4, work_for_rivals=4e6, climbs=2, rivals=2, merges=False)
+THOROUGH = Effort(
+    15_000, work_per_activity=5e5, work_for_rivals=3e7, climbs=4, rivals=3, merges=True
+)
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,19 @@ class Nest:
     """A block, the blocks nested in its branches, and the bits that they save together."""
 
     block: Block
-    inner: dict[Level, tuple[Block, ...]]
+    inner: dict[Level, list[Nest]]  # by branch
     saving: float
+
+    def opened(self) -> list[Nest]:
+        """What is left to try where this block is given up."""
+        return [nest for nests in self.inner.values() for nest in nests]
 
 
 def blocks_of(nests: Sequence[Nest], level: Level = TOP) -> dict[Level, tuple[Block, ...]]:
     blocks = {level: tuple(sorted(nest.block for nest in nests))}
     for nest in nests:
-        blocks |= nest.inner
+        for branch, below in nest.inner.items():
+            blocks |= blocks_of(below, branch)
     return blocks
 
 
@@ -71,7 +79,7 @@ class _Finder:
             return []
         appraiser = Appraiser(sampled(log, self.effort.sample_events), self.cases)
         work = max(QUICK.work_per_activity, self.effort.work_per_activity / 3**depth)
-        pool, favourites = candidates(appraiser, work)
+        pool, favourites = candidates(appraiser, work, self.effort.climbs)
         self.spent += appraiser.spent if depth else 0
         nest = cache(partial(self._nest, appraiser.log, depth))
         chosen = []
@@ -91,14 +99,14 @@ class _Finder:
         return self.spent < self.effort.work_for_rivals
 
     def _nest(self, log: Packed, depth: int, found: Appraisal) -> Nest:
-        inner: dict[Level, tuple[Block, ...]] = {}
+        inner: dict[Level, list[Nest]] = {}
         saving = found.saving
         for branch, own in zip(found.block.branches, fold(log, found.block)[1], strict=True):
             if len(branch) > 1:
                 key = (own.events.tobytes(), own.bounds.tobytes())  # rivals share many branches
                 if key not in self.known:
                     self.known[key] = self.nests(own, depth + 1)
-                inner |= blocks_of(self.known[key], branch)
+                inner[branch] = self.known[key]
                 saving += sum(below.saving for below in self.known[key])
         return Nest(found.block, inner, saving)
 

@@ -6,18 +6,19 @@ on a path from start to end, and it stays sound when a node is a partial order o
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.directly_follows import END, START
+from pm4py_bonita.mining.tuned.edges import Edges, symbols_of
 
 # A graph of choices is known by the activities in it, nested ones included.
 Level = tuple[int, ...]
 TOP: Level = ()
 
-Edges = frozenset[Edge]
+_LOPSIDED = 0.4  # the evenness of two branches of which one is first in four cases out of five
+_LONG_BRANCH = 5
 
 
 @dataclass(frozen=True, order=True)
@@ -33,6 +34,11 @@ class Block:
     def symbol(self) -> int:
         """In the graph that holds it, a block goes by its first activity."""
         return self.branches[0][0]
+
+    @property
+    def is_lopsided(self) -> bool:
+        """A long branch nearly always leads, so its first steps may really precede the block."""
+        return self.evenness < _LOPSIDED and max(map(len, self.branches)) >= _LONG_BRANCH
 
     @cached_property
     def activities(self) -> frozenset[int]:
@@ -50,45 +56,21 @@ class Blueprint:
     def blocks_in(self, level: Level) -> dict[int, Block]:
         return {block.symbol: block for block in self.blocks.get(level, ())}
 
-    def levels(self, top: Level = TOP) -> Iterator[Level]:
+    @cached_property
+    def levels(self) -> list[Level]:
         """The levels that a case can enter, outermost first."""
-        levels = [top]
+        levels = [TOP]
         for level in levels:
-            yield level
             if blocks := self.blocks_in(level):
                 for symbol in sorted(symbols_of(self.edges[level]) & blocks.keys()):
                     levels += blocks[symbol].branches
+        return levels
 
     def may_be_empty(self, block: Block) -> bool:
         return all((START, END) in self.edges[branch] for branch in block.branches)
 
     def activities(self) -> set[int]:
-        return {
-            symbol
-            for level in self.levels()
-            for symbol in symbols_of(self.edges[level]) - self.blocks_in(level).keys()
-        }
-
-
-def symbols_of(edges: Iterable[Edge]) -> set[int]:
-    return {target for _, target in edges} - {END}
-
-
-def trimmed(edges: Edges) -> Edges:
-    """Only the edges that lie on a path from start to end."""
-    after, before = defaultdict(list), defaultdict(list)
-    for source, target in edges:
-        after[source].append(target)
-        before[target].append(source)
-    reached, ending = _reach(START, after), _reach(END, before)
-    return frozenset([edge for edge in edges if edge[0] in reached and edge[1] in ending])
-
-
-def _reach(origin: int, neighbours: Mapping[int, list[int]]) -> set[int]:
-    seen, queue = {origin}, [origin]
-    for node in queue:
-        for neighbour in neighbours[node]:
-            if neighbour not in seen:
-                seen.add(neighbour)
-                queue.append(neighbour)
-    return seen
+        found: set[int] = set()
+        for level in self.levels:
+            found |= symbols_of(self.edges[level]).difference(self.blocks_in(level))
+        return found

@@ -8,7 +8,8 @@ from itertools import combinations, product
 from pm4py_bonita.mining.directly_follows import END, START, Edge
 from pm4py_bonita.mining.gateways import wire
 from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level, symbols_of
+from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
+from pm4py_bonita.mining.tuned.edges import symbols_of
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
 from pm4py_bonita.model.simplify import simplify
 
@@ -25,7 +26,7 @@ def _add_level(
 ) -> None:
     edges, blocks = set(blueprint.edges[level]), blueprint.blocks_in(level)
     exits, entries = {START: start}, {END: end}
-    for symbol in sorted(symbols_of(edges)):
+    for symbol in sorted(symbols_of(blueprint.edges[level])):
         if symbol not in blocks:
             entries[symbol] = exits[symbol] = draft.add(Kind.TASK, names[symbol])
             continue
@@ -79,7 +80,7 @@ def _parallel_pairs(blueprint: Blueprint) -> frozenset[tuple[int, int]]:
     kept = blueprint.activities()
     return frozenset(
         (min(a, b), max(a, b))
-        for level in blueprint.levels()
+        for level in blueprint.levels
         for block in blueprint.blocks.get(level, ())
         for (i, one), (j, other) in combinations(enumerate(block.branches), 2)
         if (i, j) not in block.order and (j, i) not in block.order

@@ -22,7 +22,6 @@ from pm4py_bonita.mining.tuned.proposals import (
 _WORK_PER_APPRAISAL = 2_000  # beside the events that it reads
 _FEWEST_ACTIVITIES = 12  # a smaller process gets the work of one this large
 _SEEDING = 0.4  # the share of the work that goes to first guesses
-_CLIMBS_PER_PLACE = 4
 
 
 @dataclass
@@ -59,7 +58,7 @@ class Appraiser:
 
 
 def candidates(
-    appraiser: Appraiser, work_per_activity: float
+    appraiser: Appraiser, work_per_activity: float, climbs: int
 ) -> tuple[list[Appraisal], list[Appraisal]]:
     """Every block found that pays, best first, and those among them that stand out."""
     views = relations(appraiser.log, appraiser.follows, appraiser.cases)
@@ -76,7 +75,7 @@ def candidates(
     tried = [appraiser.seen[seed] for seed in dict.fromkeys(seeds) if seed in appraiser.seen]
     peaks: list[Appraisal] = []
     for seed in sorted(tried, key=lambda found: (found.pays, found.saving), reverse=True):
-        if sum(map(seed.overlaps, peaks)) < _CLIMBS_PER_PLACE:
+        if sum(map(seed.overlaps, peaks)) < climbs:
             peaks.append(appraiser.climb(seed.block.branches, related))
 
     # A plain block is preferred to one whose branches wait for each other.

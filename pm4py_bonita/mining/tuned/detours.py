@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,12 +49,11 @@ def use_and_detours(
     return used, detours
 
 
-def _paths_along(span: Path, blocks: Container[int]) -> Iterator[Path]:
+def _paths_along(span: Path, blocks: Collection[int]) -> list[Path]:
     """The whole way, with the events of a block as one; for a long one, also its two ends."""
-    path = tuple(s for i, s in enumerate(span) if not i or s != span[i - 1] or s not in blocks)
-    if len(set(span)) == 1:
+    path = span
+    if span.count(span[0]) == len(span):
         path = span[:2]
-    if len(path) <= _LONGEST_PATH:
-        yield path
-    if len(path) > 3:
-        yield from (path[:2], path[-2:])
+    elif blocks:
+        path = (span[0], *[b for a, b in pairwise(span) if a != b or b not in blocks])
+    return [path] * (len(path) <= _LONGEST_PATH) + [path[:2], path[-2:]] * (len(path) > 3)

@@ -89,10 +89,14 @@ def _with_blocks(log: Packed, required: frozenset[int], effort: Effort) -> _Find
 
 
 def _searched(found: _Findings, least_fitness: float | None, advance: Advance) -> Blueprint:
-    """Every block must earn its place, except those too wide to replay, which bits vouch for."""
+    """Every block must earn its place, except an even one that is too wide to replay."""
     counts = {level: own.counts() for level, own in found.steps.items()}
     barest = connected(found.regular.blocks, dict.fromkeys(counts, ()), counts, found.required)
-    sealed = [nest for nest in found.nests if is_too_wide(barest, nest.block)]
+    sealed = [
+        nest
+        for nest in found.nests
+        if is_too_wide(barest, nest.block) and not nest.block.is_lopsided
+    ]
     contested = [nest for nest in found.nests if nest not in sealed]
     search = Search(bench_for(found.log, found.required, sealed), _BUDGET, advance)
     if least_fitness is None:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from pm4py_bonita.logs.packed import Flags, Packed
 from pm4py_bonita.mining.directly_follows import Edge
-from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Edges, Level, symbols_of, trimmed
+from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
 from pm4py_bonita.mining.tuned.detours import use_and_detours
+from pm4py_bonita.mining.tuned.edges import Edges, symbols_of, trimmed
 from pm4py_bonita.mining.tuned.steps import Counts
 
 _ADDITIONS_PER_REMOVAL = 4
@@ -38,7 +39,7 @@ def moves_for(
     used, detours = use_and_detours(blueprint, log, matched)
     removals: dict[Move, float] = {}
     additions: dict[Move, float] = defaultdict(float)
-    for level in blueprint.levels():
+    for level in blueprint.levels:
         edges = blueprint.edges[level]
         removals.update(_removals(level, edges, used if level == TOP else counts[level]))
         if level != TOP:

@@ -10,8 +10,9 @@ import numpy as np
 from pm4py_bonita.logs.packed import Flags, Packed
 from pm4py_bonita.mining.directly_follows import Edge
 from pm4py_bonita.mining.tuned.backbone import connected
-from pm4py_bonita.mining.tuned.blueprint import Blocks, Blueprint, Edges, Level
+from pm4py_bonita.mining.tuned.blueprint import Blocks, Blueprint, Level
 from pm4py_bonita.mining.tuned.bulk import level_bulk
+from pm4py_bonita.mining.tuned.edges import Edges
 from pm4py_bonita.mining.tuned.evidence import noise_ceiling
 from pm4py_bonita.mining.tuned.steps import Counts, Steps, visits
 

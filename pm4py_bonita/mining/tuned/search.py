@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from pm4py_bonita.mining.tuned.blueprint import Blueprint, Level
+from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
 from pm4py_bonita.mining.tuned.goals import Goal
 from pm4py_bonita.mining.tuned.moves import Move, moved, moves_for
 from pm4py_bonita.mining.tuned.states import is_too_wide
 from pm4py_bonita.mining.tuned.steps import Counts
 from pm4py_bonita.mining.tuned.trial import Bench, Trial, at_best, replay
 
-_PATIENCE = 3  # a move that lost `d` gets another try when the score has risen by this many `d`
+_PATIENCE = 8  # a move that lost `d` gets another try when the score has risen by this many `d`
 _WORK_PER_EDGE = 20  # to make a move, in the units of `Trial.work`
 
 
@@ -28,13 +28,10 @@ class Search:
     def attempt(self, blueprint: Blueprint) -> Trial | None:
         """Replay the blueprint, unless it cannot be or leaves out a required activity."""
         if (
-            not all(blueprint.edges[level] for level in blueprint.levels())
+            not all(blueprint.edges[level] for level in blueprint.levels)
             or not self.bench.required <= blueprint.activities()
-            or any(
-                blueprint.may_be_empty(block) or is_too_wide(blueprint, block)
-                for blocks in blueprint.blocks.values()
-                for block in blocks
-            )
+            or any(blueprint.may_be_empty(b) for own in blueprint.blocks.values() for b in own)
+            or any(is_too_wide(blueprint, block) for block in blueprint.blocks.get(TOP, ()))
         ):
             return None
         trial = replay(blueprint, self.bench)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pm4py_bonita.mining.directly_follows import END, START
-from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level, symbols_of
+from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
+from pm4py_bonita.mining.tuned.edges import symbols_of
 from pm4py_bonita.model.automaton import Automaton, Transition, automaton_of
 
 _MOST_STATES = 150
+_MOST_STATES_IN_DOUBT = 600  # a lopsided block is not taken on trust, so it gets more room
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class _Machine:
 
 def is_too_wide(blueprint: Blueprint, block: Block) -> bool:
     """Whether the block has too many states to be replayed thousands of times."""
-    return _state_count(blueprint, block) > _MOST_STATES
+    most = _MOST_STATES_IN_DOUBT if block.is_lopsided else _MOST_STATES
+    return _state_count(blueprint, block) > most
 
 
 def _state_count(blueprint: Blueprint, block: Block) -> int:

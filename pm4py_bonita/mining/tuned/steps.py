@@ -10,9 +10,11 @@ import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Ints, Packed
 from pm4py_bonita.mining.directly_follows import END, START, Edge
-from pm4py_bonita.mining.tuned.blueprint import Edges
+from pm4py_bonita.mining.tuned.edges import Edges
 
 Counts = Mapping[Edge, float]
+
+_TABLE_PER_STEP = 4
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,12 @@ def steps_of(log: Packed, origins: Ints) -> Steps:
 def coded_edges(sources: Ints, targets: Ints) -> tuple[list[Edge], Ints]:
     """The distinct edges in order, and the index of each step among them."""
     base = int(targets.max(initial=0)) - END + 1
-    keys, codes = np.unique((sources - END) * base + targets - END, return_inverse=True)
+    steps = (sources - END) * base + targets - END
+    if base * base > _TABLE_PER_STEP * len(steps):
+        keys, codes = np.unique(steps, return_inverse=True)
+    else:  # a table of all possible steps is quicker than sorting
+        occurs = np.bincount(steps) > 0
+        keys, codes = np.flatnonzero(occurs), (occurs.cumsum() - 1)[steps]
     return [(key // base + END, key % base + END) for key in keys.tolist()], codes
 
 
