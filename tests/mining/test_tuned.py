@@ -1,16 +1,21 @@
 """The default miner against processes whose truth is known."""
 
+import os
 import random
+import subprocess
+import sys
 from itertools import permutations
+from string import ascii_lowercase
 
 import pandas as pd
 import pm4py
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pm4py.objects.log.obj import Event, EventLog, Trace
 from support import frame_of, is_sound, language, tasks_of
 
-from pm4py_bonita import discover, evaluate, explain
+from pm4py_bonita import OptionError, discover, evaluate, explain
 
 
 def seq(*parts):
@@ -215,3 +220,68 @@ def test_a_looser_promise_buys_a_smaller_and_more_precise_model():
     assert 0.8 <= loose.fitness < 1
     assert loose.size < strict.size
     assert loose.precision > strict.precision
+
+
+def disordered_sequences():
+    """Each case does 15 of 26 steps, roughly in their order."""
+    rng = random.Random(1)
+    chosen = (rng.sample(ascii_lowercase, 15) for _ in range(300))
+    return frame_of([sorted(case, key=lambda a: ord(a) + rng.gauss(0, 2)) for case in chosen])
+
+
+def test_a_tangle_that_allows_nearly_anything_is_no_explanation():
+    log = disordered_sequences()
+    result = evaluate(log, discover(log))
+    assert result.precision > 0.6
+    assert result.size < 3 * 26
+
+
+def test_the_promise_does_not_let_in_everything_when_the_work_runs_out(monkeypatch):
+    monkeypatch.setattr("pm4py_bonita.mining.tuned.miner._BUDGET", 1)
+    monkeypatch.setattr("pm4py_bonita.mining.tuned.balance._SHARES", (2,))  # start far below it
+    log = disordered_sequences()
+    strict, loose = (evaluate(log, discover(log, noise_threshold=x)) for x in (0, 0.15))
+    assert 0.85 <= loose.fitness < 0.92
+    assert loose.precision > 1.5 * strict.precision
+
+
+@pytest.mark.parametrize("threshold", [-0.1, 1.5, float("nan"), "0.1", True])
+def test_a_threshold_outside_0_to_1_is_refused(threshold):
+    with pytest.raises(OptionError, match="noise_threshold must be a number from 0 to 1"):
+        discover(frame_of(["ab"]), noise_threshold=threshold)
+
+
+def test_classic_takes_no_threshold():
+    with pytest.raises(OptionError, match="classic variant takes no noise_threshold"):
+        discover(frame_of(["ab"]), variant="classic", noise_threshold=0)
+
+
+@pytest.mark.parametrize("threshold", [None, 0])
+def test_empty_cases_get_a_flow_that_skips_everything(threshold):
+    full = [Event({"concept:name": name}) for name in "ab"]
+    log = EventLog([Trace(full), Trace(full), Trace()])
+    assert language(discover(log, noise_threshold=threshold), 3) == {(), ("a", "b")}
+
+
+@pytest.mark.parametrize("shown", [True, False])
+def test_the_progress_bar_follows_pm4pys_setting(shown, monkeypatch, capsys):
+    monkeypatch.setattr("pm4py.util.constants.SHOW_PROGRESS_BAR", shown)
+    monkeypatch.setattr("pm4py_bonita.progress.QUIET_SECONDS", 0)
+    discover(frame_of(["abc", "cab", "bb"] * 10))
+    printed = capsys.readouterr()
+    assert (printed.out, "mining" in printed.err) == ("", shown)
+
+
+def test_the_hash_seed_does_not_reach_the_model(tmp_path):
+    frame_of(cases_of(PROCESSES["block in a block"], 200, noise=0.6)).to_pickle(tmp_path / "log")
+    script = (
+        "import pandas, pm4py_bonita; from pm4py_bonita.model.convert import from_bpmn;"
+        "print(from_bpmn(pm4py_bonita.discover(pandas.read_pickle('log'))))"
+    )
+    printed = {
+        subprocess.check_output(
+            [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "12"
+    }
+    assert len(printed) == 1

@@ -18,7 +18,7 @@ Level = tuple[int, ...]
 TOP: Level = ()
 
 _LOPSIDED = 0.4  # the evenness of two branches of which one is first in four cases out of five
-_LONG_BRANCH = 5
+_MANY = 5  # branches, or activities in one branch
 
 
 @dataclass(frozen=True, order=True)
@@ -37,8 +37,8 @@ class Block:
 
     @property
     def is_lopsided(self) -> bool:
-        """A long branch nearly always leads, so its first steps may really precede the block."""
-        return self.evenness < _LOPSIDED and max(map(len, self.branches)) >= _LONG_BRANCH
+        """Large, and nearly always run in one order: it may be a sequence with local disorder."""
+        return self.evenness < _LOPSIDED and max(map(len, (self.branches, *self.branches))) >= _MANY
 
     @cached_property
     def activities(self) -> frozenset[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,18 +11,20 @@ from pm4py_bonita.logs.packed import Floats, pack
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.tuned.balance import counts_by_level
-from pm4py_bonita.mining.tuned.blueprint import Blueprint
+from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
 from pm4py_bonita.mining.tuned.building import build
 from pm4py_bonita.mining.tuned.folding import steps_by_level
 from pm4py_bonita.mining.tuned.goals import LEAN, paying_for_fitness, precise
-from pm4py_bonita.mining.tuned.moves import Move
+from pm4py_bonita.mining.tuned.moves import Move, moved, moves_for
 from pm4py_bonita.mining.tuned.regular import fitting
 from pm4py_bonita.mining.tuned.search import Search
+from pm4py_bonita.mining.tuned.steps import Counts
 from pm4py_bonita.mining.tuned.trial import Trial
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.replay import Aligner
 
 _PRICE_STEPS = 12
+_BATCHES = 20
 _ROUNDING = 1e-9
 
 
@@ -39,15 +41,37 @@ def most_precise(
         trials.append(search.climb(trials[-1], paying_for_fitness(price), counts, 0.25, allowed))
         if (trials[-1].fitness >= least_fitness) != has_slack:
             break
-    everything = Blueprint(blocks, {level: frozenset(own) for level, own in counts.items()})
-    if not has_slack and (trial := search.attempt(everything)):
-        trials.append(trial)
+    if not has_slack and least_fitness < 1:
+        trials.append(_widened(search, trials[-1], least_fitness, counts))
+    if all(trial.fitness < least_fitness for trial in trials):
+        everything = Blueprint(blocks, {level: frozenset(own) for level, own in counts.items()})
+        trials.append(search.attempt(everything) or start)
     goal = precise(least_fitness)
     return search.climb(max(trials, key=goal), goal, counts, allowed=allowed).blueprint
 
 
+def _widened(
+    search: Search, trial: Trial, least_fitness: float, counts: Mapping[Level, Counts]
+) -> Trial:
+    """Add the most missed edges in batches. A large process has no work left to try each alone."""
+    log = search.bench.log
+    for _ in range(_BATCHES):
+        if trial.fitness >= least_fitness:
+            break
+        # Aim at half of the deviations that are too many, since an edge mends more than it seems.
+        lacking = (least_fitness - trial.fitness) * log.cases * search.bench.mean_length / 2
+        moves = moves_for(trial.blueprint, log, trial.matched, counts)
+        blueprint = trial.blueprint
+        for move, mends in sorted(moves, key=lambda entry: -entry[1] / (len(entry[0].added) or 1)):
+            if move.level == TOP and mends and not move.removed and lacking > 0:
+                blueprint, before = moved(blueprint, move), blueprint
+                lacking -= mends * (blueprint != before)
+        trial = search.attempt(blueprint) or trial
+    return trial
+
+
 def with_fitness(blueprint: Blueprint, variants: Variants, least_fitness: float) -> Mined:
-    """Check the bound on the whole log, and let in the worst traces until it holds.
+    """Check the bound on the whole log, and let in the nearest misfits until it holds.
 
     The search saw a sample at best. Each round makes more traces fit, so the rounds end.
     """
@@ -66,7 +90,8 @@ def with_fitness(blueprint: Blueprint, variants: Variants, least_fitness: float)
             losses = log.weights * _misfits(mined.graph, variants)
         if (excess := losses.sum() - allowance) <= 0:
             return mined
-        ranked = np.argsort(-losses * ~fits, kind="stable")
+        distances = np.where(~fits & (losses > 0), losses / log.weights, np.inf)
+        ranked = np.argsort(distances, kind="stable")
         admitted = np.zeros(len(log), np.bool_)
         admitted[ranked[: np.searchsorted(np.cumsum(losses[ranked]), excess) + 1]] = True
         if not (admitted & ~fits).any():  # every step is there, so the order must be at fault

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from math import inf
 
 from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
 from pm4py_bonita.mining.tuned.goals import Goal
@@ -13,6 +14,7 @@ from pm4py_bonita.mining.tuned.steps import Counts
 from pm4py_bonita.mining.tuned.trial import Bench, Trial, at_best, replay
 
 _PATIENCE = 8  # a move that lost `d` gets another try when the score has risen by this many `d`
+_WORTH_A_ROUND = 0.003  # after a round of moves that gains less, the next seldom gains at all
 _WORK_PER_EDGE = 20  # to make a move, in the units of `Trial.work`
 
 
@@ -54,12 +56,12 @@ class Search:
         share: float = 1.0,
         allowed: Callable[[Move], bool] = lambda move: True,
     ) -> Trial:
-        """Make `allowed` moves until none helps, or `share` of the remaining work is spent."""
+        """Make `allowed` moves while they help, until `share` of the remaining work is spent."""
         limit = self.spent + share * (self.budget - self.spent)
-        score, improved = goal(best), True
+        score, before = goal(best), -inf
         retry_at: dict[Move, float] = {}
-        while improved and self.spent < limit:
-            improved = False
+        while score > before + _WORTH_A_ROUND and self.spent < limit:
+            before = score
             for move, mends in moves_for(best.blueprint, self.bench.log, best.matched, counts):
                 if self.spent >= limit:
                     break
@@ -68,7 +70,7 @@ class Search:
                 trial = self._after(best, move, mends, goal)
                 gain = goal(trial) - score if trial else 0.0
                 if trial and gain > 1e-9:
-                    best, score, improved = trial, score + gain, True
+                    best, score = trial, score + gain
                 else:
                     retry_at[move] = score - _PATIENCE * gain + 1e-9
         return best

@@ -14,6 +14,7 @@ from pm4py_bonita.logs.packed import Flags, Packed
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
 from pm4py_bonita.mining.directly_follows import END, START
 from pm4py_bonita.mining.tuned.blueprint import Blueprint, Level
+from pm4py_bonita.mining.tuned.building import build
 from pm4py_bonita.mining.tuned.edges import Edges, symbols_of
 from pm4py_bonita.mining.tuned.regular import fitting
 from pm4py_bonita.mining.tuned.steps import Steps, visits
@@ -25,6 +26,7 @@ _MOST_STRAY_EDGES = 0.2
 _MOST_RARE_ACTIVITIES = 0.3
 _SURELY_SEEN = 7.0  # a move expected this often is missed by chance once in a thousand times
 _SURELY_SEEN_OF_MANY = 9.0  # the same where many moves are tested at once
+_MOST_NODES_PER_ACTIVITY = 2.6
 _MOST_UNUSED = 0.005
 _TIDY_EDGES_PER_SYMBOL = 2.5
 
@@ -47,6 +49,8 @@ def explains(
     ]
     if np.mean(repeated) < 1 - _MOST_STRAY_EDGES:
         return False
+    if (in_doubt or not trusted.all()) and _is_tangle(blueprint):
+        return False
     # In a true process a choice does not depend on the way that led to it.
     for shunned_moves in (_shunned_after_prefixes, _shunned_after_symbols):
         moves = [shunned_moves(steps[level], blueprint.edges[level], trusted) for level in levels]
@@ -54,6 +58,13 @@ def explains(
         if unused > _MOST_UNUSED * offered:
             return False
     return True
+
+
+def _is_tangle(blueprint: Blueprint) -> bool:
+    """Any log can be replayed with enough gateways, and that explains nothing."""
+    activities = blueprint.activities()
+    graph = build(blueprint, [str(code) for code in range(max(activities, default=0) + 1)]).graph
+    return len(graph.nodes) > _MOST_NODES_PER_ACTIVITY * (len(activities) + 5)
 
 
 def is_tidy(steps: Steps) -> bool:
