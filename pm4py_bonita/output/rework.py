@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 
 from pm4py_bonita.logs.timeline import Timeline
-from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.nearest import nearest_tasks
 from pm4py_bonita.model.replay import Alignment
 from pm4py_bonita.output.direction import back_flows, forward_network
 from pm4py_bonita.output.usage import Passage, first_events, passages_of
@@ -48,21 +49,18 @@ def loops_of(graph: FlowGraph, counts: Sequence[int]) -> list[Loop]:
         body = frozenset({head, tail})
         if tail != head:
             body |= nx.ancestors(whole.subgraph(inside), tail)
-        first = _nearest_tasks(graph, forward.subgraph(body), head)
-        last = _nearest_tasks(graph, forward.subgraph(body).reverse(copy=False), tail)
+        inner = FlowGraph(graph.nodes, tuple(forward.subgraph(body).edges))
+        first, last = _outermost(inner, head), _outermost(inner, tail, backwards=True)
         loops.append(Loop(flow, body, first, last))
     return loops
 
 
-def _nearest_tasks(graph: FlowGraph, network: nx.DiGraph, start: int) -> tuple[str, ...]:
-    labels, seen, reached = set(), {start}, [start]
-    for node in reached:
-        if graph.nodes[node].kind is Kind.TASK:
-            labels.add(graph.nodes[node].label)
-        else:
-            reached.extend(set(network[node]) - seen)
-            seen.update(network[node])
-    return tuple(sorted(labels))
+def _outermost(body: FlowGraph, node: int, *, backwards: bool = False) -> tuple[str, ...]:
+    """The labels of the tasks in the body that are nearest to one of its ends."""
+    tasks = (
+        nearest_tasks(body, node, backwards=backwards) if body.nodes[node].is_gateway else {node}
+    )
+    return tuple(sorted({body.nodes[task].label for task in tasks}))
 
 
 def rework_of(

@@ -16,6 +16,8 @@ from pm4py.objects.log.obj import Event, EventLog, Trace
 from support import frame_of, is_sound, language, tasks_of
 
 from pm4py_bonita import OptionError, discover, evaluate, explain
+from pm4py_bonita.model.convert import from_bpmn
+from pm4py_bonita.model.language import Language
 
 
 def seq(*parts):
@@ -157,6 +159,11 @@ def test_says_what_it_left_out():
     assert found.left_out_flows == {("a", "c"): 2, ("a", "x"): 1, ("x", "b"): 1}
 
 
+def test_an_optional_branch_hides_no_flow_past_its_block():
+    cases = cases_of(PROCESSES["optional branch"], 2000)
+    assert explain(frame_of([*cases, "ae"])).left_out_flows == {("a", "e"): 1}
+
+
 def test_explains_a_loop_as_a_block():
     found = explain(frame_of(cases_of(seq("a", loop(par("b", "c")), "d"), 300)))
     assert found.parallel_pairs == (("b", "c"),)
@@ -193,6 +200,20 @@ def test_any_log_gives_a_sound_model_of_its_common_activities_in_any_order(cases
     common = {a for a in "abcdef" if sum(a in case for case in cases) >= 0.05 * len(cases)}
     assert common <= set(tasks_of(model))
     assert outline(discover(frame_of(cases[::-1]))) == outline(model)
+
+
+@given(logs)
+def test_the_flows_left_out_are_those_that_the_model_cannot_take(cases):
+    found = explain(frame_of(cases))
+    graph = from_bpmn(found.model)
+    automaton = Language(graph)
+    automaton.has_at_most(10_000)
+    arrivals = [(None, 0)] + [
+        move for state in range(len(automaton.markings)) for move in automaton.moves(state).items()
+    ]
+    allowed = {(last, label) for last, state in arrivals for label in automaton.moves(state)}
+    allowed |= {(last, None) for last, state in arrivals if automaton.can_end(state)}
+    assert set(found.left_out_flows) == set(found.directly_follows) - allowed
 
 
 @given(logs, st.sampled_from([0, 0.001, 0.02, 0.1, 0.3, 1]))

@@ -15,6 +15,7 @@ from pm4py_bonita.mining.tuned.bulk import level_bulk
 from pm4py_bonita.mining.tuned.edges import trimmed
 from pm4py_bonita.mining.tuned.folding import steps_by_level
 from pm4py_bonita.mining.tuned.sample import packed, sampled
+from pm4py_bonita.mining.tuned.trial import Bench, replay
 from pm4py_bonita.mining.tuned.verdict import explains
 
 
@@ -35,6 +36,13 @@ def test_a_choice_that_depends_on_the_past_is_seen_where_no_prefix_is_frequent()
     assert all_its_steps_explain(each + rng.choice("xy") for each in openings)
     assert not all_its_steps_explain(each + "xy"["a" in each] for each in openings)
     assert not all_its_steps_explain(each + "xmymz" for each in openings)
+
+
+def test_a_task_that_most_cases_skip_is_misplaced():
+    bench = Bench(packed_log(["ac"] * 8 + ["abc"] * 2), required=frozenset())
+    forced = frozenset(nx.utils.pairwise([START, 0, 1, 2, END]))
+    assert replay(Blueprint({}, {TOP: forced}), bench).misplaced > 0
+    assert replay(Blueprint({}, {TOP: forced | {(0, 2)}}), bench).misplaced == 0
 
 
 @given(

@@ -77,6 +77,11 @@ def test_rework_in_one_branch_leaves_out_the_other_branch():
     assert found == {(("a",), ("a",)): (2, 2, 5)}
 
 
+def test_a_loop_begins_with_its_block_even_if_one_branch_can_be_skipped():
+    found = rework_in("*(->(+(X('a', tau), 'b'), 'c'), tau)", "b@0 c@1 b@2 c@3")
+    assert found == {(("c",), ("a", "b")): (1, 1, 2)}
+
+
 def test_an_outer_loop_includes_the_loops_inside_it():
     found = rework_in("*(->('a', *('b', tau), 'c'), tau)", "a@0 b@1 b@2 c@3 a@4 b@5 b@7 c@9")
     assert found == {(("b",), ("b",)): (1, 2, 3), (("c",), ("a",)): (1, 1, 6)}

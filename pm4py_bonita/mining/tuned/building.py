@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from functools import cache, partial
 from itertools import combinations, product
 
+from pm4py_bonita.mining.concurrency import Pair
+from pm4py_bonita.mining.digraph import both_ways
 from pm4py_bonita.mining.directly_follows import END, START, Edge
 from pm4py_bonita.mining.gateways import wire
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
 from pm4py_bonita.mining.tuned.edges import symbols_of
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
+from pm4py_bonita.model.nearest import nearest_tasks
 from pm4py_bonita.model.simplify import simplify
 
 
@@ -18,7 +22,8 @@ def build(blueprint: Blueprint, names: Sequence[str]) -> Mined:
     draft = Draft()
     _add_level(draft, blueprint, names, TOP, draft.add(Kind.START), draft.add(Kind.END))
     graph = simplify(draft.finished())
-    return Mined(graph, _steps(graph, names), _parallel_pairs(blueprint))
+    parallel = _parallel_pairs(blueprint)
+    return Mined(graph, _steps(graph, names, parallel), parallel)
 
 
 def _add_level(
@@ -58,25 +63,30 @@ def _add_block(
     return split, join
 
 
-def _steps(graph: FlowGraph, names: Sequence[str]) -> frozenset[Edge]:
+def _steps(graph: FlowGraph, names: Sequence[str], parallel: Set[Pair]) -> frozenset[Edge]:
     """The pairs of activities with only gateways between them."""
     code = {name: index for index, name in enumerate(names)}
     symbols = {graph.start: START, graph.end: END}
     symbols |= {i: code[node.label] for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK}
-    steps = set()
-    for origin, symbol in symbols.items():
-        reached = list(graph.successors[origin])
-        seen = set(reached)
-        for node in reached:
-            if node in symbols:
-                steps.add((symbol, symbols[node]))
-            else:
-                reached += [target for target in graph.successors[node] if target not in seen]
-                seen.update(graph.successors[node])
-    return frozenset(steps)
+    partners = both_ways(parallel)
+
+    @cache
+    def last_before(node: int) -> set[int]:
+        return {symbols[n] for n in nearest_tasks(graph, node, backwards=True)}
+
+    def may_be_done(symbol: int, branch_end: int) -> bool:
+        """A join need not wait for a branch that ran beside the activity."""
+        own = {symbols[branch_end]} if branch_end in symbols else last_before(branch_end)
+        return not partners[symbol].isdisjoint(own)
+
+    return frozenset(
+        (symbol, symbols[node])
+        for origin, symbol in symbols.items()
+        for node in nearest_tasks(graph, origin, is_done=partial(may_be_done, symbol))
+    )
 
 
-def _parallel_pairs(blueprint: Blueprint) -> frozenset[tuple[int, int]]:
+def _parallel_pairs(blueprint: Blueprint) -> frozenset[Pair]:
     kept = blueprint.activities()
     return frozenset(
         (min(a, b), max(a, b))

@@ -13,7 +13,7 @@ LEAN = 0.62  # the weight of fitness in the F-score; a half would be the plain o
 _LAST_ERRORS = 0.05  # close to a perfect score, a small gain removes much of the error
 _FITTING_CASES = 0.08  # mean fitness hardly notices that no case fits exactly
 _SIZE = 0.02  # the price of one more node for each activity
-_CONCURRENCY = 0.12  # precision flatters a made-up order, so showing none earns a credit
+_CONCURRENCY = 0.2  # precision flatters a made-up order, so showing none earns a credit
 
 
 def balanced(trial: Trial) -> float:

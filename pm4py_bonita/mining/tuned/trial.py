@@ -18,6 +18,9 @@ from pm4py_bonita.model.automaton import Automaton
 
 # A common activity is misplaced where the model takes it in a smaller share of its cases.
 _IN_PLACE = 0.3
+# So is a task that is done in a smaller share of the times that the model passes it. Such a task
+# flatters precision: it stands in a flow that should be free, and most cases just skip it.
+_REALLY_DONE = 0.55
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,9 @@ class Bench:
     @cached_property
     def cases_required(self) -> Floats:
         """For each required activity the cases that hold it, and 0 for the others."""
-        cases: Floats = _tally(self, np.ones(len(self.log.events), np.bool_))[0]
+        holds = np.zeros((len(self.log), self.activities), np.bool_)
+        holds[self.log.owners, self.log.events] = True
+        cases: Floats = (holds * self.log.weights[:, None]).sum(axis=0)
         return cases * np.isin(np.arange(self.activities), sorted(self.required))
 
 
@@ -64,8 +69,19 @@ def replay(blueprint: Blueprint, bench: Bench) -> Trial:
     log, machine = bench.log, automaton(blueprint)
     found = align_all(machine, log)
     misfit = found.costs / np.maximum(1, log.lengths + found.shortest)
-    cases, events = _tally(bench, found.matched)
-    missed = np.maximum(0, _IN_PLACE * bench.cases_required - cases)
+    cases, events, visits = totals = np.zeros((3, bench.activities))
+    _tally(
+        log.events,
+        log.bounds,
+        log.weights,
+        found.matched,
+        found.runs,
+        found.run_bounds,
+        machine.transitions,
+        totals,
+    )
+    missed = np.maximum(0, _IN_PLACE * bench.cases_required - cases) / (bench.cases_required + 1e-9)
+    invented = np.maximum(0, _REALLY_DONE * visits - events) / (visits + 1e-9)
     parallel = sum(
         block.evenness * float(events[[a for a in block.activities if a < len(events)]].sum())
         for block in blueprint.blocks.get(TOP, ())
@@ -78,7 +94,7 @@ def replay(blueprint: Blueprint, bench: Bench) -> Trial:
         precision=precision(machine, log, found),
         concurrency=parallel / (bench.mean_length * log.cases),
         bulk=bulk(blueprint) / bench.scale,
-        misplaced=float((missed / np.maximum(bench.cases_required, 1e-9)).sum()) / bench.scale,
+        misplaced=float((missed + 2 * invented).sum()) / bench.scale,
         work=_work(machine, bench),
     )
 
@@ -102,17 +118,18 @@ def _work(machine: Automaton, bench: Bench) -> float:
     return len(bench.log.events) * per_event + transitions * (states / 10 + 50) + 4000
 
 
-def _tally(bench: Bench, matched: Flags) -> Floats:
-    """For each activity, the cases in which it is matched, and the matched events."""
-    log, totals = bench.log, np.zeros((2, bench.activities))
-    _count_matched(log.events, log.bounds, log.weights, matched, totals)
-    return totals
-
-
 @compiled
-def _count_matched(
-    events: Ints, bounds: Ints, weights: Floats, matched: Flags, totals: Floats
+def _tally(
+    events: Ints,
+    bounds: Ints,
+    weights: Floats,
+    matched: Flags,
+    runs: Ints,
+    run_bounds: Ints,
+    transitions: Ints,
+    totals: Floats,
 ) -> None:
+    """For each activity: the cases in which it is matched, its matches, and the model's visits."""
     counted_in = np.zeros(totals.shape[1], np.int64)
     for trace in range(len(weights)):
         for at in range(bounds[trace], bounds[trace + 1]):
@@ -120,3 +137,5 @@ def _count_matched(
                 totals[0, events[at]] += weights[trace] * (counted_in[events[at]] <= trace)
                 totals[1, events[at]] += weights[trace]
                 counted_in[events[at]] = trace + 1
+        for at in range(run_bounds[trace], run_bounds[trace + 1]):
+            totals[2, transitions[runs[at], 1]] += weights[trace]
