@@ -10,10 +10,9 @@ from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
-from pm4py_bonita.logs.messages import warn
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.replay import warn_if_unrelated
 from pm4py_bonita.quality.comparison import compare_miners, miners_for
 from pm4py_bonita.quality.measures import Evaluation, check_method, evaluation_of, measure
 from pm4py_bonita.quality.token_replay import by_token_replay
@@ -49,12 +48,7 @@ def evaluate(
     graph = from_bpmn(model)
     keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
     variants = variants_of(log, keys)
-    tasks = {node.label for node in graph.nodes if node.kind is Kind.TASK}
-    if tasks and tasks.isdisjoint(variants.activities):
-        warn(
-            f"No task of the model, such as {min(tasks)!r}, is an activity of the log. "
-            "Check that the two belong together, and that activity_key names the right column."
-        )
+    warn_if_unrelated(graph, variants)
     if method == "token_replay":
         return evaluation_of(graph, by_token_replay(model, variants))
     return measure(graph, variants)

@@ -12,15 +12,14 @@ from pm4py_bonita.errors import LogError, ModelError, OptionError
 from pm4py_bonita.explanation import Explanation
 from pm4py_bonita.files import check_writable, write_whole
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
-from pm4py_bonita.logs.messages import warn
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.miner import check_options, mine
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.replay import Alignment, align
+from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.replay import Alignment, align, warn_if_unrelated
 from pm4py_bonita.model.soundness import flaw
 from pm4py_bonita.output.bpmn import bpmn_of
 from pm4py_bonita.output.formats import PICTURE_SUFFIXES, picture_bytes
@@ -166,10 +165,5 @@ def _replay(graph: FlowGraph, variants: Variants) -> tuple[Alignment, ...]:
             f"A log cannot be replayed on this model, which is not sound: {reason}. "
             "Repair the model, or leave out the log to get it without figures."
         )
-    tasks = {node.label for node in graph.nodes if node.kind is Kind.TASK}
-    if tasks and tasks.isdisjoint(variants.activities):
-        warn(
-            "No task of the model is an activity of the log, so the figures mean nothing. "
-            "Check activity_key and lifecycle_key."
-        )
+    warn_if_unrelated(graph, variants)
     return align(graph, variants)

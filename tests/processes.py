@@ -1,6 +1,6 @@
 """Models from process trees, and Hypothesis strategies for both."""
 
-import itertools
+from itertools import pairwise
 
 import pm4py
 from hypothesis import strategies as st
@@ -20,16 +20,15 @@ def graph_of_tree(tree):
 
 
 def graph_of_paths(*paths):
-    """Paths such as "start a X1 b end". X1, X2 are exclusive gateways, and P1, P2 parallel ones."""
-    kinds = {"start": Kind.START, "end": Kind.END, "X": Kind.EXCLUSIVE, "P": Kind.PARALLEL}
+    """Paths such as `start>x1>a>end x1>+1`, where x1 is an exclusive gateway and +1 a parallel."""
+    kinds = {"start": Kind.START, "end": Kind.END, "x": Kind.EXCLUSIVE, "+": Kind.PARALLEL}
     draft, index = Draft(), {}
-    for path in map(str.split, paths):
-        for name in path:
+    for path in " ".join(paths).split():
+        for name in path.split(">"):
             if name not in index:
                 kind = kinds.get(name.rstrip("0123456789"), Kind.TASK)
                 index[name] = draft.add(kind, name if kind is Kind.TASK else "")
-        for source, target in itertools.pairwise(path):
-            draft.connect(index[source], index[target])
+        draft.flows += pairwise(index[name] for name in path.split(">"))
     return draft.finished()
 
 

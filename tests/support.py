@@ -1,9 +1,14 @@
 """Logs from traces, and the truth about a model as pm4py's own Petri net tells it."""
 
+from collections import Counter
+from dataclasses import replace
+
 import pandas as pd
 import pm4py
 from pm4py.objects.bpmn.obj import BPMN
 from pm4py.objects.petri_net import semantics
+
+from pm4py_bonita.logs.variants import variants_from_counts
 
 
 def frame_of(traces):
@@ -14,8 +19,20 @@ def frame_of(traces):
     return frame
 
 
+def variants_with(traces, overlaps=()):
+    """`overlaps` holds pairs of names, one for each case in which the two overlap."""
+    variants = variants_from_counts(Counter(map(tuple, traces)))
+    pairs = Counter(tuple(sorted(map(variants.activities.index, pair))) for pair in overlaps)
+    return replace(variants, overlaps=pairs)
+
+
 def tasks_of(model):
     return sorted(node.get_name() for node in model.get_nodes() if isinstance(node, BPMN.Task))
+
+
+def outline(model):
+    nodes = sorted((node.get_id(), node.get_name()) for node in model.get_nodes())
+    return nodes, sorted((f.get_id(), f.source.id, f.target.id) for f in model.get_flows())
 
 
 def is_sound(model):

@@ -133,7 +133,7 @@ def test_evaluate_gives_the_figures_of_the_library(bonita):
 
 
 def test_evaluate_says_why_a_model_is_not_sound(bonita):
-    pm4py_bonita.write_bpmn(to_bpmn(graph_of_paths("start X1 a P1 end", "X1 b P1")), "m.bpmn")
+    pm4py_bonita.write_bpmn(to_bpmn(graph_of_paths("start>x1>a>+1>end", "x1>b>+1")), "m.bpmn")
     code, out, _ = bonita("evaluate log.csv m.bpmn")
     assert code == 0
     assert re.search("sound +no: .*parallel gateway", out)

@@ -152,7 +152,7 @@ def test_pm4py_refuses_case_ids_that_are_not_text():
 
 
 def test_pm4py_takes_two_flows_out_of_a_task_as_a_choice():
-    model = to_bpmn(graph_of_paths("start a b end", "a c end"))
+    model = to_bpmn(graph_of_paths("start>a>b>end", "a>c>end"))
     assert language(model, 3) == {("a", "b"), ("a", "c")}
 
 

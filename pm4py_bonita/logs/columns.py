@@ -11,8 +11,8 @@ from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.formats.options import ReadOptions
 from pm4py_bonita.logs.keys import LIFECYCLE, START_TIMESTAMP, Keys
 from pm4py_bonita.logs.lifecycle import has_start_and_complete
-from pm4py_bonita.logs.messages import listed
 from pm4py_bonita.logs.names import named_columns, plain, usual_columns
+from pm4py_bonita.phrases import listed
 
 _PARTS = {"case_id_key": "case id", "activity_key": "activity", "timestamp_key": "timestamp"}
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d[- ][A-Za-z]{3,9}[- ]\d\d|^1\d{9}(\d{3})?$")

@@ -10,8 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pm4py_bonita.errors import LogError, OptionError
-from pm4py_bonita.logs.messages import counted, place, quoted, warn
+from pm4py_bonita.errors import LogError, OptionError, warn
+from pm4py_bonita.logs.messages import place
+from pm4py_bonita.phrases import counted, quoted
 
 Readings = dict[str, pd.Series]  # each way to read a whole column, by the order of its fields
 

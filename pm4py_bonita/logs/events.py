@@ -7,15 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs import lifecycle, messages
 from pm4py_bonita.logs.keys import LIFECYCLE
 from pm4py_bonita.logs.labels import Integers, code_activities, code_cases
 from pm4py_bonita.logs.limits import check_case_length
-from pm4py_bonita.logs.messages import counted, place, quoted
+from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.ordering import Numbers, trace_order
 from pm4py_bonita.logs.tables import Table
 from pm4py_bonita.logs.times import DateOptions, parse_times, refuse_unknown_times, ticks_of
+from pm4py_bonita.phrases import counted, quoted
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ def _times(table: Table, case: Integers) -> tuple[Numbers | None, Numbers | None
     starts = others[0]
     unknown = starts.isna().to_numpy()
     if unknown.any():
-        messages.warn(
+        warn(
             f"Column {quoted(starts.name)} has {counted(int(unknown.sum()), 'missing value')}, the "
             f"first at {place(starts, int(unknown.argmax()))}. Those activities take no time."
         )

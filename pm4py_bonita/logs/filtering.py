@@ -10,12 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import OptionError
+from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs.events import Events, events_of
 from pm4py_bonita.logs.grouping import distinct_sequences
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.labels import Integers, Mask
-from pm4py_bonita.logs.messages import warn
 from pm4py_bonita.logs.tables import Table, kind_of, table_of
 
 Log = TypeVar("Log")

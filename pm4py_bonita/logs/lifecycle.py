@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.labels import Integers, Mask
-from pm4py_bonita.logs.messages import counted, listed, quoted, warn
 from pm4py_bonita.logs.ordering import Numbers
+from pm4py_bonita.phrases import counted, listed, quoted
 
 START, COMPLETE, ABORT, OTHER = range(4)  # also their order at one moment
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pm4py_bonita.errors import LogError
-from pm4py_bonita.logs.messages import quoted
+from pm4py_bonita.phrases import quoted
 
 MAX_ACTIVITIES = 5_000
 MAX_CASE_LENGTH = 50_000

@@ -2,41 +2,14 @@
 
 from __future__ import annotations
 
-import inspect
-import warnings
 from collections.abc import Iterable
-from pathlib import Path
 
 import pandas as pd
 
-from pm4py_bonita.errors import BonitaWarning, LogError
+from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.phrases import counted, listed, quoted
 
 PLACES = ("line", "row", "event")  # a reader names its index so, and messages point into the file
-_PACKAGE = str(Path(__file__).parent.parent)
-
-
-def warn(message: str) -> None:
-    """Raise a doubt, blamed on the caller's line and not on one of ours."""
-    level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, BonitaWarning, stacklevel=level)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def quoted(value: object) -> str:
-    """A user's text on one short line."""
-    text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listed(values: Iterable[object], most: int = 40) -> str:
-    names = [quoted(value) for value in values]
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return (", ".join(names[:most]) or "none") + more
 
 
 def place(column: pd.Series, position: int) -> str:

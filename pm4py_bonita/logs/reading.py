@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import LogError, OptionError
+from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.columns import join_dates_and_clocks, recognise
 from pm4py_bonita.logs.formats.content import Format, to_utf8, unpack
@@ -30,6 +30,7 @@ from pm4py_bonita.logs.times import (
     refuse_unknown_times,
     ticks_of,
 )
+from pm4py_bonita.phrases import counted, quoted
 
 _STANDARD = Keys(ACTIVITY, TIMESTAMP, CASE_ID, START_TIMESTAMP, LIFECYCLE)
 
@@ -87,13 +88,13 @@ def read_log(
     )
     log = load(path, options)
     if log.found.timestamp_key is None and not row_order:
-        messages.warn(
+        warn(
             "The file has no timestamps, so events are taken in the order of their rows. "
             f"pm4py needs a column {TIMESTAMP!r}, so they were given times one second apart."
         )
     if log.empty_traces:
-        messages.warn(
-            f"Left out {messages.counted(log.empty_traces, 'empty trace')}, which a frame cannot "
+        warn(
+            f"Left out {counted(log.empty_traces, 'empty trace')}, which a frame cannot "
             "hold. To mine with them, use the command line or an EventLog."
         )
     return log.frame.reset_index(drop=True)
@@ -117,11 +118,11 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
     except LogError as error:
         if options.start_timestamp_key or not found.start_timestamp_key:
             raise
-        doubt = f"Column {messages.quoted(found.start_timestamp_key)} gives no start times. {error}"
+        doubt = f"Column {quoted(found.start_timestamp_key)} gives no start times. {error}"
     # Nobody asked for these start times, so they must not stand in the way of the rest.
     found = replace(found, start_timestamp_key=None)
     log = FileLog(_standardise(frame, found, options), found, empty_traces)
-    messages.warn(doubt)
+    warn(doubt)
     return log
 
 

@@ -13,9 +13,9 @@ from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
 from pm4py_bonita.logs.formats.options import ReadOptions
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.lifecycle import has_start_and_complete
-from pm4py_bonita.logs.messages import counted, quoted
 from pm4py_bonita.logs.reading import FileLog, load
 from pm4py_bonita.logs.tables import check_durations
+from pm4py_bonita.phrases import counted, quoted
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import OptionError
+from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.names import usual_columns
+from pm4py_bonita.phrases import counted
 
 Kind = Literal["pandas", "traces", "stream", "polars", "spark"]
 
@@ -89,7 +90,7 @@ def settle_keys(keys: Keys, columns: Sequence[str]) -> Keys:
         if columns.count(name) > 1:
             raise messages.doubled_column(name)
     if timeless and (others := usual_columns("timestamp_key", columns)):
-        messages.warn(
+        warn(
             f"The log has no column {TIMESTAMP!r}, so events are taken in the order of their "
             f"rows. To order them by time, pass timestamp_key={others[0]!r}."
         )
@@ -137,8 +138,8 @@ def _table_of_traces(log: Any, keys: Keys) -> Table:
             frame[case_key] = values.repeat(lengths).to_numpy()
     keys = settle_keys(keys, list(frame.columns))
     if 0 in lengths:
-        messages.warn(
+        warn(
             f"Events are grouped into cases by {case_key!r}, which leaves out "
-            f"{messages.counted(lengths.count(0), 'empty trace')}."
+            f"{counted(lengths.count(0), 'empty trace')}."
         )
     return Table(frame, keys)

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pm4py_bonita.errors import LogError, OptionError
+from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import dates
 from pm4py_bonita.logs.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, Readings
 from pm4py_bonita.logs.labels import Integers, refuse_missing
-from pm4py_bonita.logs.messages import place, quoted, warn
+from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.ordering import Numbers
+from pm4py_bonita.phrases import quoted
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}

@@ -14,9 +14,10 @@ from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
 
+from pm4py_bonita.errors import warn
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.costs import CostSearch, CostTable, cost_model
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.language import START, Language
 from pm4py_bonita.progress import progress_bar
 
@@ -44,6 +45,15 @@ class Alignment:
 def align(graph: FlowGraph, variants: Variants) -> tuple[Alignment, ...]:
     """An optimal alignment for each trace. The graph must be sound."""
     return Aligner(graph).align_all(variants)
+
+
+def warn_if_unrelated(graph: FlowGraph, variants: Variants) -> None:
+    tasks = {node.label for node in graph.nodes if node.kind is Kind.TASK}
+    if tasks and tasks.isdisjoint(variants.activities):
+        warn(
+            f"No task of the model, such as {min(tasks)!r}, is an activity of the log. "
+            "Check that the two belong together, and that activity_key names the right column."
+        )
 
 
 class Aligner:

@@ -26,7 +26,7 @@ def _bulk(graph: FlowGraph) -> int:
 
 
 def _tidy(graph: FlowGraph) -> FlowGraph:
-    return _renumbered(_one_job_each(_merged(_one_job_each(graph))))
+    return _renumbered(with_explicit_gateways(_merged(with_explicit_gateways(graph))))
 
 
 def _merged(graph: FlowGraph) -> FlowGraph:
@@ -71,7 +71,7 @@ def _merged(graph: FlowGraph) -> FlowGraph:
     return FlowGraph(tuple(nodes[old] for old in after), tuple(flows))
 
 
-def _one_job_each(graph: FlowGraph) -> FlowGraph:
+def with_explicit_gateways(graph: FlowGraph) -> FlowGraph:
     """Give a gateway of its own to each split or join that a node does beside its own job."""
     draft = Draft(list(graph.nodes))
     way_in = list(range(len(graph.nodes)))

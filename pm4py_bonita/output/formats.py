@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import vl_convert
 
-from pm4py_bonita.logs.messages import warn
+from pm4py_bonita.errors import warn
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 

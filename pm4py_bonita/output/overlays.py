@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.output.text import counted, duration
+from pm4py_bonita.output.text import duration
 from pm4py_bonita.output.usage import Counts, Times
+from pm4py_bonita.phrases import counted
 
 OVERLAYS = ("frequency", "performance")
 

@@ -9,7 +9,8 @@ from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.output.findings import Deviant, Findings, Step
 from pm4py_bonita.output.markup import name, names, step, table
 from pm4py_bonita.output.rework import Loop, Rework
-from pm4py_bonita.output.text import counted, duration, escaped, percent
+from pm4py_bonita.output.text import duration, escaped, percent
+from pm4py_bonita.phrases import counted
 
 _OPEN_ROWS, _MOST_ROWS = 8, 500
 _MOST_CHIPS = 60

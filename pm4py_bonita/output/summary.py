@@ -10,7 +10,7 @@ from pm4py_bonita.output.layout import lay_out
 from pm4py_bonita.output.markup import name, names, step
 from pm4py_bonita.output.overlays import Overlay
 from pm4py_bonita.output.svg import svg_of
-from pm4py_bonita.output.text import counted
+from pm4py_bonita.phrases import counted
 
 _LISTED = 6
 _SMALLEST_SCALE = 0.6  # below this the labels cannot be read, so a wide model scrolls instead

@@ -113,11 +113,3 @@ def percent(share: float) -> str:
     if 0.99 < share < 1:
         return ">99.9%" if share > 0.999 else f"{share:.1%}"
     return f"{_rounded(100 * share)}%"
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    """
-    >>> counted(1, "case"), counted(1200, "activity", "activities")
-    ('1 case', '1,200 activities')
-    """
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

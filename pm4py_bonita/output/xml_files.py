@@ -5,7 +5,7 @@ from __future__ import annotations
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from pm4py_bonita.logs.messages import warn
+from pm4py_bonita.errors import warn
 from pm4py_bonita.output.text import storable
 
 

@@ -8,26 +8,7 @@ from math import nan
 
 import networkx as nx
 
-from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
-
-
-def with_explicit_gateways(graph: FlowGraph) -> FlowGraph:
-    """The same model, drawn so that a node is a task, an event, a join or a split, and only one.
-
-    The measures are taken on this drawing, so that no style of drawing looks simpler than another.
-    """
-    draft = Draft(list(graph.nodes))
-    entries, exits = list(range(len(graph.nodes))), list(range(len(graph.nodes)))
-    for index, node in enumerate(graph.nodes):
-        joins, splits = len(graph.predecessors[index]) > 1, len(graph.successors[index]) > 1
-        if joins and not node.is_gateway:
-            entries[index] = draft.add(Kind.EXCLUSIVE)
-            draft.connect(entries[index], index)
-        if splits and (joins or not node.is_gateway):
-            exits[index] = draft.add(node.kind if node.is_gateway else Kind.EXCLUSIVE)
-            draft.connect(index, exits[index])
-    draft.flows.extend((exits[source], entries[target]) for source, target in graph.flows)
-    return draft.finished()
+from pm4py_bonita.model.graph import FlowGraph, Kind
 
 
 def control_flow_complexity(graph: FlowGraph) -> int:

@@ -9,13 +9,10 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.replay import Alignment
+from pm4py_bonita.model.simplify import with_explicit_gateways
 from pm4py_bonita.model.soundness import flaw
 from pm4py_bonita.quality.accuracy import Accuracy, by_alignments
-from pm4py_bonita.quality.complexity import (
-    control_flow_complexity,
-    structuredness,
-    with_explicit_gateways,
-)
+from pm4py_bonita.quality.complexity import control_flow_complexity, structuredness
 
 METHODS = ("alignments", "token_replay")
 
@@ -65,6 +62,7 @@ def measure(
 
 def evaluation_of(graph: FlowGraph, accuracy: Accuracy) -> Evaluation:
     """Add the measures that need no log."""
+    # With every split and join drawn as a gateway, no style looks simpler than another.
     drawn, reason = with_explicit_gateways(graph), flaw(graph)
     return Evaluation(
         **vars(accuracy),

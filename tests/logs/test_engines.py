@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 from log_support import counted, log_of
-from support import frame_of
+from support import frame_of, outline
 
 from pm4py_bonita import discover, filter_rare_variants
 from pm4py_bonita.errors import BonitaWarning, LogError, OptionError
@@ -51,11 +51,6 @@ def engine(request, monkeypatch):
     return lambda frame: polars.from_pandas(frame).lazy()
 
 
-def shape_of(model):
-    flows = [(f.get_source().get_id(), f.get_target().get_id()) for f in model.get_flows()]
-    return sorted((node.get_id(), node.get_name()) for node in model.get_nodes()), sorted(flows)
-
-
 def test_every_engine_gives_the_model_of_pandas(engine):
     log = frame_of(["abcd", "acbd", "aed", "abcbcd", ["a", "é `x`", "d"]] * 20)
     log[TIMESTAMP] = log[TIMESTAMP].dt.floor("2min")  # ties
@@ -64,7 +59,7 @@ def test_every_engine_gives_the_model_of_pandas(engine):
     keys = dict(zip(["case_id_key", "activity_key", "timestamp_key"], names.values(), strict=True))
     with warnings.catch_warnings(action="ignore"):
         assert variants_of(engine(log), Keys(**keys)) == variants_of(log, Keys(**keys))
-        assert shape_of(discover(engine(log), **keys)) == shape_of(discover(log, **keys))
+        assert outline(discover(engine(log), **keys)) == outline(discover(log, **keys))
 
 
 def test_numbers_as_keys_and_iso_text_as_times(engine):

@@ -1,15 +1,12 @@
 import random
-from collections import Counter
-from dataclasses import replace
 from itertools import combinations, permutations
 
 import pm4py
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import is_sound, language
+from support import is_sound, language, variants_with
 
-from pm4py_bonita.logs.variants import variants_from_counts
 from pm4py_bonita.mining.classic import mine_classic
 from pm4py_bonita.mining.directly_follows import END, START
 from pm4py_bonita.mining.loop_blocks import loop_blocks
@@ -24,15 +21,8 @@ RUNNING_EXAMPLE = (
 )
 
 
-def variants_of(traces, overlaps=()):
-    """`overlaps` holds pairs of names, one for each case in which the two overlap."""
-    variants = variants_from_counts(Counter(map(tuple, traces)))
-    pairs = Counter(tuple(sorted(map(variants.activities.index, pair))) for pair in overlaps)
-    return replace(variants, overlaps=pairs)
-
-
 def behaviour(traces, overlaps=(), longest=8):
-    model = to_bpmn(mine_classic(variants_of(traces, overlaps)).graph)
+    model = to_bpmn(mine_classic(variants_with(traces, overlaps)).graph)
     return {"".join(trace) for trace in language(model, longest)}
 
 
@@ -59,14 +49,14 @@ def control_flow_complexity(graph):
 )
 def test_the_papers_figures(process, longest, size, complexity):
     tree = pm4py.parse_process_tree(process)
-    graph = mine_classic(variants_of(language(tree, longest))).graph
+    graph = mine_classic(variants_with(language(tree, longest))).graph
     # Longer traces than the log has, so that a loop has to be one.
     assert language(to_bpmn(graph), longest + 3) == language(tree, longest + 3)
     assert (len(graph.nodes), control_flow_complexity(graph)) == (size, complexity)
 
 
 def test_the_stages_of_the_running_example():
-    variants = variants_of(language(pm4py.parse_process_tree(RUNNING_EXAMPLE), 12))
+    variants = variants_with(language(pm4py.parse_process_tree(RUNNING_EXAMPLE), 12))
     mined = mine_classic(variants)
     name = {**dict(enumerate(variants.activities)), START: "[", END: "]"}
 
@@ -97,7 +87,7 @@ def test_the_stages_of_the_running_example():
 )
 def test_processes_beyond_the_figures(process):
     tree = pm4py.parse_process_tree(process)
-    graph = mine_classic(variants_of(language(tree, 8))).graph
+    graph = mine_classic(variants_with(language(tree, 8))).graph
     assert language(to_bpmn(graph), 9) == language(tree, 9)
 
 
@@ -137,7 +127,7 @@ def test_repair_spares_the_concurrency_elsewhere():
 
 def test_repair_spares_the_rest_of_a_block():
     log = ["".join(order) + "z" for order in permutations("abc")] + ["yaz"] * 30
-    variants = variants_of(log)
+    variants = variants_with(log)
     assert mine_classic(variants).parallel == {(1, 2)}
 
 
@@ -163,22 +153,22 @@ def test_an_overlap_that_cannot_be_drawn_leaves_no_mark():
 @pytest.mark.parametrize("cases", [30, 500])
 def test_twenty_parallel_tasks(cases):
     rng, tasks = random.Random(0), [f"t{i}" for i in range(20)]
-    mined = mine_classic(variants_of(rng.sample(tasks, 20) for _ in range(cases)))
+    mined = mine_classic(variants_with(rng.sample(tasks, 20) for _ in range(cases)))
     assert len(mined.parallel) == 190
     assert len(mined.graph.nodes) == 24
 
 
 def test_a_long_chain():
     chain = [f"t{i:04}" for i in range(1500)]
-    assert len(mine_classic(variants_of([chain])).graph.nodes) == 1502
-    assert len(mine_classic(variants_of([chain * 2])).graph.nodes) == 1504
+    assert len(mine_classic(variants_with([chain])).graph.nodes) == 1502
+    assert len(mine_classic(variants_with([chain * 2])).graph.nodes) == 1504
 
 
 def test_repair_of_a_long_chain_of_blocks():
     chain = [f"t{i:04}" for i in range(600)]
     swapped = [chain[i + (1, -1, 0)[i % 3]] for i in range(600)]
     cut_short = [chain[:301]] * 3  # these stop inside one of the 200 blocks
-    assert len(mine_classic(variants_of([chain, swapped, *cut_short])).parallel) == 199
+    assert len(mine_classic(variants_with([chain, swapped, *cut_short])).parallel) == 199
 
 
 @st.composite
@@ -190,7 +180,7 @@ def chaotic_logs(draw, names):
     traces = draw(st.lists(st.tuples(trace, st.integers(1, 4)), min_size=1, max_size=8))
     meeting = sorted({pair for t, _ in traces for pair in combinations(sorted(set(t)), 2)})
     overlaps = draw(st.lists(st.sampled_from(meeting), max_size=4)) if meeting else []
-    return variants_of([t for t, times in traces for _ in range(times)], overlaps)
+    return variants_with([t for t, times in traces for _ in range(times)], overlaps)
 
 
 @settings(max_examples=500)

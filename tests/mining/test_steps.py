@@ -1,11 +1,10 @@
-from collections import Counter
 from graphlib import TopologicalSorter
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import variants_with
 
-from pm4py_bonita.logs.variants import variants_from_counts
 from pm4py_bonita.mining.branching import NotNestable, alternatives
 from pm4py_bonita.mining.concurrency import concurrent_pairs
 from pm4py_bonita.mining.digraph import neighbours, reachable
@@ -17,12 +16,8 @@ from pm4py_bonita.mining.looping_edges import looping_edges
 A, B, C, D = range(4)
 
 
-def variants_of(traces):
-    return variants_from_counts(Counter(map(tuple, traces)))
-
-
 def test_directly_follows_counts_cases_and_empty_traces():
-    follows = directly_follows(variants_of(["ab", "ab", "b", ""]))
+    follows = directly_follows(variants_with(["ab", "ab", "b", ""]))
     assert follows == {(START, A): 2, (A, B): 2, (B, END): 3, (START, B): 1, (START, END): 1}
 
 
@@ -40,13 +35,13 @@ def test_directly_follows_counts_cases_and_empty_traces():
     ],
 )
 def test_concurrency_is_told_from_loops(log, concurrent, in_step):
-    variants = variants_of(log)
+    variants = variants_with(log)
     found = concurrent_pairs(variants, directly_follows(variants))
     assert ((A, B) in found.pairs, (A, B) in found.in_step) == (concurrent, in_step)
 
 
 def test_a_loop_inside_a_loop_is_a_block_of_its_own():
-    edges = set(directly_follows(variants_of(["abcbcdabcd"])))
+    edges = set(directly_follows(variants_with(["abcbcdabcd"])))
     looping = looping_edges(edges, set())
     assert looping == {(C, B), (D, A)}
     assert loop_blocks(edges, looping, set()) == (
@@ -57,7 +52,7 @@ def test_a_loop_inside_a_loop_is_a_block_of_its_own():
 
 @given(st.lists(st.text("abcdef", max_size=8), min_size=1, max_size=5))
 def test_looping_edges_break_every_cycle_and_cut_nothing_off(log):
-    edges = set(directly_follows(variants_of(log)))
+    edges = set(directly_follows(variants_with(log)))
     looping = looping_edges(edges, set())
     successors, predecessors = neighbours(edges - looping)
     nodes = {node for edge in edges for node in edge}
@@ -69,7 +64,7 @@ def test_looping_edges_break_every_cycle_and_cut_nothing_off(log):
 
 
 def test_the_longest_path_is_walked_first():
-    edges = set(directly_follows(variants_of(["a", "bc"])))
+    edges = set(directly_follows(variants_with(["a", "bc"])))
     assert depth_first(edges) == [(START, B), (B, C), (C, END), (START, A), (A, END)]
 
 

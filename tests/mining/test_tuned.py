@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pm4py.objects.log.obj import Event, EventLog, Trace
-from support import frame_of, is_sound, language, tasks_of
+from support import frame_of, is_sound, language, outline, tasks_of
 
 from pm4py_bonita import OptionError, discover, evaluate, explain
 from pm4py_bonita.model.convert import from_bpmn
@@ -71,11 +71,6 @@ def cases_of(process, count, noise=0.0):
         else:
             case.insert(rng.randrange(len(case)), rng.choice(case))
     return cases
-
-
-def outline(model):
-    nodes = sorted((node.get_id(), node.get_name()) for node in model.get_nodes())
-    return nodes, sorted((f.get_id(), f.source.id, f.target.id) for f in model.get_flows())
 
 
 PROCESSES = {

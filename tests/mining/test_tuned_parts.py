@@ -1,14 +1,13 @@
 """Parts of the default miner whose faults a whole model would hide."""
 
 import random
-from collections import Counter
 
 import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import variants_with
 
-from pm4py_bonita.logs.variants import variants_from_counts
 from pm4py_bonita.mining.directly_follows import END, START
 from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint
 from pm4py_bonita.mining.tuned.bulk import level_bulk
@@ -20,7 +19,7 @@ from pm4py_bonita.mining.tuned.verdict import explains
 
 
 def packed_log(cases):
-    return packed(variants_from_counts(Counter(map(tuple, cases))))
+    return packed(variants_with(cases))
 
 
 def all_its_steps_explain(cases):

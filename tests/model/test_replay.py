@@ -14,9 +14,9 @@ from pm4py_bonita.model.convert import from_bpmn, to_bpmn
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.model.replay import Aligner, align
 
-N_SHAPE = ("start P1 a P2 c P4 end", "P1 b P3 d P4", "P2 P3")
+N_SHAPE = ("start>+1>a>+2>c>+4>end", "+1>b>+3>d>+4", "+2>+3")
 # Each flow into the join can be reached silently, but never both in one run.
-CROSSED = ("start X1 P1 X2 P3 c end", "X1 P2 X3 P3", "P1 a X3", "P2 b X2")
+CROSSED = ("start>x1>+1>x2>+3>c>end", "x1>+2>x3>+3", "+1>a>x3", "+2>b>x2")
 
 
 def pm4py_costs(model, log):
@@ -83,7 +83,7 @@ def test_every_run_of_the_model_fits(tree):
     assert not any(aligner.align(trace).cost for trace in language(model, 4))
 
 
-@pytest.mark.parametrize("paths", [N_SHAPE, CROSSED, ("start a b end", "a c b a", "start c end")])
+@pytest.mark.parametrize("paths", [N_SHAPE, CROSSED, ("start>a>b>end", "a>c>b>a", "start>c>end")])
 def test_models_that_no_tree_gives(paths):
     graph, random = graph_of_paths(*paths), Random(0)
     log = [random.choices("abcd", k=random.randint(1, 5)) for _ in range(40)]
@@ -117,7 +117,7 @@ def test_a_loop_is_not_taken_without_need():
 
 def test_twenty_parallel_tasks_with_deviating_cases():
     names = [f"t{n:02}" for n in range(20)]
-    graph = graph_of_paths("start a P1", *(f"P1 {name} P2" for name in names), "P2 z end")
+    graph = graph_of_paths("start>a>+1", *(f"+1>{name}>+2" for name in names), "+2>z>end")
     order = Random(0).sample(names, 20)
     expected = {
         ("a", *order, "z"): 0,
@@ -136,7 +136,7 @@ def test_twenty_parallel_tasks_with_deviating_cases():
 
 def test_a_chain_of_1500_tasks():
     names = [f"t{n}" for n in range(1500)]
-    graph = graph_of_paths(" ".join(["start", *names, "end"]))
+    graph = graph_of_paths(">".join(["start", *names, "end"]))
     alignment = Aligner(graph).align(["stray", *names[:700], *names[800:]])
     assert alignment.cost == 101
     assert run_of(graph, alignment) == names

@@ -1,27 +1,15 @@
 from collections import Counter
+from itertools import pairwise
 
 import pm4py
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from processes import graph_of_paths
 from support import language
 
 from pm4py_bonita.model.convert import from_bpmn, to_bpmn
-from pm4py_bonita.model.graph import Draft, Kind
 from pm4py_bonita.model.simplify import simplify
-
-
-def graph_of(flows):
-    """`<` is the start and `>` the end; `+1` is a parallel gateway and `x1` an exclusive one."""
-    kinds = {"<": Kind.START, ">": Kind.END, "+": Kind.PARALLEL, "x": Kind.EXCLUSIVE}
-    draft, index = Draft(), {}
-    for pair in (flow.split("-") for flow in flows):
-        for name in pair:
-            if name not in index:
-                kind = kinds.get(name[0], Kind.TASK)
-                index[name] = draft.add(kind, name if kind is Kind.TASK else "")
-        draft.connect(*(index[name] for name in pair))
-    return draft.finished()
 
 
 def assert_nothing_needless(graph):
@@ -37,15 +25,15 @@ def assert_nothing_needless(graph):
 @pytest.mark.parametrize(
     ("flows", "size"),
     [
-        ("<-x1 x1-a a-+1 +1->", 3),
-        ("<-x1 x1-x2 x1-x2 x1-a a-x2 x2->", 5),
-        ("<-a <-b a-c a-d b-c b-d c-> d->", 10),
-        ("<-a a-b a-c b-b b-c c-b c-c b-d b-e c-d c-e d-> e->", 12),
-        ("<-+1 +1-a +1-b a-+2 b-+3 +2-+4 +2-+5 +3-+4 +3-+5 +4-c +5-d c-+6 d-+6 +6->", 10),
+        ("start>x1 x1>a a>+1 +1>end", 3),
+        ("start>x1 x1>x2 x1>x2 x1>a a>x2 x2>end", 5),
+        ("start>a start>b a>c a>d b>c b>d c>end d>end", 10),
+        ("start>a>b>b>c>c>b>d>end a>c>d b>e>end c>e", 12),
+        ("start>+1>a>+2>+4>c>+6>end +1>b>+3>+5>d>+6 +2>+5 +3>+4", 10),
     ],
 )
 def test_known_models_get_their_least_size(flows, size):
-    graph = graph_of(flows.split())
+    graph = graph_of_paths(flows)
     simple = simplify(graph)
     assert len(simple.nodes) == size
     assert_nothing_needless(simple)
@@ -57,8 +45,8 @@ walks = st.lists(st.sampled_from(["a", "b", "c", "d", "e", "x1", "x2", "x3"]), m
 
 @given(st.lists(walks, min_size=1, max_size=6))
 def test_any_graph_of_choices_keeps_its_behaviour(paths):
-    steps = {step for path in paths for step in zip(["<", *path], [*path, ">"], strict=True)}
-    graph = graph_of(sorted(map("-".join, steps)))
+    steps = {step for path in paths for step in pairwise(["start", *path, "end"])}
+    graph = graph_of_paths(*sorted(map(">".join, steps)))
     simple = simplify(graph)
     assert_nothing_needless(simple)
     assert language(to_bpmn(simple), 4) == language(to_bpmn(graph), 4)

@@ -3,28 +3,12 @@ from collections import Counter
 from itertools import combinations
 
 import pytest
+from processes import graph_of_paths
 from support import is_sound
 
 from pm4py_bonita.model.convert import to_bpmn
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.soundness import flaw, simultaneous_tasks
-
-GATEWAYS = {"+": Kind.PARALLEL, "x": Kind.EXCLUSIVE}
-EVENTS = {"start": Kind.START, "end": Kind.END}
-
-
-def graph_of(paths):
-    """A graph from paths such as `start>+1>a`, where +1 is parallel and x1 exclusive."""
-    paths = [path.split(">") for path in paths.split()]
-    names = list(dict.fromkeys(name for path in paths for name in path))
-    number = {name: index for index, name in enumerate(names)}
-    kinds = [EVENTS.get(name) or GATEWAYS.get(name[0], Kind.TASK) for name in names]
-    return FlowGraph(
-        tuple(
-            Node(k, name if k is Kind.TASK else "") for k, name in zip(kinds, names, strict=True)
-        ),
-        tuple((number[p[i]], number[p[i + 1]]) for p in paths for i in range(len(p) - 1)),
-    )
 
 
 def markings_if_sound(graph):
@@ -71,7 +55,7 @@ def mutated(graph, rng):
         return len(nodes) - 1
 
     for _ in range(rng.choice([1, 1, 2])):
-        kind, other = rng.choices(list(GATEWAYS.values()), k=2)
+        kind, other = rng.choices([Kind.PARALLEL, Kind.EXCLUSIVE], k=2)
         match rng.randrange(6):
             case 0:
                 somewhere(Kind.TASK)
@@ -87,7 +71,7 @@ def mutated(graph, rng):
 def test_verdicts_and_simultaneous_tasks_match_the_token_game():
     rng, seen = random.Random(0), Counter()
     for _ in range(120):
-        sound = graph_of("start>end")
+        sound = graph_of_paths("start>end")
         while len(sound.nodes) < 16:
             graph = mutated(sound, rng)
             markings = markings_if_sound(graph)
@@ -121,8 +105,8 @@ def test_verdicts_and_simultaneous_tasks_match_the_token_game():
     ],
 )
 def test_sound_models_have_no_flaw(paths):
-    assert flaw(graph_of(paths)) is None
-    assert is_sound(to_bpmn(graph_of(paths)))
+    assert flaw(graph_of_paths(paths)) is None
+    assert is_sound(to_bpmn(graph_of_paths(paths)))
 
 
 @pytest.mark.parametrize(
@@ -135,9 +119,9 @@ def test_sound_models_have_no_flaw(paths):
     ],
 )
 def test_a_flaw_of_behaviour_is_named(paths, reason):
-    assert reason in flaw(graph_of(paths))
-    assert simultaneous_tasks(graph_of(paths)) is None
-    assert markings_if_sound(graph_of(paths)) is None
+    assert reason in flaw(graph_of_paths(paths))
+    assert simultaneous_tasks(graph_of_paths(paths)) is None
+    assert markings_if_sound(graph_of_paths(paths)) is None
 
 
 @pytest.mark.parametrize(
@@ -152,12 +136,12 @@ def test_a_flaw_of_behaviour_is_named(paths, reason):
     ],
 )
 def test_a_flaw_of_shape_is_named(paths, reason):
-    assert flaw(graph_of(paths)) == reason
+    assert flaw(graph_of_paths(paths)) == reason
 
 
 def test_wide_and_long_models_are_decided():
     wide = "start>+1 +2>end " + " ".join(f"+1>a{i}>b{i}>+2" for i in range(60))
-    assert flaw(graph_of(wide)) is None
-    assert flaw(graph_of(wide + " a7>b8"))
+    assert flaw(graph_of_paths(wide)) is None
+    assert flaw(graph_of_paths(wide + " a7>b8"))
     long = " ".join(f"+{i}>a{i}>+{i + 1} +{i}>b{i}>+{i + 1}" for i in range(1500))
-    assert flaw(graph_of(f"start>+0 {long} +1500>end")) is None
+    assert flaw(graph_of_paths(f"start>+0 {long} +1500>end")) is None

@@ -15,7 +15,7 @@ from pm4py_bonita.quality.accuracy import _transitions
 
 pytestmark = pytest.mark.filterwarnings("ignore:No task of the model")
 
-DEADLOCK = ("start X1 a P1 end", "X1 b P1")
+DEADLOCK = ("start>x1>a>+1>end", "x1>b>+1")
 
 
 def model_of(*paths):
@@ -99,8 +99,8 @@ def test_size_and_cfc(tree, size, cfc):
 
 def test_hidden_gateways_count():
     log = frame_of(["abd"])
-    explicit = model_of("start a X1 b X2 d end", "X1 c X2")
-    assert evaluate(log, model_of("start a b d end", "a c d")) == evaluate(log, explicit)
+    explicit = model_of("start>a>x1>b>x2>d>end", "x1>c>x2")
+    assert evaluate(log, model_of("start>a>b>d>end", "a>c>d")) == evaluate(log, explicit)
 
 
 @given(trees(leaves=10))
@@ -109,7 +109,7 @@ def test_a_process_tree_is_wholly_structured(tree):
 
 
 def test_a_flow_across_a_block_leaves_only_the_main_line_structured():
-    model = model_of("start a X1 b X2 d X4 end", "X1 c X3 e X4", "X2 X3")
+    model = model_of("start>a>x1>b>x2>d>x4>end", "x1>c>x3>e>x4", "x2>x3")
     assert evaluate(frame_of(["abd"]), model).structuredness == 3 / 11
 
 
@@ -122,7 +122,7 @@ def test_an_unsound_model_gets_a_reason_and_no_alignments():
 
 
 def test_a_dead_end_has_no_structuredness():
-    result = evaluate(frame_of(["a"]), model_of("start X1 a end", "X1 b"))
+    result = evaluate(frame_of(["a"]), model_of("start>x1>a>end", "x1>b"))
     assert math.isnan(result.structuredness)
     assert "'b'" in result.flaw
 

@@ -7,16 +7,16 @@ from collections import Counter
 from pyspark.sql import Column, DataFrame, types
 from pyspark.sql import functions as sql
 
-from pm4py_bonita.errors import LogError, OptionError
+from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.dates import ISO_FORMATS
 from pm4py_bonita.logs.keys import LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.labels import text_of
 from pm4py_bonita.logs.lifecycle import has_start_and_complete
 from pm4py_bonita.logs.limits import check_activities, check_case_length
-from pm4py_bonita.logs.messages import counted, quoted
 from pm4py_bonita.logs.tables import settle_keys
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
+from pm4py_bonita.phrases import counted, quoted
 
 _MOST_TRANSITIONS = 1_000
 
@@ -45,7 +45,7 @@ def count_variants(log: DataFrame, keys: Keys) -> Variants:
         counts[tuple(map(text_of, trace))] += cases
         tied_cases += tied
     if tied_cases:
-        messages.warn(
+        warn(
             f"In {counted(tied_cases, 'case')}, different activities share a timestamp. They were "
             "taken in the order in which Spark holds the rows, which a join or a repartition can "
             "change. To fix their order, call orderBy first, or give them distinct times."

@@ -13,9 +13,9 @@ import zlib
 from collections.abc import Callable
 from typing import Literal
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.formats.options import is_encoding
-from pm4py_bonita.logs.messages import listed, warn
+from pm4py_bonita.phrases import listed
 
 Format = Literal["XES", "CSV", "Parquet", "Excel"]
 

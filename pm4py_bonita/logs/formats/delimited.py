@@ -15,10 +15,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.formats.grid import HEADER_DEPTH, SPACES, find_header, tidy
 from pm4py_bonita.logs.formats.options import ReadOptions
-from pm4py_bonita.logs.messages import counted, quoted, warn
+from pm4py_bonita.phrases import counted, quoted
 
 HEAD_BYTES = 1 << 18  # enough to hold the header
 _SEPARATORS = ",;\t|"

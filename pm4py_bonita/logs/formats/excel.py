@@ -13,7 +13,7 @@ from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.formats.content import damaged
 from pm4py_bonita.logs.formats.grid import HEADER_DEPTH, find_header, tidy
 from pm4py_bonita.logs.formats.options import ReadOptions
-from pm4py_bonita.logs.messages import listed, quoted
+from pm4py_bonita.phrases import listed, quoted
 
 Rows = list[list[str]]
 

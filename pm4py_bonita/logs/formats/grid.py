@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pm4py_bonita.errors import warn
 from pm4py_bonita.logs.formats.options import ReadOptions
 from pm4py_bonita.logs.limits import MAX_ACTIVITIES
-from pm4py_bonita.logs.messages import counted, quoted, warn
 from pm4py_bonita.logs.names import named_columns, usual_columns
+from pm4py_bonita.phrases import counted, quoted
 
 HEADER_DEPTH = 100  # rows that may stand above the header
 

@@ -10,11 +10,11 @@ from xml.parsers import expat
 
 import pandas as pd
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.formats.content import damaged
 from pm4py_bonita.logs.formats.fast_xes import read_fast
 from pm4py_bonita.logs.keys import CASE_ID, TIMESTAMP
-from pm4py_bonita.logs.messages import counted, quoted, warn
+from pm4py_bonita.phrases import counted, quoted
 
 Attributes = dict[str, Any]
 
