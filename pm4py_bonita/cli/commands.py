@@ -17,7 +17,9 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.explanation import Explanation
 from pm4py_bonita.files import check_writable, write_whole
 from pm4py_bonita.logs.formats.options import ReadOptions
+from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.sources import OpenedLog, open_log
+from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.miner import check_options
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.output.formats import PICTURE_SUFFIXES
@@ -41,15 +43,13 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
         raise OptionError("--title is for the report. Add -o with .html.")
 
     opened = _open(arguments, tell, lazy=not shows_times and ".html" not in suffixes)
+    variants = variants_of(opened.log, opened.keys)
     explanation = discovery.explain(
-        opened.log,
-        variant=arguments.variant,
-        noise_threshold=arguments.noise_threshold,
-        **asdict(opened.keys),
+        variants, variant=arguments.variant, noise_threshold=arguments.noise_threshold
     )
     for file in files:
         with _status("writing"):
-            _write(file, explanation, opened, arguments)
+            _write(file, explanation, opened, variants, arguments)
     return results.of_discovery(from_bpmn(explanation.model), explanation, files)
 
 
@@ -63,9 +63,15 @@ def _check_output(file: Path, log: Path) -> None:
         )
 
 
-def _write(file: Path, explanation: Explanation, opened: OpenedLog, arguments: Namespace) -> None:
+def _write(
+    file: Path,
+    explanation: Explanation,
+    opened: OpenedLog,
+    variants: Variants,
+    arguments: Namespace,
+) -> None:
     model, keys, suffix = explanation.model, asdict(opened.keys), file.suffix.lower()
-    shown = None if arguments.overlay == "none" else opened.log
+    shown = {"none": None, "frequency": variants, "performance": opened.log}[arguments.overlay]
     if suffix == ".bpmn":
         export.write_bpmn(model, file, shown, **keys)
     elif suffix == ".pnml":

@@ -17,6 +17,8 @@ from pm4py_bonita.logs.variants import Variants
 
 def variants_of(log: Any, keys: Keys) -> Variants:
     """The variants of a pandas, Polars or PySpark frame, an EventLog or an EventStream."""
+    if isinstance(log, Variants):  # the command line counts once, for all that it writes
+        return log
     kind = kind_of(log)
     if kind == "spark":
         from pm4py_bonita.logs.engines import in_spark
