@@ -76,6 +76,7 @@ def test_the_readmes_picture_shows_todays_figures():
     def figures(svg):
         return re.findall(r"(\d+) nodes, fitness ([\d.]+), precision ([\d.]+)", svg)
 
-    ours, theirs = figures(runpy.run_path(ROOT / "docs/draw_loop.py")["picture"]())
+    draw = runpy.run_path(ROOT / "docs/pictures.py")["loop_beside_inductive_miner"]
+    ours, theirs = figures(draw())
     assert float(ours[2]) > float(theirs[2])
     assert [ours, theirs] == figures((ROOT / "docs/images/loop.svg").read_text(encoding="utf-8"))

@@ -37,8 +37,9 @@ _TYPES = dict.fromkeys([*_MEASURES, "seconds"], "float64") | {
     "problem": "object",
 }
 # Mined before the clock starts, so that imports and compiling are in nobody's time.
+# Its end depends on its start, which takes the tuned variant through its whole search.
 WARM_UP = variants_from_counts(
-    {tuple("abcd"): 30, tuple("acbd"): 30, tuple("abcbcd"): 9, ("d",): 1}
+    {tuple("abcd"): 30, tuple("acbd"): 30, tuple("abcbcd"): 9, tuple("ebcf"): 30}
 )
 
 

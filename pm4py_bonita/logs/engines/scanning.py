@@ -50,7 +50,7 @@ def scan(path: Path, options: ReadOptions, durations: bool) -> tuple[Any, Keys]:
         raise NotLazy("only Parquet and uncompressed CSV can be streamed")
     check_applicable(options, kind)
     if importlib.util.find_spec("polars") is None:
-        raise NotLazy("Polars is not installed (pip install 'pm4py-bonita[polars]')")
+        raise NotLazy("Polars is not installed (pip install polars)")
     if options.start_timestamp_key or options.lifecycle_key:
         raise NotLazy("durations need that")
     if options.date_format or options.day_first is not None:

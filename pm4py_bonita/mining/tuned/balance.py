@@ -20,7 +20,7 @@ from pm4py_bonita.mining.tuned.steps import Counts, visits
 from pm4py_bonita.mining.tuned.trial import Trial
 
 _SHARES = (2, 0.3, 0.15, 0.05, 0.015)  # from the busiest paths alone to most edges
-_FEW_ACTIVITIES = 30  # with more, only the edges near a new block are searched again
+FEW_ACTIVITIES = 30  # with more, only the edges near a new block are searched again
 _CHEAP = 2e6  # work
 
 
@@ -30,7 +30,7 @@ def best_balance(search: Search, nests: Sequence[Nest], share: float = 1.0) -> T
     first = search.best_of(by_frequency(search, {}, counts), balanced)
     assert first is not None  # without blocks, the busiest paths always make a model
     best = search.climb(first, balanced, counts, share * (0.6 if nests else 1.0))
-    is_large = len(search.bench.required) > _FEW_ACTIVITIES
+    is_large = len(search.bench.required) > FEW_ACTIVITIES
     kept: list[Nest] = []
     untried = deque(nests)
     while untried:

@@ -9,7 +9,7 @@ from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.logs.variants import Variants, cases_per_activity
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.tuned.backbone import connected
-from pm4py_bonita.mining.tuned.balance import best_balance
+from pm4py_bonita.mining.tuned.balance import FEW_ACTIVITIES, best_balance
 from pm4py_bonita.mining.tuned.blocks import QUICK, THOROUGH, Effort, Nest, blocks_of, nests_in
 from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
 from pm4py_bonita.mining.tuned.building import build
@@ -63,7 +63,9 @@ def _findings(variants: Variants) -> _Findings:
     log = with_overlaps(sampled(packed(variants), _MOST_EVENTS, required), variants)
     found = _with_blocks(log, required, QUICK)
     # Where there is a true process with large blocks, it is worth some time to get it exactly.
-    is_promising = found.is_explained or fitting(log, found.steps, found.regular.edges).all()
+    is_promising = found.is_explained or (
+        len(required) <= FEW_ACTIVITIES and fitting(log, found.steps, found.regular.edges).all()
+    )
     if is_promising and any(_may_hide_more(nest.block) for nest in found.nests):
         closer = _with_blocks(log, required, THOROUGH)
         # The two saw different samples, so a small shortfall in bits means nothing.

@@ -1,23 +1,26 @@
-"""Draw the README's picture: `python docs/draw_loop.py` writes docs/images/loop.svg."""
+"""Draw the models in the README and the docs: `python docs/pictures.py`."""
 
-import sys
 from pathlib import Path
 
 import pm4py
+from pm4py.algo.simulation.playout.process_tree.variants import extensive
 
 import pm4py_bonita
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.output.layout import lay_out
 from pm4py_bonita.output.overlays import Overlay
-from pm4py_bonita.output.svg import drawing_of
+from pm4py_bonita.output.svg import drawing_of, svg_of
 from pm4py_bonita.output.text import FONT
 from pm4py_bonita.simulation import simulate_claims
 
 SHOWN = ["Register claim", "Assess damage", "Check policy", "Close claim"]
 HEADING, MARGIN = 34, 24
+RUNNING_EXAMPLE = (
+    "->('a', X('b', ->(+(->('c', *(+('e','f'), tau), 'h'), ->('d', +('i','j'))), 'k', 'l')))"
+)
 
 
-def picture() -> str:
+def loop_beside_inductive_miner() -> str:
     log = simulate_claims(noise=0)
     log = log[log["concept:name"].isin(SHOWN)]
     models = {
@@ -47,8 +50,17 @@ def picture() -> str:
     )
 
 
+def running_example() -> str:
+    every_trace = {"max_trace_length": 12, "max_loop_occ": 2}
+    log = extensive.apply(pm4py.parse_process_tree(RUNNING_EXAMPLE), every_trace)
+    return svg_of(lay_out(from_bpmn(pm4py_bonita.discover(log, variant="classic"))), Overlay())
+
+
 if __name__ == "__main__":
-    target = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images/loop.svg"
-    target.parent.mkdir(exist_ok=True)
-    target.write_text(picture(), encoding="utf-8")
-    print(f"Wrote {target}.")
+    for name, draw in {
+        "loop": loop_beside_inductive_miner,
+        "running-example": running_example,
+    }.items():
+        target = Path(__file__).parent / f"images/{name}.svg"
+        target.write_text(draw(), encoding="utf-8")
+        print(f"Wrote {target}.")
