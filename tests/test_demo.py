@@ -57,6 +57,7 @@ def test_the_demo_writes_its_files_and_says_how_well_the_model_fits(tmp_path):
     net = pm4py.convert_to_petri_net(pm4py.read_bpmn(str(tmp_path / "demo/claims.bpmn")))
     fitness = pm4py.fitness_alignments(log, *net)["average_trace_fitness"]
     assert fitness > 0.99
+    assert language(pm4py.read_bpmn(str(tmp_path / "demo/claims.bpmn")), 10) == language(CLAIMS, 10)
     assert f"fitness {fitness:.3f}" in done.stdout
 
 

@@ -4,7 +4,7 @@ import os
 import random
 import subprocess
 import sys
-from itertools import permutations
+from itertools import cycle, permutations
 from string import ascii_lowercase
 
 import pandas as pd
@@ -152,6 +152,14 @@ def test_says_what_it_left_out():
     assert language(found.model, 5) == {("a", "b", "c")}
     assert found.left_out_activities == {"x": 1}
     assert found.left_out_flows == {("a", "c"): 2, ("a", "x"): 1, ("x", "b"): 1}
+
+
+@pytest.mark.parametrize("places", [[1], [1, 2, 3, 4]], ids=["in one place", "anywhere"])
+def test_a_rare_activity_is_kept_only_if_it_has_a_place(places):
+    cases = cases_of(seq(xor("a", "b"), xor("c", "d"), "e", "f", "g"), 1000)
+    for case, place in zip(cases[:40], cycle(places)):
+        case.insert(place, "x")
+    assert explain(frame_of(cases)).left_out_activities == ({} if places == [1] else {"x": 40})
 
 
 def test_an_optional_branch_hides_no_flow_past_its_block():

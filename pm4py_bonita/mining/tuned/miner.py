@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.logs.variants import Variants, cases_per_activity
@@ -15,6 +15,7 @@ from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
 from pm4py_bonita.mining.tuned.building import build
 from pm4py_bonita.mining.tuned.evidence import COMMON
 from pm4py_bonita.mining.tuned.folding import steps_by_level
+from pm4py_bonita.mining.tuned.interruptions import without_interruptions
 from pm4py_bonita.mining.tuned.promise import most_precise, with_fitness
 from pm4py_bonita.mining.tuned.regular import fitting, regular_model
 from pm4py_bonita.mining.tuned.sample import packed, sampled, with_overlaps
@@ -61,6 +62,10 @@ def _findings(variants: Variants) -> _Findings:
     enough = COMMON * variants.cases - 1e-9
     required = frozenset(a for a, cases in cases_per_activity(variants).items() if cases >= enough)
     log = with_overlaps(sampled(packed(variants), _MOST_EVENTS, required), variants)
+    return replace(_best_blocks(without_interruptions(log, required), required), log=log)
+
+
+def _best_blocks(log: Packed, required: frozenset[int]) -> _Findings:
     found = _with_blocks(log, required, QUICK)
     # Where there is a true process with large blocks, it is worth some time to get it exactly.
     is_promising = found.is_explained or (
