@@ -3,8 +3,7 @@
     python benchmarks/large_logs.py          # all but the last, in a few minutes
     python benchmarks/large_logs.py parquet  # 100 million events; needs Polars and 3 GB of disk
 
-Times are CPU seconds summed over threads, the best of five runs, so a busy machine moves them
-little. The Parquet run is made once.
+Times are CPU seconds summed over threads, the best of five runs. The Parquet run is made once.
 """
 
 from __future__ import annotations

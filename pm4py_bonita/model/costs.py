@@ -23,6 +23,7 @@ from pm4py_bonita.model.tokens import REMEMBERED_MARKINGS, Marking
 
 # A table may have one state for each task, as a model without concurrency has, and so many more.
 SPARE_STATES = 600
+_REMEMBERED_ROWS = 5_000
 
 # Whether the events from a position on can be aligned, from a state, within a budget.
 Affordable = Callable[[int, int, int], bool]
@@ -64,6 +65,7 @@ class CostTable:
         endings = [state for state in states if language.can_end(state)]
         self._to_end = self._distance_to[endings].min(axis=0)
         self._matches = cache(self._find_matches)
+        self._earlier = lru_cache(_REMEMBERED_ROWS)(self._find_earlier)
 
     def _find_matches(self, label: str) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
         """The states that a label leads to, and the tasks to skip to reach each by that label."""
@@ -71,23 +73,32 @@ class CostTable:
         skipped = [self._distance_to[states].min(axis=0) for states in sources.values()]
         return np.array(list(sources)), np.array(skipped)
 
-    def costs(self, trace: Sequence[str]) -> NDArray[np.float32]:
-        """The least cost by position in the trace, and then by state."""
-        table = np.empty((len(trace) + 1, len(self._to_end)), dtype=np.float32)
-        table[-1] = later = self._to_end
-        for at in reversed(range(len(trace))):
-            row = np.add(later, 1, out=table[at])
-            if trace[at] in self._sources:
-                targets, skipped = self._matches(trace[at])
-                if len(targets) == 1:
-                    np.minimum(row, skipped[0] + later[targets[0]], out=row)
-                else:
-                    np.minimum(row, (skipped + later[targets, None]).min(axis=0), out=row)
-            later = row
-        return table
+    def _find_earlier(self, later: bytes, label: str) -> tuple[bytes, float]:
+        """The row of costs one event earlier, less its least cost; and that cost."""
+        costs = np.frombuffer(later, np.float32)
+        row = costs + np.float32(1)
+        if label in self._sources:
+            targets, skipped = self._matches(label)
+            np.minimum(row, (skipped + costs[targets, None]).min(axis=0), out=row)
+        least = row.min()
+        return (row - least).tobytes(), float(least)
+
+    def costs(self, trace: Sequence[str]) -> Callable[[int, int], float]:
+        """The least cost by position in the trace and by state.
+
+        Up to a constant, the same few rows recur in every trace, so each step is remembered.
+        """
+        row, base = self._to_end.tobytes(), 0.0
+        rows = [(memoryview(row).cast("f"), base)]
+        for label in reversed(trace):
+            row, least = self._earlier(row, label)
+            base += least
+            rows.append((memoryview(row).cast("f"), base))
+        rows.reverse()
+        return lambda at, state: rows[at][0][state] + rows[at][1]
 
     def price(self, trace: Sequence[str]) -> tuple[int, Affordable]:
-        cost = self.costs(trace).item
+        cost = self.costs(trace)
         return int(cost(0, START)), lambda state, at, budget: cost(at, state) <= budget
 
 
@@ -161,12 +172,12 @@ class CostSearch:
         costs = []
         for part, table in enumerate(self._tables):
             own = table.costs([label for label in trace if self._part_of.get(label) == part])
-            costs.append(own[np.concatenate([[0], np.cumsum(parts == part)])].item)
+            costs.append((own, [0, *np.cumsum(parts == part).tolist()]))
 
         def bound(view: View, at: int) -> float:
             total: float = unknown[at]
-            for part, state in enumerate(view):
-                total += costs[part](at, state)
+            for (cost, position), state in zip(costs, view, strict=True):
+                total += cost(position[at], state)
             return total
 
         return bound
