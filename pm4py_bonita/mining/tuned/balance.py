@@ -20,7 +20,7 @@ from pm4py_bonita.mining.tuned.steps import Counts, visits
 from pm4py_bonita.mining.tuned.trial import Trial
 
 _SHARES = (2, 0.3, 0.15, 0.05, 0.015)  # from the busiest paths alone to most edges
-FEW_ACTIVITIES = 30  # with more, only the edges near a new block are searched again
+FEW_ACTIVITIES = 30  # a larger process gets less thorough searches
 _CHEAP = 2e6  # work
 
 

@@ -56,4 +56,5 @@ def _paths_along(span: Path, blocks: Collection[int]) -> list[Path]:
         path = span[:2]
     elif blocks:
         path = (span[0], *[b for a, b in pairwise(span) if a != b or b not in blocks])
-    return [path] * (len(path) <= _LONGEST_PATH) + [path[:2], path[-2:]] * (len(path) > 3)
+    whole = [path] if len(path) <= _LONGEST_PATH else []
+    return [*whole, path[:2], path[-2:]] if len(path) > 3 else whole

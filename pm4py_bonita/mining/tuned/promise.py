@@ -63,9 +63,9 @@ def _widened(
         moves = moves_for(trial.blueprint, log, trial.matched, counts)
         blueprint = trial.blueprint
         for move, mends in sorted(moves, key=lambda entry: -entry[1] / (len(entry[0].added) or 1)):
-            if move.level == TOP and mends and not move.removed and lacking > 0:
-                blueprint, before = moved(blueprint, move), blueprint
-                lacking -= mends * (blueprint != before)
+            is_addition = move.level == TOP and mends and not move.removed
+            if lacking > 0 and is_addition and (wider := moved(blueprint, move)) != blueprint:
+                blueprint, lacking = wider, lacking - mends
         trial = search.attempt(blueprint) or trial
     return trial
 

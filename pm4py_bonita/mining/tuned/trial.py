@@ -21,6 +21,7 @@ _IN_PLACE = 0.3
 # So is a task that is done in a smaller share of the times that the model passes it. Such a task
 # flatters precision: it stands in a flow that should be free, and most cases just skip it.
 _REALLY_DONE = 0.55
+_INVENTED = 2  # the weight of that fault against the first
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def replay(blueprint: Blueprint, bench: Bench) -> Trial:
         precision=precision(machine, log, found),
         concurrency=parallel / (bench.mean_length * log.cases),
         bulk=bulk(blueprint) / bench.scale,
-        misplaced=float((missed + 2 * invented).sum()) / bench.scale,
+        misplaced=float((missed + _INVENTED * invented).sum()) / bench.scale,
         work=_work(machine, bench),
     )
 

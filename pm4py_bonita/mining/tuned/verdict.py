@@ -20,7 +20,7 @@ from pm4py_bonita.mining.tuned.regular import fitting
 from pm4py_bonita.mining.tuned.steps import Steps, visits
 
 _NEARLY_ALL = 0.7  # of the cases fit exactly; one slip is enough to spoil a case
-_BEYOND_DOUBT = 0.93
+_BEYOND_DOUBT = 0.93  # the same, where a block is lopsided
 _REPEATED = 4  # an edge seen this often is in regular use
 _MOST_STRAY_EDGES = 0.2
 _MOST_RARE_ACTIVITIES = 0.3
