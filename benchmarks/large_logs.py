@@ -28,8 +28,8 @@ import pyarrow.parquet
 
 import pm4py_bonita
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.opening import open_log
 from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.logs.sources import open_log
 
 EVENTS = 2_200_000
 MINERS = ("tuned", "classic")

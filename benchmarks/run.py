@@ -19,7 +19,7 @@ import tables
 import trials
 
 from pm4py_bonita import LogError
-from pm4py_bonita.files import write_whole
+from pm4py_bonita.writers.files import write_whole
 
 PARTS = ("unseen", "paper", "growth")
 

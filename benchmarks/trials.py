@@ -16,17 +16,17 @@ import pm4py
 from large_logs import simulate
 
 import pm4py_bonita
-from pm4py_bonita.logs.keys import Keys
-from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.logs.variants import Variants, variants_from_counts
-from pm4py_bonita.quality.comparison import (
+from pm4py_bonita.conformance.comparison import (
     WARM_UP,
     compare_miners,
     heuristics_miner,
     row_of,
     timed_discovery,
 )
-from pm4py_bonita.quality.worker import CallFailed, Worker
+from pm4py_bonita.conformance.worker import CallFailed, Worker
+from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.simulation import simulate_claims
 
 MINERS = {

@@ -6,11 +6,11 @@ import pm4py
 from pm4py.algo.simulation.playout.process_tree.variants import extensive
 
 import pm4py_bonita
+from pm4py_bonita.drawing.layout import lay_out
+from pm4py_bonita.drawing.overlay import Overlay
+from pm4py_bonita.drawing.svg import drawing_of, svg_of
+from pm4py_bonita.drawing.text import FONT
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.output.layout import lay_out
-from pm4py_bonita.output.overlays import Overlay
-from pm4py_bonita.output.svg import drawing_of, svg_of
-from pm4py_bonita.output.text import FONT
 from pm4py_bonita.simulation import simulate_claims
 
 SHOWN = ["Register claim", "Assess damage", "Check policy", "Close claim"]

@@ -13,18 +13,18 @@ from pm4py_bonita.errors import BonitaWarning, LogError, ModelError, OptionError
 from pm4py_bonita.plugin import register
 
 if TYPE_CHECKING:
-    from pm4py_bonita.discovery import (
+    from pm4py_bonita.api.discovery import (
         discover,
         discover_bpmn_bonita,
         discover_petri_net_bonita,
         explain,
     )
-    from pm4py_bonita.evaluation import compare, evaluate
+    from pm4py_bonita.api.evaluation import compare, evaluate
+    from pm4py_bonita.api.export import save_vis, write_bpmn, write_report
+    from pm4py_bonita.conformance.measures import Evaluation
     from pm4py_bonita.explanation import Explanation
-    from pm4py_bonita.export import save_vis, write_bpmn, write_report
+    from pm4py_bonita.logs.files.reading import read_log
     from pm4py_bonita.logs.filtering import filter_rare_variants
-    from pm4py_bonita.logs.reading import read_log
-    from pm4py_bonita.quality.measures import Evaluation
 
 __version__ = "0.1.0"
 
@@ -50,13 +50,13 @@ __all__ = [
 
 # pm4py takes seconds to import, and `bonita --help` must not wait, so names load on first use.
 _HOMES = {
-    "discovery": ("discover", "discover_bpmn_bonita", "discover_petri_net_bonita", "explain"),
-    "evaluation": ("compare", "evaluate"),
+    "api.discovery": ("discover", "discover_bpmn_bonita", "discover_petri_net_bonita", "explain"),
+    "api.evaluation": ("compare", "evaluate"),
     "explanation": ("Explanation",),
-    "export": ("save_vis", "write_bpmn", "write_report"),
+    "api.export": ("save_vis", "write_bpmn", "write_report"),
     "logs.filtering": ("filter_rare_variants",),
-    "logs.reading": ("read_log",),
-    "quality.measures": ("Evaluation",),
+    "logs.files.reading": ("read_log",),
+    "conformance.measures": ("Evaluation",),
 }
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pm4py_bonita as bonita
 from pm4py_bonita.cli.results import left_out_lines
 from pm4py_bonita.cli.wording import error_line
-from pm4py_bonita.files import write_whole
 from pm4py_bonita.simulation import simulate_claims
+from pm4py_bonita.writers.files import write_whole
 
 
 def run_demo(folder: Path) -> None:

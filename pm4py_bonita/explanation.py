@@ -19,11 +19,11 @@ class Explanation(Reasons):
 
     def draw(self, stage: str = "directly_follows") -> graphviz.Digraph:
         """Draw the stage `"directly_follows"`, `"filtered"` or `"acyclic"`."""
-        from pm4py_bonita.output.stages import draw_stage
+        from pm4py_bonita.report.stages import draw_stage
 
         return draw_stage(self, stage)
 
     def _repr_html_(self) -> str:
-        from pm4py_bonita.output.summary import summary_html
+        from pm4py_bonita.report.notebook import summary_html
 
         return summary_html(from_bpmn(self.model), self)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+_UNITS = (("years", 365.25 * 86400, 2), ("days", 86400, 2), ("h", 3600, 1), ("min", 60, 1))
+
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     """
@@ -23,3 +25,34 @@ def listed(values: Iterable[object], most: int = 40) -> str:
     names = [quoted(value) for value in values]
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return (", ".join(names[:most]) or "none") + more
+
+
+def duration(seconds: float) -> str:
+    """A time span in the unit that suits it.
+
+    >>> [duration(s) for s in (0, 0.25, 90, 7200, 86400 * 12.4)]
+    ['0 s', '250 ms', '1.5 min', '2 h', '12 days']
+    """
+    for unit, length, at_least in _UNITS:
+        if seconds >= length * at_least:
+            return f"{_rounded(seconds / length)} {unit}"
+    return f"{_rounded(seconds * 1000)} ms" if 0 < seconds < 1 else f"{_rounded(seconds)} s"
+
+
+def _rounded(number: float) -> str:
+    """A decimal place only where it matters."""
+    return f"{number:,.0f}" if number >= 10 else f"{number:.1f}".removesuffix(".0")
+
+
+def percent(share: float) -> str:
+    """A share that never rounds to all or nothing.
+
+    >>> [percent(share) for share in (0, 0.0001, 0.034, 0.5, 0.997, 0.9999, 1)]
+    ['0%', '<0.1%', '3.4%', '50%', '99.7%', '>99.9%', '100%']
+    """
+    share = round(share, 12)
+    if 0 < share < 0.001:
+        return "<0.1%"
+    if 0.99 < share < 1:
+        return ">99.9%" if share > 0.999 else f"{share:.1%}"
+    return f"{_rounded(100 * share)}%"

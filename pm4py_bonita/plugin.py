@@ -21,7 +21,7 @@ def register() -> None:
 
 
 def _add_calls(pm4py: ModuleType) -> None:
-    discovery = import_module("pm4py_bonita.discovery")
+    discovery = import_module("pm4py_bonita.api.discovery")
     for name in CALLS:
         setattr(pm4py, name, getattr(discovery, name))
 

@@ -1,5 +1,8 @@
 import os
+import shutil
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # pm4py reads this when it is first imported.
@@ -14,3 +17,48 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+NODE_MODULES = Path(__file__).parent / "js" / "node_modules"
+
+QUIET_BROWSER = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture
+def npm_package():
+    def find(name):
+        if not (NODE_MODULES / name).is_dir():
+            pytest.skip(f"needs {name}: npm install --no-package-lock --prefix tests/js")
+        return NODE_MODULES / name
+
+    return find
+
+
+# Playwright runs an event loop while it is open, so it must not outlive the tests that need it.
+@pytest.fixture(scope="module")
+def browser():
+    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    program = os.environ.get("CHROMIUM") or next(filter(None, found), None)
+    if program is None:
+        pytest.skip("needs Chromium on PATH, or its path in CHROMIUM")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
+
+
+@pytest.fixture
+def page(browser):
+    """An offline page. The test fails if it logs a problem or asks the network for anything."""
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 800})
+    page, problems = context.new_page(), []
+    page.on("console", lambda m: m.type in ("warning", "error") and problems.append(m.text))
+    page.on("pageerror", problems.append)
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    yield page
+    context.close()
+    assert problems == []

@@ -1,7 +1,6 @@
 """Models, logs and readers for the tests of exports, pictures and the report."""
 
 from functools import reduce
-from pathlib import Path
 
 import pandas as pd
 import pm4py
@@ -11,8 +10,6 @@ from pm4py.objects.process_tree.obj import Operator
 from pm4py_bonita.model.convert import to_bpmn
 from pm4py_bonita.model.graph import Draft, Kind
 from pm4py_bonita.model.simplify import simplify
-
-NODE_MODULES = Path(__file__).parent / "js" / "node_modules"
 
 HOSTILE = [
     "<b>x</b>",

@@ -1,4 +1,7 @@
-"""The `bonita` command. Nothing heavy is imported until the arguments have been understood."""
+"""The `bonita` command. Nothing heavy is imported until the arguments have been understood.
+
+Begin with `commands.py`.
+"""
 
 from __future__ import annotations
 

@@ -9,21 +9,21 @@ from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 
-from pm4py_bonita import discovery, evaluation, export
+from pm4py_bonita.api import discovery, evaluation, export
 from pm4py_bonita.cli import results
-from pm4py_bonita.cli.model_file import read_model
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.explanation import Explanation
-from pm4py_bonita.files import check_writable, write_whole
-from pm4py_bonita.logs.formats.options import ReadOptions
+from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.opening import OpenedLog, open_log
 from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.logs.sources import OpenedLog, open_log
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.miner import check_options
+from pm4py_bonita.model.bpmn_file import read_model
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.output.formats import PICTURE_SUFFIXES
-from pm4py_bonita.output.pnml import pnml_of
+from pm4py_bonita.writers.files import check_writable, write_whole
+from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
+from pm4py_bonita.writers.pnml import pnml_of
 
 Tell = Callable[[str], None]
 

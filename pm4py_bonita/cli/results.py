@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from pm4py_bonita.cli.wording import printable
+from pm4py_bonita.conformance.measures import Evaluation
 from pm4py_bonita.mining.reasons import Reasons, Step
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted
-from pm4py_bonita.quality.measures import Evaluation
 
 _NAMED = 3  # of the things left out, so many are named in the text
 

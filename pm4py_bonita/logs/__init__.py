@@ -1,1 +1,4 @@
-"""From a log of any kind to `Variants`. Mining touches events nowhere else."""
+"""From a log of any kind to `Variants`, the projection that the miner sees.
+
+Begin with `projection.py`.
+"""

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import OptionError, warn
-from pm4py_bonita.logs.events import Events, events_of
-from pm4py_bonita.logs.grouping import distinct_sequences
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
-from pm4py_bonita.logs.labels import Integers, Mask
-from pm4py_bonita.logs.tables import Table, kind_of, table_of
+from pm4py_bonita.logs.tables.events import Events, events_of
+from pm4py_bonita.logs.tables.grouping import distinct_sequences
+from pm4py_bonita.logs.tables.labels import Integers, Mask
+from pm4py_bonita.logs.tables.table import Table, kind_of, table_of
 
 Log = TypeVar("Log")
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from pm4py_bonita.logs.events import Events, events_of, warn_of_unused_lifecycle
-from pm4py_bonita.logs.grouping import distinct_sequences
 from pm4py_bonita.logs.keys import Keys
-from pm4py_bonita.logs.labels import Integers
-from pm4py_bonita.logs.overlaps import count_overlaps
-from pm4py_bonita.logs.tables import kind_of, table_of
+from pm4py_bonita.logs.tables.events import Events, events_of, warn_of_unused_lifecycle
+from pm4py_bonita.logs.tables.grouping import distinct_sequences
+from pm4py_bonita.logs.tables.labels import Integers
+from pm4py_bonita.logs.tables.overlaps import count_overlaps
+from pm4py_bonita.logs.tables.table import kind_of, table_of
 from pm4py_bonita.logs.variants import Variants
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pm4py_bonita.logs.events import events_of, warn_of_unused_lifecycle
 from pm4py_bonita.logs.keys import Keys
-from pm4py_bonita.logs.labels import Integers
-from pm4py_bonita.logs.ordering import Numbers
 from pm4py_bonita.logs.projection import group_cases
-from pm4py_bonita.logs.tables import table_of
+from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_lifecycle
+from pm4py_bonita.logs.tables.labels import Integers
+from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.table import table_of
 from pm4py_bonita.logs.variants import Variants
 
 

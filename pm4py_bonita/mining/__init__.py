@@ -1,1 +1,4 @@
-"""Pure functions from `Variants` to a `FlowGraph`. No pandas and no pm4py."""
+"""Pure functions from `Variants` to a `FlowGraph`, with no pandas and no pm4py.
+
+Begin with `miner.py`, which picks the variant.
+"""

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
-from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.mining.edges import Edge
 
 Item = TypeVar("Item")
 Neighbours = Mapping[int, set[int]]

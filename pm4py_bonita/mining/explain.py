@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from pm4py_bonita.logs.variants import Variants, cases_per_activity
-from pm4py_bonita.mining.directly_follows import Edge, directly_follows
-from pm4py_bonita.mining.loop_blocks import loop_blocks
-from pm4py_bonita.mining.looping_edges import looping_edges
+from pm4py_bonita.mining.classic.step1_directly_follows import directly_follows
+from pm4py_bonita.mining.classic.step3_looping_edges import looping_edges
+from pm4py_bonita.mining.classic.step5_loop_blocks import loop_blocks
+from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.reasons import LoopBlock, Reasons, Step
 

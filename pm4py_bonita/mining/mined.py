@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.model.graph import FlowGraph
 
 

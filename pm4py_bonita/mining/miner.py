@@ -7,7 +7,7 @@ from numbers import Real
 
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.variants import Variants
-from pm4py_bonita.mining.classic import mine_classic
+from pm4py_bonita.mining.classic.miner import mine_classic
 from pm4py_bonita.mining.mined import Mined
 
 VARIANTS = ("tuned", "classic")

@@ -1,1 +1,4 @@
-"""`FlowGraph`, and what can be done with one: simplify, check, replay and convert."""
+"""`FlowGraph`, and what needs no log: simplifying, soundness, the token game and conversion.
+
+Begin with `graph.py`.
+"""

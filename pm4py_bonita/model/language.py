@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.tokens import Marking, Step, TokenGame
+from pm4py_bonita.model.token_game import Marking, Step, TokenGame
 
 START = 0
 

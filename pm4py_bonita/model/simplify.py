@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
-from pm4py_bonita.model.sharing import BRANCHES_PER_NODE, with_shared_gateways
+from pm4py_bonita.model.shared_gateways import BRANCHES_PER_NODE, with_shared_gateways
 
 
 def simplify(graph: FlowGraph) -> FlowGraph:

@@ -1,1 +1,1 @@
-"""Measures of a model, and the comparison of miners."""
+"""Only for pickles of release 0.1.0, which name `measures.py` here. See `conformance`."""

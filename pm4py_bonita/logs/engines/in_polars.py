@@ -17,12 +17,12 @@ import polars as pl
 
 from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.dates import ISO_FORMATS, iso_format_of
 from pm4py_bonita.logs.keys import LIFECYCLE, Keys
-from pm4py_bonita.logs.labels import text_of
-from pm4py_bonita.logs.lifecycle import has_start_and_complete
 from pm4py_bonita.logs.limits import check_activities, check_case_length
-from pm4py_bonita.logs.tables import settle_keys
+from pm4py_bonita.logs.tables.dates import ISO_FORMATS, iso_format_of
+from pm4py_bonita.logs.tables.labels import text_of
+from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.tables.table import settle_keys
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.phrases import quoted
 from pm4py_bonita.progress import progress_bar

@@ -14,16 +14,16 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from pm4py_bonita.logs.columns import join_dates_and_clocks, recognise
-from pm4py_bonita.logs.dates import ISO_FORMATS, iso_format_of
-from pm4py_bonita.logs.formats.content import damaged, format_of, is_compressed, marked_encoding
-from pm4py_bonita.logs.formats.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
-from pm4py_bonita.logs.formats.grid import SPACES, appearance, column_names
-from pm4py_bonita.logs.formats.options import ReadOptions
+from pm4py_bonita.logs.files.columns import join_dates_and_clocks, recognise
+from pm4py_bonita.logs.files.content import damaged, format_of, is_compressed, marked_encoding
+from pm4py_bonita.logs.files.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
+from pm4py_bonita.logs.files.grid import SPACES, appearance, column_names
+from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.files.reading import check_applicable
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
-from pm4py_bonita.logs.lifecycle import has_start_and_complete
 from pm4py_bonita.logs.limits import check_activities
-from pm4py_bonita.logs.reading import check_applicable
+from pm4py_bonita.logs.tables.dates import ISO_FORMATS, iso_format_of
+from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
 
 LARGE_ROWS = 5_000_000
 LARGE_BYTES = 256 << 20

@@ -1,1 +1,4 @@
-"""The default miner, which decides by evidence what the paper decides by fixed rules."""
+"""The default miner, which decides by evidence what the paper decides by fixed rules.
+
+Begin with `miner.py`.
+"""

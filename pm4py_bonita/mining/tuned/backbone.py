@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from heapq import heappop, heappush
 
-from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.edges import END, START, Edge
 from pm4py_bonita.mining.tuned.blueprint import Blocks, Blueprint, Level
 from pm4py_bonita.mining.tuned.edges import Edges, symbols_of, trimmed
 from pm4py_bonita.mining.tuned.steps import Counts

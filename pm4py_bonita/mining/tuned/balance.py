@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from pm4py_bonita.logs.packed import Packed
-from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.mining.tuned.backbone import connected
 from pm4py_bonita.mining.tuned.blocks import Nest, blocks_of
 from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blocks, Blueprint, Level

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from pm4py_bonita.mining.directly_follows import END, START
+from pm4py_bonita.mining.edges import END, START
 from pm4py_bonita.mining.tuned.edges import Edges, symbols_of
 
 # A graph of choices is known by the activities in it, nested ones included.

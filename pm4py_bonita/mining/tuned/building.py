@@ -6,15 +6,14 @@ from collections.abc import Sequence, Set
 from functools import cache, partial
 from itertools import combinations, product
 
-from pm4py_bonita.mining.concurrency import Pair
+from pm4py_bonita.mining.classic.step6_gateways import wire
 from pm4py_bonita.mining.digraph import both_ways
-from pm4py_bonita.mining.directly_follows import END, START, Edge
-from pm4py_bonita.mining.gateways import wire
+from pm4py_bonita.mining.edges import END, START, Edge, Pair
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
 from pm4py_bonita.mining.tuned.edges import symbols_of
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
-from pm4py_bonita.model.nearest import nearest_tasks
+from pm4py_bonita.model.nearest_tasks import nearest_tasks
 from pm4py_bonita.model.simplify import simplify
 
 

@@ -10,7 +10,7 @@ from pm4py_bonita.compiled import compiled
 from pm4py_bonita.logs.packed import Ints
 from pm4py_bonita.mining.tuned.blueprint import Blueprint
 from pm4py_bonita.mining.tuned.edges import Edges, rows_of, symbol_bound
-from pm4py_bonita.model.sharing import BRANCHES_PER_NODE
+from pm4py_bonita.model.shared_gateways import BRANCHES_PER_NODE
 
 _MIXER = 0x2545F4914F6CDD1D
 

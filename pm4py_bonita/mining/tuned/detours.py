@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Packed
-from pm4py_bonita.mining.directly_follows import END, START
+from pm4py_bonita.mining.edges import END, START
 from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint
 from pm4py_bonita.mining.tuned.steps import Counts, coded_edges
 

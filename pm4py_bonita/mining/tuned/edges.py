@@ -9,7 +9,7 @@ import numpy as np
 
 from pm4py_bonita.compiled import compiled
 from pm4py_bonita.logs.packed import Ints
-from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.edges import END, START, Edge
 
 Edges = frozenset[Edge]
 

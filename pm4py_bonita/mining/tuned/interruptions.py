@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from pm4py_bonita.logs.packed import Packed, grouped
-from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.edges import END, START, Edge
 from pm4py_bonita.mining.tuned.steps import Counts, steps_of
 
 _GOES_ON = 0.7  # of its occurrences lie within a usual step

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pm4py_bonita.logs.packed import Flags, Packed
-from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
 from pm4py_bonita.mining.tuned.detours import use_and_detours
 from pm4py_bonita.mining.tuned.edges import Edges, symbols_of, trimmed

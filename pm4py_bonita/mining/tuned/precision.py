@@ -6,8 +6,8 @@ import numpy as np
 
 from pm4py_bonita.compiled import compiled
 from pm4py_bonita.logs.packed import Floats, Ints, Packed
-from pm4py_bonita.model.alignment import Alignments
-from pm4py_bonita.model.automaton import Automaton
+from pm4py_bonita.mining.tuned.alignment import Alignments
+from pm4py_bonita.mining.tuned.automaton import Automaton
 
 # The plain measure rewards a noise edge, since one stray case makes it "used". Here a move counts
 # in proportion, and in full from this share of the visits or this many cases.

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pm4py_bonita.conformance.aligner import Aligner
 from pm4py_bonita.logs.packed import Floats, pack
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.mined import Mined
@@ -21,7 +22,6 @@ from pm4py_bonita.mining.tuned.search import Search
 from pm4py_bonita.mining.tuned.steps import Counts
 from pm4py_bonita.mining.tuned.trial import Trial
 from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.replay import Aligner
 
 _PRICE_STEPS = 12
 _BATCHES = 20

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Packed
-from pm4py_bonita.mining.directly_follows import Edge
+from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.mining.tuned.backbone import connected
 from pm4py_bonita.mining.tuned.blueprint import Blocks, Blueprint, Level
 from pm4py_bonita.mining.tuned.bulk import level_bulk

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pm4py_bonita.mining.directly_follows import END, START
+from pm4py_bonita.mining.edges import END, START
+from pm4py_bonita.mining.tuned.automaton import Automaton, Transition, automaton_of
 from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
 from pm4py_bonita.mining.tuned.edges import symbols_of
-from pm4py_bonita.model.automaton import Automaton, Transition, automaton_of
 
 _MOST_STATES = 150
 _MOST_STATES_IN_DOUBT = 600  # a lopsided block is not taken on trust, so it gets more room

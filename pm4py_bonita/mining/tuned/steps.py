@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Ints, Packed
-from pm4py_bonita.mining.directly_follows import END, START, Edge
+from pm4py_bonita.mining.edges import END, START, Edge
 from pm4py_bonita.mining.tuned.edges import Edges
 
 Counts = Mapping[Edge, float]

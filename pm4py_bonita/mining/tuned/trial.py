@@ -9,12 +9,12 @@ import numpy as np
 
 from pm4py_bonita.compiled import compiled
 from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
+from pm4py_bonita.mining.tuned.alignment import align_all
+from pm4py_bonita.mining.tuned.automaton import Automaton
 from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint
 from pm4py_bonita.mining.tuned.bulk import bulk
 from pm4py_bonita.mining.tuned.precision import precision
 from pm4py_bonita.mining.tuned.states import automaton
-from pm4py_bonita.model.alignment import align_all
-from pm4py_bonita.model.automaton import Automaton
 
 # A common activity is misplaced where the model takes it in a smaller share of its cases.
 _IN_PLACE = 0.3

@@ -12,7 +12,7 @@ import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Packed
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
-from pm4py_bonita.mining.directly_follows import END, START
+from pm4py_bonita.mining.edges import END, START
 from pm4py_bonita.mining.tuned.blueprint import Blueprint, Level
 from pm4py_bonita.mining.tuned.building import build
 from pm4py_bonita.mining.tuned.edges import Edges, symbols_of

@@ -1,0 +1,87 @@
+"""The calls that judge models: check the options, project the log, and measure."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+from pm4py.objects.bpmn.obj import BPMN
+
+from pm4py_bonita.conformance.aligner import warn_if_unrelated
+from pm4py_bonita.conformance.comparison import compare_miners, miners_for
+from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of, measure
+from pm4py_bonita.conformance.token_replay import by_token_replay
+from pm4py_bonita.errors import OptionError
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.model.convert import from_bpmn
+
+
+def evaluate(
+    log: Any,
+    model: BPMN,
+    *,
+    method: str = "alignments",
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> Evaluation:
+    """Measure how well a model fits a log, how hard it is to read, and whether it is sound.
+
+    :param log: any log that `discover` takes. The key options name its columns, as they do there.
+    :param model: any pm4py BPMN of tasks and exclusive or parallel gateways, from any miner.
+    :param method: `"alignments"` is exact, and needs a sound model. `"token_replay"` is pm4py's
+        approximation, which the Bonita Miner paper reports.
+
+    >>> import pandas as pd, pm4py
+    >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2], "concept:name": ["a", "b", "a"]})
+    >>> result = evaluate(log, pm4py.convert_to_bpmn(pm4py.parse_process_tree("->('a', 'b')")))
+    >>> round(result.fitness, 3), result.fitting_cases, result.precision, result.sound
+    (0.833, 0.5, 1.0, True)
+    """
+    check_method(method)
+    if isinstance(log, BPMN):
+        raise TypeError("The log comes first and the model second: evaluate(log, model).")
+    graph = from_bpmn(model)
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    variants = variants_of(log, keys)
+    warn_if_unrelated(graph, variants)
+    if method == "token_replay":
+        return evaluation_of(graph, by_token_replay(model, variants))
+    return measure(graph, variants)
+
+
+def compare(
+    log: Any,
+    *,
+    method: str = "alignments",
+    timeout: float | None = 60,
+    activity_key: str = ACTIVITY,
+    timestamp_key: str = TIMESTAMP,
+    case_id_key: str = CASE_ID,
+    start_timestamp_key: str | None = None,
+    lifecycle_key: str | None = None,
+) -> pd.DataFrame:
+    """Mine the log with both variants and pm4py's Split, Inductive and Heuristics Miner.
+
+    The table has a row for each miner, with the measures of `evaluate`, the `seconds` that mining
+    took, and a `problem` that says why figures are missing or the model is not sound.
+
+    :param timeout: the seconds that each miner may take, and then the measuring of its model.
+        None waits for ever. The other options are those of `evaluate`.
+    """
+    check_method(method)
+    check_timeout(timeout)
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    variants = variants_of(log, keys)
+    return compare_miners(variants, miners_for(variants), method, timeout)
+
+
+def check_timeout(timeout: object) -> None:
+    if timeout is not None and (
+        isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0
+    ):
+        raise OptionError(f"timeout must be a number of seconds above 0, not {timeout!r}.")

@@ -1,0 +1,123 @@
+"""How well a sound model and a log agree, measured on their alignments."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import fsum, nan, sqrt
+
+from pm4py_bonita.conformance.aligner import Aligner, Alignment
+from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.language import START, Language
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The measures that need a log. Each is NaN where it could not be taken."""
+
+    fitness: float = nan
+    fitting_cases: float = nan
+    precision: float = nan
+    generalization: float = nan
+
+    @property
+    def f_score(self) -> float:
+        total = self.fitness + self.precision
+        return 2 * self.fitness * self.precision / total if total else 0.0
+
+
+def by_alignments(
+    graph: FlowGraph, variants: Variants, alignments: Sequence[Alignment] | None = None
+) -> Accuracy:
+    aligner = Aligner(graph)
+    if alignments is None:
+        alignments = aligner.align_all(variants)
+    weighted = list(zip(alignments, variants.counts, strict=True))
+    shortest_run = aligner.align(()).cost
+    misfit = fsum(
+        cases * alignment.cost / (len(trace) + shortest_run)
+        for trace, (alignment, cases) in zip(variants.traces, weighted, strict=True)
+        if alignment.cost
+    )
+    return Accuracy(
+        fitness=1 - misfit / variants.cases,
+        fitting_cases=sum(n for alignment, n in weighted if not alignment.cost) / variants.cases,
+        precision=_precision(aligner.language, weighted),
+        generalization=_generalization(graph, weighted),
+    )
+
+
+def _precision(language: Language, weighted: Sequence[tuple[Alignment, int]]) -> float:
+    """Of the moves that the model allows after each prefix of a run, the share that runs take.
+
+    A prefix weighs as much as the cases that pass it, and to end the case is a move too.
+    """
+    nodes = language.graph.nodes
+    states, visits = [START], [0]
+    longer: list[dict[str, int]] = [{}]  # for each prefix, those with one more label
+    ends = set()
+    for alignment, cases in weighted:
+        prefix = 0
+        visits[prefix] += cases
+        for label in (nodes[node].label for _, node in alignment.moves if node is not None):
+            if label not in longer[prefix]:
+                state = language.after(states[prefix], label)
+                assert state is not None  # an alignment holds a run of the model
+                longer[prefix][label] = len(states)
+                states.append(state)
+                visits.append(0)
+                longer.append({})
+            prefix = longer[prefix][label]
+            visits[prefix] += cases
+        ends.add(prefix)
+    choices = {s: len(language.options(s)) + language.can_end(s) for s in set(states)}
+    taken = sum(n * (len(longer[prefix]) + (prefix in ends)) for prefix, n in enumerate(visits))
+    return taken / sum(n * choices[state] for n, state in zip(visits, states, strict=True))
+
+
+def _generalization(graph: FlowGraph, weighted: Sequence[tuple[Alignment, int]]) -> float:
+    """One less the mean, over the transitions of the Petri net, of 1 / sqrt(times fired)."""
+    passed = [0] * len(graph.flows)
+    for alignment, cases in weighted:
+        for flow in alignment.flows:
+            passed[flow] += cases
+    fired = Counter[int]()
+    for flow, (source, _) in enumerate(graph.flows):
+        is_parallel = graph.nodes[source].kind is Kind.PARALLEL
+        fired[source] = passed[flow] + (0 if is_parallel else fired[source])
+    fired[graph.end] = fired[graph.start]
+    nodes, flows = _transitions(graph)
+    uses = [fired[node] for node in nodes] + [passed[flow] for flow in flows]
+    return 1 - fsum(1 / sqrt(max(1, times)) for times in uses) / len(uses)
+
+
+def _transitions(graph: FlowGraph) -> tuple[list[int], list[int]]:
+    """The nodes and flows that `pm4py.convert_to_petri_net` keeps as transitions.
+
+    It keeps every task, and a silent step only where it cannot be fused with a neighbour, because
+    a choice or a merge lies between them.
+    """
+    before, after = graph.predecessors, graph.successors
+    parallel = [node.kind is Kind.PARALLEL for node in graph.nodes]
+    chooses = [len(nodes) > 1 and not parallel[i] for i, nodes in enumerate(after)]
+    merges = [len(nodes) > 1 and not parallel[i] for i, nodes in enumerate(before)]
+
+    def fuses_back(node: int) -> bool:
+        return len(before[node]) == 1 and not chooses[before[node][0]]
+
+    def fuses_on(node: int) -> bool:
+        return len(after[node]) == 1 and not merges[after[node][0]]
+
+    nodes = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
+    for first in range(len(graph.nodes)):
+        if fuses_back(first) and fuses_on(before[first][0]):
+            continue
+        chain = [first]  # nodes that always fire one after the other
+        while fuses_on(chain[-1]) and fuses_back(after[chain[-1]][0]):
+            chain.append(after[chain[-1]][0])
+        is_silent = all(graph.nodes[node].kind is not Kind.TASK for node in chain)
+        if is_silent and not fuses_back(first) and not fuses_on(chain[-1]):
+            nodes.append(first)
+    return nodes, [i for i, (a, b) in enumerate(graph.flows) if chooses[a] and merges[b]]

@@ -1,0 +1,150 @@
+"""Several miners on one log, each mined and measured where it can be stopped."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pm4py
+from pm4py.objects.bpmn.obj import BPMN
+
+from pm4py_bonita.conformance.accuracy import Accuracy
+from pm4py_bonita.conformance.measures import Evaluation, evaluation_of, measure
+from pm4py_bonita.conformance.token_replay import by_token_replay, event_log_of
+from pm4py_bonita.conformance.worker import CallFailed, Worker
+from pm4py_bonita.errors import ModelError
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.logs.variants import Variants, variants_from_counts
+from pm4py_bonita.mining.miner import mine
+from pm4py_bonita.model.convert import from_bpmn, to_bpmn
+from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.progress import progress_bar
+
+Miner = Callable[[Any], BPMN]  # must be picklable: a function of a module, or a partial of one
+Row = dict[str, Any]
+
+_MEASURES = [field.name for field in fields(Evaluation) if field.name != "flaw"]
+_TYPES = dict.fromkeys([*_MEASURES, "seconds"], "float64") | {
+    "size": "Int64",
+    "cfc": "Int64",
+    "sound": "boolean",
+    "problem": "object",
+}
+# Mined before the clock starts, so that imports and compiling are in nobody's time.
+# Its end depends on its start, which takes the tuned variant through its whole search.
+WARM_UP = variants_from_counts(
+    {tuple("abcd"): 30, tuple("acbd"): 30, tuple("abcbcd"): 9, tuple("ebcf"): 30}
+)
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """What a miner gave: a graph, or else the reason why its model cannot be measured."""
+
+    seconds: float
+    nodes: int
+    graph: FlowGraph | None
+    problem: str = ""
+
+
+def miners_for(variants: Variants) -> dict[str, Miner]:
+    """Both variants and the paper's peers, each with its default settings."""
+    return {
+        "Bonita (tuned)": partial(_bonita, "tuned", variants),
+        "Bonita (classic)": partial(_bonita, "classic", variants),
+        "Split Miner": pm4py.discover_bpmn_split_miner,
+        "Inductive Miner": pm4py.discover_bpmn_inductive,
+        "Heuristics Miner": heuristics_miner,
+    }
+
+
+def heuristics_miner(log: Any) -> BPMN:
+    return pm4py.convert_to_bpmn(*pm4py.discover_petri_net_heuristics(log))
+
+
+def _bonita(variant: str, original: Variants, log: Any) -> BPMN:
+    """Read the log as the peers must. It has no durations, so overlaps come from the original."""
+    variants = variants_of(log, Keys())
+    if variants.activities == original.activities and variants.traces == original.traces:
+        variants = replace(variants, overlaps=original.overlaps)
+    return to_bpmn(mine(variants, variant).graph)
+
+
+def compare_miners(
+    variants: Variants, miners: Mapping[str, Miner], method: str, timeout: float | None
+) -> pd.DataFrame:
+    rows = []
+    with Worker() as worker, progress_bar("comparing", len(miners)) as advance:
+        for miner in miners.values():
+            try:
+                worker.call(timed_discovery, miner, WARM_UP, timeout=None)
+                found = worker.call(timed_discovery, miner, variants, timeout=timeout)
+            except CallFailed as failure:
+                rows.append({"problem": f"mining {failure}"})
+            else:
+                rows.append(row_of(found, variants, method, worker, timeout))
+            advance(1)
+    table = pd.DataFrame(rows, index=pd.Index(list(miners), name="miner"), columns=list(_TYPES))
+    return table.astype(_TYPES)
+
+
+def row_of(
+    found: Discovery, variants: Variants, method: str, worker: Worker, timeout: float | None
+) -> Row:
+    """Every figure that can be had of a model, and the reason for any that cannot."""
+    row: Row = {"seconds": found.seconds, "size": found.nodes, "problem": found.problem}
+    if found.graph is None:
+        return row
+    try:
+        result = worker.call(_measure, found.graph, variants, method, timeout=timeout)
+        row["problem"] = "" if result.sound else f"not sound: {result.flaw}"
+    except CallFailed as failure:
+        result = evaluation_of(found.graph, Accuracy())
+        row["problem"] = f"measuring {failure}"
+    return row | {name: value for name, value in asdict(result).items() if name in _MEASURES}
+
+
+def timed_discovery(miner: Miner, variants: Variants) -> Discovery:
+    log = log_of(variants)
+    began = time.perf_counter()
+    model = miner(log)
+    return discovery_of(model, time.perf_counter() - began)
+
+
+def discovery_of(model: BPMN, seconds: float) -> Discovery:
+    nodes = model.get_nodes()
+    if any(isinstance(node, BPMN.InclusiveGateway) for node in nodes):
+        return Discovery(seconds, len(nodes), None, "not measured: it has inclusive gateways")
+    try:
+        return Discovery(seconds, len(nodes), from_bpmn(model))
+    except ModelError as error:
+        return Discovery(seconds, len(nodes), None, f"not measured: {error}")
+
+
+def _measure(graph: FlowGraph, variants: Variants, method: str) -> Evaluation:
+    if method == "alignments":
+        return measure(graph, variants)
+    return evaluation_of(graph, by_token_replay(to_bpmn(graph), variants))
+
+
+def log_of(variants: Variants) -> Any:
+    """The cases in a form that all of pm4py's miners accept, whatever the user's log was like."""
+    if () in variants.traces:  # a frame cannot hold an empty case
+        return event_log_of(variants)
+    pairs = zip(variants.traces, variants.counts, strict=True)
+    codes = np.concatenate([np.tile(trace, count) for trace, count in pairs])
+    lengths = np.repeat([len(trace) for trace in variants.traces], variants.counts)
+    width = len(str(len(lengths)))
+    return pd.DataFrame(
+        {
+            CASE_ID: np.repeat([f"{case:0{width}}" for case in range(len(lengths))], lengths),
+            ACTIVITY: np.array(variants.activities, dtype=object)[codes],
+            TIMESTAMP: pd.date_range("2000-01-01", periods=len(codes), freq="s", tz="UTC"),
+        }
+    )

@@ -1,0 +1,75 @@
+"""All the measures of one model on one log."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pm4py_bonita.conformance.accuracy import Accuracy, by_alignments
+from pm4py_bonita.conformance.aligner import Alignment
+from pm4py_bonita.conformance.complexity import control_flow_complexity, structuredness
+from pm4py_bonita.errors import OptionError
+from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.simplify import with_explicit_gateways
+from pm4py_bonita.model.soundness import flaw
+
+METHODS = ("alignments", "token_replay")
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The quality of a model. Every float lies from 0 to 1, and higher is better.
+
+    Alignments need a sound model: without one, the first five figures are NaN.
+
+    :ivar fitness: how much of a case the model can replay.
+    :ivar fitting_cases: the share of cases that it replays exactly.
+    :ivar precision: how much of what the model allows is seen in the log.
+    :ivar f_score: the harmonic mean of fitness and precision.
+    :ivar generalization: high when every part of the model is used often.
+    :ivar size: the number of nodes.
+    :ivar cfc: control-flow complexity: the branches of choices, plus the parallel splits.
+    :ivar structuredness: the share of nodes in well-structured fragments.
+    :ivar sound: whether every case can finish cleanly, and every task can happen.
+    :ivar flaw: why the model is not sound, or None.
+    """
+
+    fitness: float
+    fitting_cases: float
+    precision: float
+    f_score: float
+    generalization: float
+    size: int
+    cfc: int
+    structuredness: float
+    sound: bool
+    flaw: str | None
+
+
+def check_method(method: object) -> None:
+    if method not in METHODS:
+        raise OptionError(f"Unknown method {method!r}. Use 'alignments' or 'token_replay'.")
+
+
+def measure(
+    graph: FlowGraph, variants: Variants, alignments: Sequence[Alignment] | None = None
+) -> Evaluation:
+    """Measure by alignments. A caller that has aligned the log already can pass the result."""
+    accuracy = Accuracy() if flaw(graph) else by_alignments(graph, variants, alignments)
+    return evaluation_of(graph, accuracy)
+
+
+def evaluation_of(graph: FlowGraph, accuracy: Accuracy) -> Evaluation:
+    """Add the measures that need no log."""
+    # With every split and join drawn as a gateway, no style looks simpler than another.
+    drawn, reason = with_explicit_gateways(graph), flaw(graph)
+    return Evaluation(
+        **vars(accuracy),
+        f_score=accuracy.f_score,
+        size=len(drawn.nodes),
+        cfc=control_flow_complexity(drawn),
+        structuredness=structuredness(drawn),
+        sound=reason is None,
+        flaw=reason,
+    )

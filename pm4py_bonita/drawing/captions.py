@@ -1,0 +1,92 @@
+"""A free place for the figure on a flow, beside a part of it that no other flow shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from math import ceil
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, meeting, segments_of
+from pm4py_bonita.drawing.text import width_of
+
+CAPTION_FONT_SIZE = 11
+
+_GAP = 4  # between a figure and its flow
+_STEP = 8
+_PLACES_PER_PIECE = 16
+
+
+class Caption(NamedTuple):
+    room: Box
+    hugs: Literal["left", "right"]  # the side of the room to which a short text keeps
+
+    def box_for(self, text: str) -> Box:
+        width = min(self.room.width, ceil(width_of(text, CAPTION_FONT_SIZE)) + 2)
+        if self.hugs == "left":
+            return self.room._replace(right=self.room.left + width)
+        return self.room._replace(left=self.room.right - width)
+
+
+def place_captions(
+    shapes: Sequence[Box], routes: Sequence[Route], sizes: Mapping[int, Size]
+) -> dict[int, Caption]:
+    """A caption for each flow in `sizes`, as near to its source as there is room."""
+    lines = np.array([(*s, flow) for flow, route in enumerate(routes) for s in segments_of(route)])
+    solid = np.array(shapes)
+    placed = {}
+    for flow in sorted(sizes, key=lambda flow: len(routes[flow])):  # straight ones have least room
+        others = lines[lines[:, 4] != flow]
+        best: tuple[int, Caption] | None = None
+        for piece in sorted(pairwise(routes[flow]), key=lambda ends: ends[0][1] != ends[1][1]):
+            stretches, captions = zip(*_places(*piece, sizes[flow]), strict=True)
+            rooms = [caption.room for caption in captions]
+            faults = (
+                8 * _blocked(rooms, solid, 1)
+                + 4 * _blocked(rooms, lines, _GAP - 1)
+                + 2 * _blocked(stretches, others, 1)
+                + _blocked(rooms, others, 2 * _GAP)
+            )
+            if best is None or faults.min() < best[0]:
+                best = faults.min(), captions[faults.argmin()]
+            if not best[0]:
+                break
+        assert best is not None
+        placed[flow] = best[1]
+        solid = np.vstack([solid, best[1].room])
+    return placed
+
+
+def _blocked(boxes: Sequence[Box], obstacles: np.ndarray, margin: int) -> np.ndarray:
+    """For each box, whether an obstacle lies within the margin around it."""
+    low, high = np.hsplit(np.array(boxes) + margin * np.array([-1, -1, 1, 1]), 2)
+    near = obstacles[meeting(obstacles, Box(*low.min(axis=0), *high.max(axis=0)))]
+    met = (near[:, :2] < high[:, None]) & (near[:, 2:4] > low[:, None])
+    return np.asarray(met.all(axis=2).any(axis=1))
+
+
+def _places(start: Point, end: Point, size: Size) -> Iterator[tuple[Box, Caption]]:
+    """Captions along a straight piece, each with the stretch of it that it stands beside."""
+    (x, y), (width, height) = start, size
+    if y == end[1]:
+        hugs: Literal["left", "right"] = "left" if end[0] > x else "right"
+        for left in _offsets(x, end[0], width):
+            stretch = Box(left, y, left + width, y)
+            for top in (y - _GAP - height, y + _GAP):
+                yield stretch, Caption(Box(left, top, left + width, top + height), hugs)
+    else:
+        for top in _offsets(y, end[1], height):
+            stretch = Box(x, top, x, top + height)
+            yield stretch, Caption(Box(x + _GAP, top, x + _GAP + width, top + height), "left")
+            yield stretch, Caption(Box(x - _GAP - width, top, x - _GAP, top + height), "right")
+
+
+def _offsets(start: int, end: int, extent: int) -> Sequence[int]:
+    """Where something of this extent can begin between two coordinates, from `start` on."""
+    low, high = min(start, end) + _STEP, max(start, end) - _STEP - extent
+    if low > high:
+        return [(low + high) // 2]
+    stride = max(_STEP, (high - low) // _PLACES_PER_PIECE)
+    return range(low, high + 1, stride) if start < end else range(high, low - 1, -stride)

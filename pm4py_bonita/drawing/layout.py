@@ -1,0 +1,146 @@
+"""The diagram of a model: one geometry for the export, the pictures and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from math import ceil, sqrt
+
+import numpy as np
+
+from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE, Caption, place_captions
+from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of
+from pm4py_bonita.drawing.long_flows import place_with_outer_lanes
+from pm4py_bonita.drawing.routing import tidy
+from pm4py_bonita.drawing.text import LINE_HEIGHT, width_of, wrapped
+from pm4py_bonita.model.direction import back_flows, main_path, ways_back
+from pm4py_bonita.model.graph import FlowGraph, Kind, Node
+
+TASK_PADDING = 7
+_FIGURES_HEIGHT = 30  # below the label of a task, where a picture puts its counts or its times
+
+# The sizes that modelling tools give to new shapes.
+_EVENT, _GATEWAY, _TASK = (36, 36), (50, 50), (100, 80)
+_WIDEST_TASK = 220
+_MARGIN = 24
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """`shapes` go with the graph's nodes and `routes` with its flows."""
+
+    graph: FlowGraph
+    shapes: tuple[Box, ...]
+    routes: tuple[Route, ...]
+    captions: Mapping[int, Caption]  # room for a figure on each flow out of a choice
+    leftwards: frozenset[int]
+    main_path: tuple[int, ...]
+    size: Size
+
+
+def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
+    """Lay the model out from left to right. `counts` says how often a log uses each flow."""
+    caption_sizes = {} if counts is None else _caption_sizes(graph, counts)
+    counts = counts or [0] * len(graph.flows)
+    back = back_flows(graph, counts)
+    leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
+    sizes = _sizes(graph)
+    shapes, drafts = place_with_outer_lanes(graph, sizes, counts, leftwards, main)
+    routes = tidy(graph, shapes, drafts)
+    captions = place_captions(shapes, routes, caption_sizes)
+
+    corners = [Box(*point, *point) for route in routes for point in route[1:-1]]
+    taken = [box.grown(14) for box in shapes] + [box.grown(9) for box in corners]
+    taken += [caption.room.grown(3) for caption in captions.values()]
+    new_x = _squeezer([(box.left, box.right) for box in taken], widest_gap=4)
+    new_y = _squeezer([(box.top, box.bottom) for box in taken], widest_gap=12)
+
+    def moved(box: Box) -> Box:
+        return Box(new_x(box.left), new_y(box.top), new_x(box.right), new_y(box.bottom))
+
+    shapes = [moved(box) for box in shapes]
+    routes = [tuple((new_x(x), new_y(y)) for x, y in route) for route in routes]
+    whole = bounds_of(moved(box)[2:] for box in taken)
+    return Diagram(
+        graph,
+        tuple(shapes),
+        tuple(_docked(graph, shapes, flow, route) for flow, route in enumerate(routes)),
+        {flow: Caption(moved(room), hugs) for flow, (room, hugs) in sorted(captions.items())},
+        leftwards,
+        main,
+        (whole.right + _MARGIN, whole.bottom + _MARGIN),
+    )
+
+
+def lines_of(label: str, width: int) -> list[str]:
+    """The label as it is broken in a task of this width."""
+    return wrapped(label, width - 2 * TASK_PADDING)
+
+
+def _sizes(graph: FlowGraph) -> list[Size]:
+    """Tasks look best equally high, unless that would blow them all up for one long name."""
+    sizes = [_size_of(node) for node in graph.nodes]
+    usual = min(max(height for _, height in sizes), _TASK[1] + 10)
+    return [
+        (width, max(height, usual) if node.kind is Kind.TASK else height)
+        for node, (width, height) in zip(graph.nodes, sizes, strict=True)
+    ]
+
+
+def _size_of(node: Node) -> Size:
+    if node.kind is not Kind.TASK:
+        return _GATEWAY if node.is_gateway else _EVENT
+    longest_word = max(map(width_of, node.label.split()), default=0)
+    width = _TASK[0]
+    while width < _WIDEST_TASK and (
+        longest_word > width - 2 * TASK_PADDING or len(lines_of(node.label, width)) > 3
+    ):
+        width += 10
+    needed = len(lines_of(node.label, width)) * LINE_HEIGHT + _FIGURES_HEIGHT + 10
+    return width, max(_TASK[1], 10 * ceil(needed / 10))
+
+
+def _caption_sizes(graph: FlowGraph, counts: Sequence[int]) -> dict[int, Size]:
+    """Room for either the count or a time, so that nothing moves when the overlay is switched."""
+    sizes = {}
+    for flow, (source, _) in enumerate(graph.flows):
+        if graph.nodes[source].kind is not Kind.PARALLEL and len(graph.successors[source]) > 1:
+            width = max(
+                width_of(text, CAPTION_FONT_SIZE) for text in (f"{counts[flow]:,}", "000 days")
+            )
+            sizes[flow] = 2 * ceil(width / 2), 14
+    return sizes
+
+
+def _squeezer(taken: list[tuple[int, int]], widest_gap: int) -> Callable[[int], int]:
+    """A map of one axis that narrows the empty strips. It keeps order, so nothing comes to meet."""
+    taken = sorted(taken)
+    old, new = list(taken[0]), [_MARGIN, _MARGIN + taken[0][1] - taken[0][0]]
+    for start, end in taken:
+        if start > old[-1]:
+            new.append(new[-1] + min(start - old[-1], widest_gap))
+            old.append(start)
+        if end > old[-1]:
+            new.append(new[-1] + end - old[-1])
+            old.append(end)
+    olds, news = np.array(old), np.array(new)
+    return lambda place: round(float(np.interp(place, olds, news)))
+
+
+def _docked(graph: FlowGraph, shapes: Sequence[Box], flow: int, route: Route) -> Route:
+    """The route with its ends moved from the boxes to the outlines of diamonds and circles."""
+    source, target = graph.flows[flow]
+    first = _on_outline(graph.nodes[source], shapes[source], route[0], route[1])
+    last = _on_outline(graph.nodes[target], shapes[target], route[-1], route[-2])
+    return first, *route[1:-1], last
+
+
+def _on_outline(node: Node, shape: Box, end: Point, neighbour: Point) -> Point:
+    if node.kind is Kind.TASK:
+        return end
+    along = 0 if end[1] == neighbour[1] else 1
+    radius = shape.width // 2
+    aside = min(radius, abs(end[1 - along] - shape.centre[1 - along]))
+    reach = radius - aside if node.is_gateway else round(sqrt(radius**2 - aside**2))
+    place = shape.centre[along] + (reach if neighbour[along] > end[along] else -reach)
+    return (end[0], place) if along else (place, end[1])

@@ -1,0 +1,214 @@
+"""Flows as a modeller draws them: from the tips of gateways, with few bends and crossings.
+
+A general layout spreads flows over the sides of boxes. Here each of its routes is swapped for a
+tidier one, but only for one that is clear of every shape and of every unrelated flow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+from math import inf
+
+import numpy as np
+
+from pm4py_bonita.drawing.geometry import Box, Point, Route, bounds_of, meeting, without_idle_points
+from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.progress import progress_bar
+
+# What each blemish costs, in pixels of length.
+_BEND = 60
+_TASK_FROM_ABOVE = 90
+_CROWDED = 150
+_CROSSING = 240
+_LATE_FORK = 260  # branches that run level together, so that they part away from their gateway
+_OFF_CENTRE = 900
+
+_SHAPE_CLEARANCE = 12
+_FLOW_CLEARANCE = 9
+_ROOMY = 20  # a flow with less room beside it has none for a label
+_STUB = 20  # the shortest first or last piece, which must hold an arrowhead
+_LANE_GAP = 26
+
+# The columns that follow the box in the table of all straight pieces.
+_HEADING, _FLOW, _SOURCE, _TARGET = 4, 5, 6, 7
+
+# Bounds on the work: for one flow, and for the whole model.
+_PASSES, _LANES, _TRIALS = 4, 10, 60
+_PROPOSALS = 120_000
+
+
+def tidy(graph: FlowGraph, shapes: Sequence[Box], drafts: Sequence[Route]) -> list[Route]:
+    """Better routes for the same shapes. Flows with a common end may share a trunk."""
+    canvas = _Canvas(graph, shapes, drafts)
+    shortest_first = sorted(range(len(drafts)), key=lambda flow: _length(drafts[flow]))
+    with progress_bar("laying out", _PASSES * len(drafts)) as advance:
+        for _ in range(_PASSES):
+            before = list(canvas.routes)
+            for flow in shortest_first:
+                if canvas.proposed < _PROPOSALS:
+                    canvas.improve(flow)
+                advance(1)
+            if canvas.routes == before:
+                break
+    return canvas.routes
+
+
+class _Canvas:
+    def __init__(self, graph: FlowGraph, shapes: Sequence[Box], routes: Sequence[Route]) -> None:
+        self.graph, self.shapes, self.routes = graph, shapes, list(routes)
+        self.boxes = np.array(shapes)
+        self.proposed = 0
+        self.pieces = np.array(
+            [row for flow in range(len(routes)) for row in self._rows(flow)], dtype=int
+        ).reshape(-1, 8)
+
+    def _rows(self, flow: int) -> list[tuple[int, ...]]:
+        return [
+            (*bounds_of(piece), _heading(*piece), flow, *self.graph.flows[flow])
+            for piece in pairwise(self.routes[flow])
+        ]
+
+    def improve(self, flow: int) -> None:
+        """Give the flow the cheapest route found."""
+        source, target = self.graph.flows[flow]
+        current = self.routes[flow]
+        if source == target or (len(current) == 2 and not self._cost_of_ends(flow, current)):
+            return
+        proposals = {route: self._own_cost(flow, route) for route in self._proposals(flow)}
+        self.proposed += len(proposals)
+        others = self.pieces[self.pieces[:, _FLOW] != flow]
+        area = bounds_of(point for route in (current, *proposals) for point in route)
+        nearby = _Surroundings(self.boxes, others, source, target, area.grown(_LANE_GAP))
+        best, lowest = current, self._own_cost(flow, current) + nearby.cost_of(current)
+        trials = 0
+        for route, cost in sorted(proposals.items(), key=lambda proposal: proposal[1]):
+            if cost >= lowest or trials == _TRIALS:
+                break
+            cost += nearby.cost_of(route)
+            trials += cost < inf
+            if cost < lowest:
+                best, lowest = route, cost
+        self.routes[flow] = best
+        self.pieces = np.concatenate([others, self._rows(flow)])
+
+    def _proposals(self, flow: int) -> Iterator[Route]:
+        """Routes along one new lane, and routes that keep the middle of the present one."""
+        source, target = (self.shapes[node] for node in self.graph.flows[flow])
+        current = self.routes[flow]
+        level = [i for i in range(len(current) - 1) if current[i][1] == current[i + 1][1]]
+        middles = [(y, (), y) for y in self._free_lanes(source, target, current)] + [
+            (current[first][1], current[first + 1 : last + 1], current[last][1])
+            for first, last in product(level[:2], level[-2:])
+            if first <= last
+        ]
+        turns = (current[1][0], current[-2][0])
+        for first_y, corners, last_y in middles:
+            heads = _ways_out(source, first_y, target, turns[0])
+            tails = _ways_out(target, last_y, source, turns[1])
+            for head, tail in product(heads, tails):
+                yield without_idle_points((*head, *corners, *reversed(tail)))
+
+    def _free_lanes(self, source: Box, target: Box, current: Route) -> list[int]:
+        """The heights nearest to the two shapes at which no other shape stands between them."""
+        span = bounds_of([source.centre, target.centre])
+        left, top, right, bottom = self.boxes.T
+        between = (left < span.right) & (right > span.left)
+        edges = np.concatenate([top[between] - _LANE_GAP, bottom[between] + _LANE_GAP])
+        lanes = np.unique([*edges, *(y + d for _, y in current for d in (-_LANE_GAP, _LANE_GAP))])
+        blocked = (lanes[:, None] > top[between] - _ROOMY) & (
+            lanes[:, None] < bottom[between] + _ROOMY
+        )
+        free = lanes[~blocked.any(axis=1)].tolist()
+        free.sort(key=lambda y: abs(y - span.top) + abs(y - span.bottom))
+        return [source.centre[1], target.centre[1], *free[:_LANES]]
+
+    def _own_cost(self, flow: int, route: Route) -> float:
+        return _length(route) + _BEND * (len(route) - 2) + self._cost_of_ends(flow, route)
+
+    def _cost_of_ends(self, flow: int, route: Route) -> int:
+        cost = 0
+        for node, (x, y) in zip(self.graph.flows[flow], (route[0], route[-1]), strict=True):
+            centre_x, centre_y = self.shapes[node].centre
+            if x != centre_x and y != centre_y:
+                cost += _OFF_CENTRE
+            elif y != centre_y and self.graph.nodes[node].kind is Kind.TASK:
+                cost += _TASK_FROM_ABOVE
+        return cost
+
+
+def _ways_out(shape: Box, lane: int, other: Box, present_turn: int) -> list[tuple[Point, ...]]:
+    """The ways from the middle of a side of the shape to a lane that leads to the other shape."""
+    x, y = shape.centre
+    side, step = (shape.right, 1) if other.centre[0] > x else (shape.left, -1)
+    if lane == y:
+        return [((side, y),)]
+    ways: list[tuple[Point, ...]] = []
+    if not shape.top - _STUB < lane < shape.bottom + _STUB:
+        ways.append(((x, shape.top if lane < y else shape.bottom), (x, lane)))
+    for turn in (side + step * _STUB, side + step * 3 * _STUB, present_turn):
+        if (turn - side) * step >= _STUB:
+            ways.append(((side, y), (turn, y), (turn, lane)))
+    far_side = shape.left + shape.right - side
+    turn = far_side - step * _STUB
+    return [*ways, ((far_side, y), (turn, y), (turn, lane))]
+
+
+class _Surroundings:
+    """The shapes and the other flows that the routes of one flow could meet."""
+
+    def __init__(
+        self, boxes: np.ndarray, pieces: np.ndarray, source: int, target: int, area: Box
+    ) -> None:
+        kept_clear = boxes + np.array([-1, -1, 1, 1]) * _SHAPE_CLEARANCE
+        kept_clear[[source, target]] = boxes[[source, target]]
+        self.boxes = kept_clear[meeting(kept_clear, area)]
+        pieces = pieces[meeting(pieces, area)]
+        # Two flows that share both ends would be drawn as one, so they count as unrelated.
+        self.related = (pieces[:, _SOURCE] == source) != (pieces[:, _TARGET] == target)
+        self.pieces, self.source = pieces, source
+        self.known: dict[tuple[Point, Point], float] = {}
+
+    def cost_of(self, route: Route) -> float:
+        """The price of the route's crossings; infinite where it runs into something."""
+        cost = 0.0
+        for piece in pairwise(route):
+            if piece not in self.known:
+                self.known[piece] = self._cost_of_piece(*piece)
+            cost += self.known[piece]
+            if cost == inf:
+                break
+        return cost
+
+    def _cost_of_piece(self, start: Point, end: Point) -> float:
+        box, heading = bounds_of((start, end)), _heading(start, end)
+        if meeting(self.boxes, box).any():
+            return inf
+        across = 1 - heading % 2  # the column of a piece's fixed coordinate
+        close = meeting(self.pieces, box.grown(_ROOMY))
+        pieces, related = self.pieces[close], self.related[close]
+        parallel = pieces[:, _HEADING] % 2 == heading % 2
+        in_line = parallel & (pieces[:, across] == start[across])
+        trunk = in_line & related & ((pieces[:, _HEADING] == heading) | ~meeting(pieces, box))
+        beside = parallel & ~trunk
+        if (beside & meeting(pieces, box.grown(_FLOW_CLEARANCE))).any():
+            return inf
+        crossings = set(pieces[~parallel & meeting(pieces, box), 1 - across].tolist())
+        forks = (
+            across
+            and (
+                trunk & (pieces[:, _HEADING] == heading) & (pieces[:, _SOURCE] == self.source)
+            ).any()
+        )
+        return _CROSSING * len(crossings) + _CROWDED * bool(beside.any()) + _LATE_FORK * bool(forks)
+
+
+def _heading(start: Point, end: Point) -> int:
+    """0 is right, 1 down, 2 left and 3 up."""
+    if start[1] == end[1]:
+        return 0 if end[0] > start[0] else 2
+    return 1 if end[1] > start[1] else 3
+
+
+def _length(route: Route) -> int:
+    return sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in pairwise(route))

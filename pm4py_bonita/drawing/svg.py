@@ -1,0 +1,158 @@
+"""A diagram in BPMN notation, as SVG.
+
+Every colour and font is an attribute, and the page is opaque, so that the picture looks the same
+in a browser, in a README on a dark page, and as PNG or PDF.
+"""
+
+from __future__ import annotations
+
+from math import ceil
+
+from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE
+from pm4py_bonita.drawing.geometry import Box, Point, Route
+from pm4py_bonita.drawing.layout import Diagram, lines_of
+from pm4py_bonita.drawing.overlay import Mark, Overlay
+from pm4py_bonita.drawing.text import FONT, FONT_SIZE, LINE_HEIGHT, escaped, width_of, wrapped
+from pm4py_bonita.model.graph import Kind
+
+INK, MUTED = "#1f2937", "#566173"
+_FORWARD, _BACK = ("#a9b2c0", "#334155"), ("#bba2e3", "#6d35c0")  # from weakest to strongest
+_LOOP_LEGEND = " Violet flows lead back."
+_LEGEND_MARGIN, _LEGEND_WIDTHS = 38, (380, 900)
+_CORNER = 8
+
+
+def svg_of(diagram: Diagram, overlay: Overlay) -> str:
+    """A whole picture, with the overlay's legend below it."""
+    width, height = diagram.size
+    legend = []
+    if overlay.legend:
+        room = min(max(width - 2 * _LEGEND_MARGIN, _LEGEND_WIDTHS[0]), _LEGEND_WIDTHS[1])
+        for line in wrapped(legend_of(diagram, overlay), room):
+            legend.append(
+                f'<text x="{_LEGEND_MARGIN}" y="{height + 4}" fill="{MUTED}">{escaped(line)}</text>'
+            )
+            width = max(width, ceil(width_of(line)) + 2 * _LEGEND_MARGIN)
+            height += LINE_HEIGHT + 2
+        height += 14
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'viewBox="0 0 {width} {height}" font-family="{FONT}" font-size="{FONT_SIZE}">',
+            f'<rect width="{width}" height="{height}" fill="#ffffff"/>',
+            drawing_of(diagram, overlay),
+            *legend,
+            "</svg>\n",
+        ]
+    )
+
+
+def legend_of(diagram: Diagram, overlay: Overlay) -> str:
+    return overlay.legend + (_LOOP_LEGEND if diagram.leftwards else "")
+
+
+def drawing_of(diagram: Diagram, overlay: Overlay) -> str:
+    """The shapes and flows alone. Each carries its index as `data-node` or `data-flow`."""
+    marks = {flow: overlay.flows.get(flow) for flow in range(len(diagram.routes))}
+    # Where flows share a trunk, the strongest lies on top.
+    order = sorted(marks, key=lambda f: ((marks[f] or Mark()).strength, f not in diagram.leftwards))
+    return "\n".join(
+        [
+            f'<g font-family="{FONT}" font-size="{FONT_SIZE}" text-anchor="middle" fill="{INK}">',
+            *(_flow(diagram, flow, marks[flow]) for flow in order),
+            *(_node(diagram, node, overlay) for node in range(len(diagram.shapes))),
+            "</g>",
+        ]
+    )
+
+
+def _flow(diagram: Diagram, flow: int, mark: Mark | None) -> str:
+    route, leads_back = diagram.routes[flow], flow in diagram.leftwards
+    scale = _BACK if leads_back else _FORWARD
+    colour = scale[1] if mark is None else _blend(*scale, mark.strength)
+    width = 1.4 if mark is None else 1.1 + 3.2 * mark.strength
+    head, half = 7 + 1.2 * width, 3 + 0.8 * width
+    (x, y), (dx, dy) = route[-1], _unit(route[-2], route[-1])
+    base_x, base_y = x - dx * head, y - dy * head
+    parts = [
+        f'<path d="{_rounded_path(route, head - 1)}" fill="none" stroke="{colour}" '
+        f'stroke-width="{width:.1f}"/>',
+        f'<path d="M{x} {y}L{base_x - dy * half:.1f} {base_y + dx * half:.1f}'
+        f'L{base_x + dy * half:.1f} {base_y - dx * half:.1f}Z" fill="{colour}"/>',
+    ]
+    if mark and mark.figure:
+        parts.append(f"<title>{escaped(mark.figure)}</title>")
+        if flow in diagram.captions:
+            x, y = diagram.captions[flow].box_for(mark.figure).centre
+            style = f'font-size="{CAPTION_FONT_SIZE}" fill="{_BACK[1] if leads_back else MUTED}"'
+            parts.append(_text(x, y + 4, mark.figure, style))
+    return f'<g data-flow="{flow}">{"".join(parts)}</g>'
+
+
+def _rounded_path(route: Route, stop_short: float) -> str:
+    """The route with round corners, which show which way a flow turns where it meets a trunk."""
+    steps = [f"M{route[0][0]} {route[0][1]}"]
+    for before, (x, y), after in zip(route, route[1:], route[2:], strict=False):
+        radius = min(_CORNER, *(abs(x - u + y - v) // 2 for u, v in (before, after)))
+        (in_x, in_y), (out_x, out_y) = _unit(before, (x, y)), _unit((x, y), after)
+        steps.append(f"L{x - in_x * radius} {y - in_y * radius}")
+        steps.append(f"Q{x} {y} {x + out_x * radius} {y + out_y * radius}")
+    (x, y), (dx, dy) = route[-1], _unit(route[-2], route[-1])
+    return "".join(steps) + f"L{x - dx * stop_short:.1f} {y - dy * stop_short:.1f}"
+
+
+def _node(diagram: Diagram, index: int, overlay: Overlay) -> str:
+    node, shape = diagram.graph.nodes[index], diagram.shapes[index]
+    x, y = shape.centre
+    if node.kind is Kind.TASK:
+        body = _task(node.label, shape, overlay.nodes.get(index, Mark()), overlay.tints)
+    elif node.is_gateway:
+        sign = (
+            "m-8 -8l16 16m0 -16l-16 16" if node.kind is Kind.EXCLUSIVE else "m-12 0h24m-12 -12v24"
+        )
+        body = (
+            f'<path d="M{shape.left} {y}L{x} {shape.top}L{shape.right} {y}L{x} {shape.bottom}Z" '
+            f'fill="#ffffff" stroke="{INK}" stroke-width="1.4" stroke-linejoin="round"/>'
+            f'<path d="M{x} {y}{sign}" fill="none" stroke="{INK}" stroke-width="3.2"/>'
+        )
+    else:
+        fill, stroke, width = (
+            ("#e6f5ea", "#2b7a43", 1.6) if node.kind is Kind.START else ("#fdecea", "#a8322a", 4)
+        )
+        body = (
+            f'<circle cx="{x}" cy="{y}" r="{(shape.width - width) / 2}" fill="{fill}" '
+            f'stroke="{stroke}" stroke-width="{width}"/>'
+        )
+    return f'<g data-node="{index}">{body}</g>'
+
+
+def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str]) -> str:
+    rows = [(line, LINE_HEIGHT, 'xml:space="preserve"') for line in lines_of(label, shape.width)]
+    if mark.figure:
+        rows.append((mark.figure, LINE_HEIGHT + 3, 'font-size="11.5" font-weight="bold"'))
+    if mark.note:
+        rows.append((mark.note, 12, 'font-size="10" fill="#414b5c"'))
+    x, y = shape.centre
+    y -= sum(height for _, height, _ in rows) // 2 + 3
+    parts = [
+        f"<title>{escaped(label)}</title>",
+        f'<rect x="{shape.left}" y="{shape.top}" width="{shape.width}" height="{shape.height}" '
+        f'rx="10" fill="{_blend(*tints, mark.strength)}" stroke="{INK}" stroke-width="1.4"/>',
+    ]
+    for text, height, style in rows:
+        y += height
+        parts.append(_text(x, y, text, style))
+    return "".join(parts)
+
+
+def _text(x: int, y: int, text: str, style: str) -> str:
+    return f'<text x="{x}" y="{y}" {style}>{escaped(text)}</text>'
+
+
+def _unit(start: Point, end: Point) -> Point:
+    return (end[0] > start[0]) - (end[0] < start[0]), (end[1] > start[1]) - (end[1] < start[1])
+
+
+def _blend(weak: str, strong: str, strength: float) -> str:
+    channels = zip(bytes.fromhex(weak[1:]), bytes.fromhex(strong[1:]), strict=True)
+    return "#" + bytes(round(a + (b - a) * strength) for a, b in channels).hex()

@@ -1,0 +1,155 @@
+"""What a file holds, told from its bytes and never from its name."""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from typing import Literal
+
+from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.logs.files.options import is_encoding
+from pm4py_bonita.phrases import listed
+
+Format = Literal["XES", "CSV", "Parquet", "Excel"]
+
+_MARKS = {  # UTF-32 first, since its mark starts like that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_COMPRESSIONS: dict[bytes, Callable[[bytes], bytes]] = {
+    b"\x1f\x8b": gzip.decompress,
+    b"BZh91AY": bz2.decompress,
+    b"\xfd7zXZ": lzma.decompress,
+}
+_ZIP = b"PK\x03\x04"
+_MOST_LAYERS = 3
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+
+
+def unpack(data: bytes) -> tuple[bytes, Format]:
+    """The content with any compression taken off, and its format."""
+    for _ in range(_MOST_LAYERS):
+        try:
+            inner = _unwrap(data)
+        except LogError:
+            raise
+        except (*_DAMAGE, zipfile.BadZipFile) as error:
+            raise damaged("compressed", error) from error
+        if inner is None:
+            break
+        data = inner
+    return data, format_of(data)
+
+
+def is_compressed(head: bytes) -> bool:
+    return head.startswith((*_COMPRESSIONS, _ZIP))
+
+
+def format_of(head: bytes) -> Format:
+    if head.startswith(b"PAR1"):
+        return "Parquet"
+    if head.startswith(_ZIP):
+        return "Excel"
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise LogError(
+            "The file is an old .xls workbook or has a password. Save it as a plain .xlsx or CSV."
+        )
+    text = head[:4096].decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
+    if re.match(r"<(\?xml|!--|!doctype|html|(\w+:)?log[\s>/])", text, re.IGNORECASE):
+        return "XES"
+    control_characters = len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text))
+    if control_characters * 25 > len(text) or re.match(r'%PDF|\[?\s*\{\s*"', text):
+        raise LogError("The file is corrupt, or is none of XES, CSV, TSV, Parquet and Excel.")
+    return "CSV"
+
+
+def damaged(kind: str, reason: object) -> LogError:
+    detail = re.sub(r"\s+", " ", str(reason)).strip(" .")[:200]
+    return LogError(
+        f"The {kind} file is truncated or corrupt ({detail}). Export or download it again."
+    )
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) // 16 and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def to_utf8(data: bytes, encoding: str | None) -> bytes:
+    """Text in any encoding as UTF-8 without a mark."""
+    encoding = encoding or marked_encoding(data) or _declared_encoding(data)
+    if encoding is None and data.isascii():
+        return data
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding not in (None, "utf-8"):
+            raise LogError(
+                f"The file is truncated, or is not in {encoding} ({error}). "
+                "Name its encoding with encoding."
+            ) from error
+        text = _with_code_page(data)
+    return text.lstrip("\ufeff").encode()
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """A declaration that can be read byte by byte cannot be right about UTF-16."""
+    declared = _DECLARED.match(data)
+    name = declared[1].decode().lower() if declared else "utf"
+    return name if not name.startswith("utf") and is_encoding(name) else None
+
+
+def _with_code_page(data: bytes) -> str:
+    """UTF-8 where it is valid and Windows-1252 elsewhere, as when two exports were joined."""
+    text = data.decode("utf-8", "surrogateescape")
+    first = _STRAY_BYTES.search(text)
+    start = first.start() if first else 0
+    line = text.count("\n", 0, start) + 1
+    advice = "Name its code page with encoding, such as 'cp1250' or 'cp1251'"
+    try:
+        text = _STRAY_BYTES.sub(
+            lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252"), text
+        )
+    except UnicodeError as error:
+        raise LogError(f"The file is neither UTF-8 nor Windows-1252. {advice}.") from error
+    warn(
+        f"The file is not UTF-8, and was read as Windows-1252: line {line} has "
+        f"{text[max(start - 10, 0) : start + 10]!r}. {advice}, if that looks wrong."
+    )
+    return text
+
+
+def _unwrap(data: bytes) -> bytes | None:
+    for magic, decompress in _COMPRESSIONS.items():
+        if data.startswith(magic):
+            return decompress(data)
+    if not data.startswith(_ZIP):
+        return None
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX/" not in n]
+        if "xl/workbook.xml" in names:
+            return None
+        if len(names) != 1:
+            raise LogError(
+                f"The file is an archive of {listed(names, 5)}. Unpack the log from it; "
+                "if it is a spreadsheet, save it as .xlsx or CSV."
+            )
+        return archive.read(names[0])

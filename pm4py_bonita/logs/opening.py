@@ -1,0 +1,90 @@
+"""Open a file for the command line, which decides by itself on durations and on an engine."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
+from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.files.reading import FileLog, load
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.tables.table import check_durations
+from pm4py_bonita.phrases import counted, quoted
+
+
+@dataclass(frozen=True)
+class OpenedLog:
+    """`log` and `keys` are what to pass to the public calls; `notes` are for the user."""
+
+    log: Any
+    keys: Keys
+    notes: tuple[str, ...]
+
+
+def open_log(
+    path: str | os.PathLike[str], *, durations: bool = True, lazy: bool = True, **read_options: Any
+) -> OpenedLog:
+    """Open a file with the options of `read_log`.
+
+    The log is a pandas frame; an EventLog where the file has empty traces; or, with `lazy`, a
+    Polars LazyFrame for a large file. With `durations`, they are used where the file has them.
+    """
+    options = ReadOptions(**read_options)
+    check_durations(options.start_timestamp_key, options.lifecycle_key)
+    file, notes = Path(path).expanduser(), []
+    if lazy and is_large(file):
+        try:
+            log, keys = scan(file, options, durations)
+        except NotLazy as reason:
+            notes.append(f"The file is large, and is read into memory because {reason}.")
+        else:
+            return OpenedLog(log, keys, ("The file is large, so Polars counts its variants.",))
+
+    loaded = load(file, options)
+    keys, remarks = _choose_durations(loaded, options, durations)
+    if loaded.found.timestamp_key is None:
+        keys = replace(keys, timestamp_key=None)
+        remarks.append("Events are taken in the order of their rows, without timestamps.")
+    log = _with_empty_traces(loaded) if loaded.empty_traces else loaded.frame
+    return OpenedLog(log, keys, (*notes, *remarks))
+
+
+def _choose_durations(loaded: FileLog, options: ReadOptions, auto: bool) -> tuple[Keys, list[str]]:
+    frame, found = loaded.frame, loaded.found
+    paired = LIFECYCLE in frame and has_start_and_complete(frame[LIFECYCLE].unique())
+    if options.lifecycle_key or (auto and paired and not options.start_timestamp_key):
+        source = f"the start and complete rows of column {quoted(found.lifecycle_key)}"
+        return Keys(lifecycle_key=LIFECYCLE), [f"Using durations, from {source}."]
+    if START_TIMESTAMP not in frame or not (auto or options.start_timestamp_key):
+        return Keys(), []
+    source = f"the start times in column {quoted(found.start_timestamp_key)}"
+    backwards = frame.index[frame[START_TIMESTAMP] > frame[TIMESTAMP]]
+    if len(backwards) and not options.start_timestamp_key:
+        return Keys(), [
+            f"Not using durations: {source} lie after the completion in "
+            f"{counted(len(backwards), 'row')}, the first at {frame.index.name} {backwards.min()}."
+        ]
+    return Keys(start_timestamp_key=START_TIMESTAMP), [f"Using durations, from {source}."]
+
+
+def _with_empty_traces(loaded: FileLog) -> Any:
+    from pm4py.objects.log.obj import Event, EventLog, Trace
+
+    frame: pd.DataFrame = loaded.frame
+    wanted = [name for name in (ACTIVITY, TIMESTAMP, START_TIMESTAMP, LIFECYCLE) if name in frame]
+    traces: dict[str, Any] = {}
+    for case, event in zip(frame[CASE_ID], frame[wanted].to_dict("records"), strict=True):
+        if case not in traces:
+            traces[case] = Trace(attributes={"concept:name": case})
+        traces[case].append(Event(event))
+    empty = [
+        Trace(attributes={"concept:name": f"empty trace #{number + 1}"})
+        for number in range(loaded.empty_traces)
+    ]
+    return EventLog([*traces.values(), *empty])

@@ -1,0 +1,113 @@
+"""The events of a log in memory: checked, coded, paired into instances, and in trace order."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.logs import messages
+from pm4py_bonita.logs.keys import LIFECYCLE
+from pm4py_bonita.logs.limits import check_case_length
+from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.tables import lifecycle
+from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
+from pm4py_bonita.logs.tables.ordering import Numbers, trace_order
+from pm4py_bonita.logs.tables.table import Table
+from pm4py_bonita.logs.tables.times import DateOptions, parse_times, refuse_unknown_times, ticks_of
+from pm4py_bonita.phrases import counted, quoted
+
+
+@dataclass(frozen=True)
+class Events:
+    """Case `i` is named `case_ids[i]`, and has the events from `offsets[i]` to `offsets[i + 1]`."""
+
+    activities: tuple[str, ...]
+    case_ids: pd.Index
+    offsets: Integers
+    activity: Integers
+    rows: Integers | None  # the row of each event, or None where the rows were in trace order
+    started: Numbers | None  # None without durations
+    completed: Numbers | None
+    ticks_per_second: float | None  # None without times; durations are then counted in rows
+
+
+def events_of(table: Table, *, with_times: bool = False) -> Events:
+    """Events without a duration keep their times only if asked, since sorting those has a cost."""
+    frame, keys = table.frame, table.keys
+    activity, activities = code_activities(frame[keys.activity_key])
+    case, case_ids = _cases(table)
+    started, completed, ticks_per_second = _times(table, case)
+
+    rows, resorted = trace_order(case, completed)
+    if resorted:
+        messages.warn_of_sorting(keys.case_id_key, keys.timestamp_key)
+    if keys.lifecycle_key is not None:
+        completed = np.arange(len(case)) if completed is None else completed
+        group = case.astype(np.int64) * len(activities) + activity
+        ends, starts = lifecycle.pair_rows(frame[keys.lifecycle_key], group, completed)
+        started = completed.copy()
+        started[ends] = completed[starts]
+        rows = ends if rows is None else rows[np.isin(rows, ends)]
+        case = case[rows]
+    elif started is None and not with_times:
+        completed = None
+    if rows is not None:
+        activity = activity[rows]
+        started = None if started is None else started[rows]
+        completed = None if completed is None else completed[rows]
+
+    offsets = np.concatenate([[0], np.bincount(case, minlength=len(case_ids)).cumsum()])
+    lengths = np.diff(offsets)
+    check_case_length(int(lengths.max()), case_ids[int(lengths.argmax())], keys.case_id_key)
+    if keys.lifecycle_key is not None:  # an activity may have had only rows that were left out
+        used, activity = np.unique(activity, return_inverse=True)
+        activities = tuple(activities[code] for code in used)
+    return Events(
+        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second
+    )
+
+
+def warn_of_unused_lifecycle(table: Table) -> None:
+    if table.keys.has_durations or list(table.frame.columns).count(LIFECYCLE) != 1:
+        return
+    if lifecycle.has_start_and_complete(table.frame[LIFECYCLE].unique()):
+        messages.warn_of_lifecycle(LIFECYCLE)
+
+
+def _cases(table: Table) -> tuple[Integers, pd.Index]:
+    column = table.frame[table.keys.case_id_key]
+    return code_cases(column) if table.case_ids is None else (column.to_numpy(), table.case_ids)
+
+
+def _times(table: Table, case: Integers) -> tuple[Numbers | None, Numbers | None, float | None]:
+    """When each row started and completed, and the ticks in a second."""
+    keys = table.keys
+    if keys.timestamp_key is None:
+        return None, None, None
+    names = [name for name in (keys.timestamp_key, keys.start_timestamp_key) if name is not None]
+    ends, *others = parse_times([table.frame[name] for name in names], case, DateOptions())
+    refuse_unknown_times(ends)
+    if not others:
+        (completed,), ticks_per_second = ticks_of([ends])
+        return None, completed, ticks_per_second
+
+    starts = others[0]
+    unknown = starts.isna().to_numpy()
+    if unknown.any():
+        warn(
+            f"Column {quoted(starts.name)} has {counted(int(unknown.sum()), 'missing value')}, the "
+            f"first at {place(starts, int(unknown.argmax()))}. Those activities take no time."
+        )
+    (completed, started), ticks_per_second = ticks_of([ends, ends if unknown.all() else starts])
+    started = np.where(unknown, completed, started)
+    if (backwards := started > completed).any():
+        raise LogError(
+            f"Column {quoted(starts.name)} is later than {quoted(ends.name)} in "
+            f"{counted(int(backwards.sum()), 'row')}, the first at "
+            f"{place(starts, int(backwards.argmax()))}. An activity cannot complete before it "
+            "starts: correct the times, or check start_timestamp_key and timestamp_key."
+        )
+    return started, completed, ticks_per_second

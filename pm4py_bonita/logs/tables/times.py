@@ -1,0 +1,232 @@
+"""Time columns of any type as datetimes or numbers, with doubts about day and month settled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pm4py_bonita.errors import LogError, OptionError, warn
+from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.tables import dates
+from pm4py_bonita.logs.tables.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, Readings
+from pm4py_bonita.logs.tables.labels import Integers, refuse_missing
+from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.phrases import quoted
+
+_NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_UNITS = (*_TICKS_PER_SECOND, "excel")
+_EXCEL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
+_COMPACT = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+
+
+@dataclass(frozen=True)
+class DateOptions:
+    """What the user said about dates in text, and how a message tells them to say more."""
+
+    date_format: str | None = None
+    day_first: bool | None = None
+    format_advice: str = "convert the column with pd.to_datetime(..., format=...)"
+    order_advice: str = (
+        "convert the column with pd.to_datetime(..., dayfirst=...), "
+        "or read the file with read_log(..., day_first=...)"
+    )
+
+
+def parse_times(
+    columns: Sequence[pd.Series], case: Integers, options: DateOptions
+) -> list[pd.Series]:
+    """The columns as datetimes or numbers, missing where they were missing or blank.
+
+    They are read together: where one shows that the day comes first, that holds for all.
+    """
+    readings = [_readings(column, options) for column in columns]
+    doubtful = [index for index, found in enumerate(readings) if CERTAIN not in found]
+    if not doubtful:
+        return [found[CERTAIN] for found in readings]
+    column = columns[doubtful[0]]
+    orders = [o for o in readings[doubtful[0]] if all(o in readings[i] for i in doubtful)]
+    if options.day_first is not None:
+        orders = [o for o in orders if o == (DAY_FIRST if options.day_first else MONTH_FIRST)]
+    if not orders:
+        raise LogError(
+            f"The dates in {' and '.join(quoted(columns[i].name) for i in doubtful)} do not all "
+            + ("have day and month in one order" if options.day_first is None else "fit day_first")
+            + f". Correct them, or {options.format_advice}."
+        )
+    choices = {o: [found.get(o, found.get(CERTAIN)) for found in readings] for o in orders}
+    return _choose(choices, column, case, options)  # type: ignore[arg-type]
+
+
+def refuse_unknown_times(times: pd.Series) -> None:
+    refuse_missing(times, times.isna().to_numpy())
+    if times.dtype.kind == "f":
+        refuse_missing(times, np.isinf(times.to_numpy()))
+
+
+def as_datetimes(columns: Sequence[pd.Series], date_format: str | None) -> list[pd.Series]:
+    """Parsed columns in UTC. Numbers count from 1970 in the unit that `date_format` may name."""
+    unit = date_format if date_format in _UNITS else None
+    if unit is not None and columns[0].dtype.kind not in "iuf":
+        raise OptionError(
+            f"date_format {unit!r} is for numbers, and column {quoted(columns[0].name)} has dates."
+        )
+    ticks_of([column for column in columns if column.count()])  # refuses dates beside numbers
+    if columns[0].dtype.kind in "iuf":
+        unit = unit or _guess_unit(columns[0])
+    return [_in_utc(column, unit or "s") for column in columns]
+
+
+def ticks_of(columns: Sequence[pd.Series]) -> tuple[list[Numbers], float]:
+    """Parsed columns as plain numbers on one scale, and how many of those make a second."""
+    kinds = {"number" if column.dtype.kind in "iuf" else column.dtype.kind for column in columns}
+    if len(kinds) > 1:
+        names = " and ".join(quoted(column.name) for column in columns)
+        raise LogError(f"Columns {names} must both hold dates, or both hold numbers.")
+    if kinds == {"number"}:
+        numbers = [column.to_numpy() for column in columns]
+        return numbers, ticks_per_second(numbers[0])
+    unit = max((column.dt.unit for column in columns), key=_TICKS_PER_SECOND.__getitem__)
+    alike = [column if column.dt.unit == unit else column.dt.as_unit(unit) for column in columns]
+    return [np.asarray(column.array.view(np.int64)) for column in alike], _TICKS_PER_SECOND[unit]
+
+
+def ticks_per_second(numbers: Numbers) -> int:
+    """Numbers are seconds, unless as seconds since 1970 they would lie past the year 5000."""
+    largest = abs(float(np.nanmax(numbers)))
+    return next((ticks for ticks in (1, 10**3, 10**6) if largest < 1e11 * ticks), 10**9)
+
+
+def _guess_unit(numbers: pd.Series) -> str:
+    if numbers.between(30_000, 60_000).all():
+        warn(
+            f"The numbers in column {quoted(numbers.name)} were read as a spreadsheet's dates. "
+            "If they are seconds, set date_format to 's'; to confirm, set it to 'excel'."
+        )
+        return "excel"
+    ticks = ticks_per_second(numbers.to_numpy())
+    return next(unit for unit, size in _TICKS_PER_SECOND.items() if size == ticks)
+
+
+def _in_utc(column: pd.Series, unit: str) -> pd.Series:
+    """In microseconds, unless that would lose something."""
+    try:
+        if column.dtype.kind == "m":
+            column = column + pd.Timestamp(0)
+        elif column.dtype.kind != "M" and unit == "excel":
+            milliseconds = ((column.astype(float) - _EXCEL_1970) * 86_400_000).round()
+            column = pd.to_datetime(milliseconds, unit="ms")
+        elif column.dtype.kind != "M":
+            column = pd.to_datetime(column, unit=unit)  # type: ignore[call-overload]
+    except (ValueError, OverflowError) as error:
+        raise LogError(
+            f"The numbers in column {quoted(column.name)} are too large to be times in {unit!r}. "
+            "Name their unit with date_format, or another column with timestamp_key."
+        ) from error
+    moments: pd.Series = (
+        column.dt.tz_convert("UTC") if column.dt.tz else column.dt.tz_localize("UTC")
+    )
+    rounded = moments.dt.as_unit("us")
+    return moments if moments.dt.unit == "ns" and (rounded < moments).any() else rounded
+
+
+def _choose(
+    choices: dict[str, list[pd.Series]], column: pd.Series, case: Integers, options: DateOptions
+) -> list[pd.Series]:
+    """One of several readings, provided that they all put the events in the same order."""
+    ticks = {order: np.concatenate(ticks_of(parsed)[0]) for order, parsed in choices.items()}
+    # The wrong reading turns days into months, and so stretches the log.
+    best = min(choices, key=lambda order: choices[order][0].max() - choices[order][0].min())
+    rivals = [order for order in choices if not np.array_equal(ticks[order], ticks[best])]
+    if not rivals:
+        return choices[best]
+    row = int((ticks[rivals[0]] != ticks[best]).argmax()) % len(column)
+    doubt = (
+        f"The dates in column {quoted(column.name)} can be read {' or '.join(choices)}, "
+        f"such as {quoted(column.iloc[row])} at {place(column, row)}"
+    )
+    cases = np.tile(case, len(choices[best]))
+    sequence = np.lexsort((ticks[best], cases))
+    if any(not np.array_equal(np.lexsort((ticks[order], cases)), sequence) for order in rivals):
+        raise LogError(
+            f"{doubt}, and the order of events depends on it. To settle it, {options.order_advice}."
+        )
+    warn(
+        f"{doubt}. They were read {best}; the order of events is the same either way. "
+        f"To settle it, {options.order_advice}."
+    )
+    return choices[best]
+
+
+def _readings(column: pd.Series, options: DateOptions) -> Readings:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    elif isinstance(column.dtype, pd.ArrowDtype):
+        plain = pa.array(column).to_pandas().array
+        return _readings(pd.Series(plain, column.index, name=column.name), options)
+    if column.dtype.kind in "Mm":
+        return {CERTAIN: column}
+    if column.dtype.kind in "iuf" and not _has_format(options):
+        return {CERTAIN: _unless_compact(column, options)}
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return {CERTAIN: column.dt.to_timestamp()}
+    held = pd.api.types.infer_dtype(column, skipna=True)
+    if held in ("datetime", "datetime64", "date"):
+        return {CERTAIN: _from_objects(column)}
+    if held == "timedelta":
+        return {CERTAIN: pd.to_timedelta(column)}
+    text = column.astype("string[pyarrow]").str.strip()
+    present = (text.fillna("") != "").to_numpy(dtype=bool)
+    if not present.any():
+        return {CERTAIN: pd.Series(np.nan, column.index, name=column.name)}
+    source = np.where(present, present.cumsum() - 1, -1)
+    return {
+        order: pd.Series(values.array.take(source, allow_fill=True), column.index, name=column.name)
+        for order, values in _read_text(text[present], options).items()
+    }
+
+
+def _has_format(options: DateOptions) -> bool:
+    return options.date_format not in (None, *_UNITS)
+
+
+def _from_objects(column: pd.Series) -> pd.Series:
+    """Python's datetimes, which is how pandas and an EventLog hold times with mixed offsets."""
+    present = column.dropna()
+    try:
+        present.to_numpy().min()
+    except TypeError:  # times with an offset cannot be compared with times without
+        zoned = np.array([getattr(moment, "tzinfo", None) is not None for moment in present])
+        dates.warn_of_mixed_zones(present, zoned)
+    return pd.to_datetime(column, utc=True)
+
+
+def _read_text(text: pd.Series, options: DateOptions) -> Readings:
+    if _has_format(options) or not text.iloc[:100].str.fullmatch(_NUMBER).mean() > 0.5:
+        return dates.read_dates(text, options.date_format, options.format_advice)
+    bad = ~text.str.fullmatch(_NUMBER).to_numpy(dtype=bool)
+    if not bad.any() and text.str.contains(",").any():
+        # 1,5 has a decimal comma, but 1,500 beside 999 may as well be fifteen hundred.
+        grouped = text.str.fullmatch(r"[1-9]\d{0,2},\d{3}").to_numpy(dtype=bool)
+        if grouped.sum() == text.str.contains(",").sum():
+            bad = grouped
+        text = text if bad.any() else text.str.replace(",", ".")
+    if bad.any():
+        raise dates.unreadable(text, bad, options.format_advice)
+    whole = text.str.fullmatch(r"-?[0-8]?\d{1,18}").all()
+    return {CERTAIN: _unless_compact(text.astype("int64" if whole else "float64"), options)}
+
+
+def _unless_compact(numbers: pd.Series, options: DateOptions) -> pd.Series:
+    """Numbers such as 20240131 or 20240131093000 are dates, if every one of them is."""
+    first = str(numbers.iloc[0])
+    pattern = _COMPACT.get(len(first)) if first.startswith(("19", "20")) else None
+    if pattern is None or options.date_format is not None or numbers.dtype.kind == "f":
+        return numbers
+    text = numbers.astype(str)
+    moments = pd.to_datetime(text, format=pattern, utc=True, errors="coerce")
+    return numbers if moments.hasnans or (text.str.len() != len(first)).any() else moments

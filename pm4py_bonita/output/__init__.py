@@ -1,1 +1,0 @@
-"""Layout, BPMN XML, pictures and the report."""

@@ -1,0 +1,54 @@
+"""How an explanation shows itself in a notebook: the model, then its reasons in a few lines."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+
+from pm4py_bonita.drawing.layout import lay_out
+from pm4py_bonita.drawing.overlay import Overlay
+from pm4py_bonita.drawing.svg import svg_of
+from pm4py_bonita.mining.reasons import Reasons
+from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.phrases import counted
+from pm4py_bonita.report.markup import name, names, step
+
+_LISTED = 6
+_SMALLEST_SCALE = 0.6  # below this the labels cannot be read, so a wide model scrolls instead
+
+
+def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
+    """The picture is an `img`, which outlives the HTML filters of notebook viewers."""
+    diagram = lay_out(graph)
+    picture = b64encode(svg_of(diagram, Overlay()).encode()).decode()
+    tasks = sum(node.kind is Kind.TASK for node in graph.nodes)
+    gateways = sum(node.is_gateway for node in graph.nodes)
+    facts = {
+        "Parallel pairs": [f"{name(a)} ∥ {name(b)}" for a, b in reasons.parallel_pairs],
+        "Loops": [
+            f"from {names(block.sources, 'and')} back to {names(block.targets, 'and')}"
+            for block in reasons.loop_blocks
+        ],
+        "Activities left out": [
+            f"{name(activity)} ({counted(cases, 'case')})"
+            for activity, cases in reasons.left_out_activities.items()
+        ],
+        "Steps left out": [
+            f"{step(ends)} ({counted(times, 'time')})"
+            for ends, times in reasons.left_out_flows.items()
+        ],
+    }
+    lines = "".join(f"<li><b>{title}:</b> {_listed(items)}</li>" for title, items in facts.items())
+    return (
+        f"<div><p>A model of {counted(tasks, 'task')} and {counted(gateways, 'gateway')}, "
+        f"from {counted(reasons.cases, 'case')}.</p>"
+        f'<div style="overflow:auto;max-height:640px"><img alt="The BPMN model" '
+        f'style="max-width:100%;min-width:{diagram.size[0] * _SMALLEST_SCALE:.0f}px" '
+        f'src="data:image/svg+xml;base64,{picture}"></div>'
+        # These classes keep MathJax from reading the dollar signs in a name as a formula.
+        f'<ul class="tex2jax_ignore mathjax_ignore" style="white-space:pre-wrap">{lines}</ul></div>'
+    )
+
+
+def _listed(html_items: list[str]) -> str:
+    more = [f"and {len(html_items) - _LISTED:,} more"] if len(html_items) > _LISTED else []
+    return "; ".join(html_items[:_LISTED] + more) or "none"

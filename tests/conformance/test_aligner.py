@@ -1,0 +1,142 @@
+from collections import Counter
+from random import Random
+
+import pm4py
+import pytest
+from hypothesis import given
+from pm4py.objects.log.obj import Event, EventLog, Trace
+from processes import bpmn_of_tree, graph_of_paths, graph_of_tree, traces, trees
+from support import language
+
+from pm4py_bonita.conformance import alignment_costs
+from pm4py_bonita.conformance.aligner import Aligner, align
+from pm4py_bonita.logs.variants import variants_from_counts
+from pm4py_bonita.model.convert import from_bpmn, to_bpmn
+from pm4py_bonita.model.graph import Kind
+
+N_SHAPE = ("start>+1>a>+2>c>+4>end", "+1>b>+3>d>+4", "+2>+3")
+# Each flow into the join can be reached silently, but never both in one run.
+CROSSED = ("start>x1>+1>x2>+3>c>end", "x1>+2>x3>+3", "+1>a>x3", "+2>b>x2")
+
+
+def pm4py_costs(model, log):
+    cases = EventLog([Trace([Event({"concept:name": step}) for step in trace]) for trace in log])
+    found = pm4py.conformance_diagnostics_alignments(cases, model)
+    return [alignment["cost"] // 10_000 for alignment in found]
+
+
+def run_of(graph, alignment):
+    return [graph.nodes[node].label for _, node in alignment.moves if node is not None]
+
+
+def assert_is_valid(graph, trace, alignment):
+    """The moves spell the trace, and the flows are a legal game of tokens with the same tasks."""
+    assert [event for event, _ in alignment.moves if event is not None] == list(range(len(trace)))
+    assert alignment.cost == sum(None in move for move in alignment.moves)
+    for event, node in alignment.moves:
+        assert None in (event, node) or graph.nodes[node].label == trace[event]
+
+    ready, arrived, tasks = Counter([("node", graph.start)]), Counter(), []
+    for flow in alignment.flows:
+        source, target = graph.flows[flow]
+        token = ("flow", flow) if graph.nodes[source].kind is Kind.PARALLEL else ("node", source)
+        assert ready[token]
+        ready[token] -= 1
+        if graph.nodes[target].kind is not Kind.PARALLEL:
+            ready["node", target] += 1
+            tasks += [target] * (graph.nodes[target].kind is Kind.TASK)
+            continue
+        arrived[flow] += 1
+        inputs = [i for i, ends in enumerate(graph.flows) if ends[1] == target]
+        if all(arrived[i] for i in inputs):
+            arrived.subtract(inputs)
+            ready.update(("flow", i) for i, ends in enumerate(graph.flows) if ends[0] == target)
+    assert (+ready, +arrived) == ({("node", graph.end): 1}, {})
+    assert tasks == [node for _, node in alignment.moves if node is not None]
+
+
+@given(trees(), traces)
+def test_costs_are_those_of_pm4py(tree, log):
+    model = bpmn_of_tree(tree)
+    graph = from_bpmn(model)
+    alignments = [Aligner(graph).align(trace) for trace in log]
+    assert [alignment.cost for alignment in alignments] == pm4py_costs(model, log)
+    for trace, alignment in zip(log, alignments, strict=True):
+        assert_is_valid(graph, trace, alignment)
+
+
+@pytest.mark.parametrize("spare_states", [1, 600])
+@given(tree=trees(), log=traces)
+def test_the_search_finds_the_very_alignments_of_the_table(spare_states, tree, log):
+    graph = graph_of_tree(tree)
+    expected = [Aligner(graph).align(trace) for trace in log]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(alignment_costs, "SPARE_STATES", spare_states)
+        patch.setattr("pm4py_bonita.conformance.aligner.cost_model", alignment_costs.CostSearch)
+        assert [Aligner(graph).align(trace) for trace in log] == expected
+
+
+@given(trees(leaves=6))
+def test_every_run_of_the_model_fits(tree):
+    model = bpmn_of_tree(tree)
+    aligner = Aligner(from_bpmn(model))
+    assert not any(aligner.align(trace).cost for trace in language(model, 4))
+
+
+@pytest.mark.parametrize("paths", [N_SHAPE, CROSSED, ("start>a>b>end", "a>c>b>a", "start>c>end")])
+def test_models_that_no_tree_gives(paths):
+    graph, random = graph_of_paths(*paths), Random(0)
+    log = [random.choices("abcd", k=random.randint(1, 5)) for _ in range(40)]
+    alignments = [Aligner(graph).align(trace) for trace in log]
+    assert [alignment.cost for alignment in alignments] == pm4py_costs(to_bpmn(graph), log)
+    for trace, alignment in zip(log, alignments, strict=True):
+        assert_is_valid(graph, trace, alignment)
+
+
+@pytest.mark.parametrize(
+    ("tree", "trace", "run", "events"),
+    [
+        ("->('a', 'b')", "ba", "ab", [0, 1, None]),  # b is dropped, rather than a skipped
+        ("->('a', 'b')", "aab", "ab", [0, 1, 2]),
+        ("X('b', 'a')", "", "a", [None]),
+        ("+('a', 'b', 'c')", "a", "bca", [None, None, 0]),
+    ],
+)
+def test_of_equal_alignments_the_one_that_deviates_first_is_taken(tree, trace, run, events):
+    graph = graph_of_tree(tree)
+    alignment = Aligner(graph).align(trace)
+    assert run_of(graph, alignment) == list(run)
+    assert [move.event for move in alignment.moves] == events
+
+
+def test_a_loop_is_not_taken_without_need():
+    graph = graph_of_tree("*(+(X('a', tau), X('b', tau)), tau)")
+    flows = Aligner(graph).align("ab").flows
+    assert len(flows) == len(set(flows))
+
+
+def test_twenty_parallel_tasks_with_deviating_cases():
+    names = [f"t{n:02}" for n in range(20)]
+    graph = graph_of_paths("start>a>+1", *(f"+1>{name}>+2" for name in names), "+2>z>end")
+    order = Random(0).sample(names, 20)
+    expected = {
+        ("a", *order, "z"): 0,
+        ("a", *order[:3], "z"): 17,
+        ("a", *order, *order[:5], "z"): 5,
+        ("z", *order[:6], "a"): 18,
+        (*order[:10], "z", "a", *order[10:]): 4,
+        (): 22,
+    }
+    variants = variants_from_counts(dict.fromkeys(expected, 1))
+    for codes, alignment in zip(variants.traces, align(graph, variants), strict=True):
+        trace = tuple(variants.activities[code] for code in codes)
+        assert alignment.cost == expected[trace]
+        assert_is_valid(graph, trace, alignment)
+
+
+def test_a_chain_of_1500_tasks():
+    names = [f"t{n}" for n in range(1500)]
+    graph = graph_of_paths(">".join(["start", *names, "end"]))
+    alignment = Aligner(graph).align(["stray", *names[:700], *names[800:]])
+    assert alignment.cost == 101
+    assert run_of(graph, alignment) == names

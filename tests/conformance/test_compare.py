@@ -1,0 +1,109 @@
+import io
+import os
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pm4py
+import pytest
+from processes import bpmn_of_tree
+from support import frame_of
+
+from pm4py_bonita import OptionError, compare, evaluate
+from pm4py_bonita.conformance.comparison import compare_miners, log_of, miners_for, timed_discovery
+from pm4py_bonita.conformance.worker import CallFailed, Worker
+from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.logs.variants import Variants, variants_from_counts
+from pm4py_bonita.simulation import simulate_claims
+
+SCRIPT = """
+import pm4py_bonita
+from pm4py_bonita.simulation import simulate_claims
+
+log = simulate_claims(100, noise=0).rename(columns={"concept:name": "step"})
+print(pm4py_bonita.compare(log, activity_key="step").to_csv())
+"""
+PEERS = """
+import os, time, pm4py
+
+def endless(log):
+    time.sleep(600 if "x" in set(log["concept:name"]) else 0)
+    return pm4py.discover_bpmn_inductive(log)
+
+def crashing(log):
+    os._exit(9)
+
+def raising(log):
+    raise RecursionError("too deep")
+
+def inclusive(log):
+    return pm4py.convert_to_bpmn(pm4py.parse_process_tree("O('x', 'y')"))
+"""
+
+
+def test_a_plain_script_gets_a_row_for_every_miner(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    table = pd.read_csv(io.BytesIO(done.stdout), index_col="miner")
+    assert [name.split()[0] for name in table.index] == [
+        *("Bonita", "Bonita", "Split", "Inductive", "Heuristics")
+    ]
+    assert (table.seconds > 0).all()
+    assert table.loc["Bonita (tuned)", "fitness"] == 1
+    log = simulate_claims(100, noise=0)
+    expected = evaluate(log, pm4py.discover_bpmn_inductive(log))
+    assert table.loc["Inductive Miner", "precision"] == pytest.approx(expected.precision)
+
+
+def test_a_peer_that_fails_gets_a_row_that_says_so(tmp_path, monkeypatch):
+    (tmp_path / "failing_peers.py").write_text(PEERS)
+    monkeypatch.syspath_prepend(tmp_path)
+    import failing_peers
+
+    names = ("endless", "crashing", "raising", "inclusive")
+    miners = {name: getattr(failing_peers, name) for name in names}
+    miners["fine"] = pm4py.discover_bpmn_inductive
+    table = compare_miners(variants_from_counts({("x", "y"): 2}), miners, "alignments", timeout=3)
+    assert table.problem.tolist() == [
+        "mining was stopped after 3 s",
+        "mining crashed with exit code 9, perhaps for lack of memory",
+        "mining failed with RecursionError: too deep",
+        "not measured: it has inclusive gateways",
+        "",
+    ]
+    assert table.fitness.notna().tolist() == [False] * 4 + [True]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="asks after a process with signal 0")
+def test_a_call_that_overruns_is_really_stopped():
+    with Worker() as worker:
+        process = worker.call(os.getpid, timeout=None)
+        with pytest.raises(CallFailed, match="stopped"):
+            worker.call(time.sleep, 600, timeout=0.1)
+        with pytest.raises(ProcessLookupError):
+            os.kill(process, 0)
+        assert worker.call(print, "not an answer", timeout=float("inf")) is None
+        assert worker.call(divmod, 7, 2, timeout=None) == (3, 1)
+
+
+@pytest.mark.parametrize("counts", [{("a", "b"): 11, ("NA",): 2}, {("a",): 2, (): 1}])
+def test_the_miners_get_the_users_cases(counts):
+    variants = variants_from_counts(counts)
+    assert variants_of(log_of(variants), Keys()) == variants
+
+
+def test_our_variants_get_the_overlaps_too():
+    variants = Variants(("a", "b"), ((0, 1),), (20,), {(0, 1): 20})
+    found = timed_discovery(miners_for(variants)["Bonita (classic)"], variants)
+    assert found.nodes == len(bpmn_of_tree("+('a', 'b')").get_nodes())
+
+
+@pytest.mark.parametrize(
+    "options", [{"timeout": 0}, {"timeout": "1"}, {"timeout": float("nan")}, {"method": "x"}]
+)
+def test_bad_options_are_named(options):
+    with pytest.raises(OptionError, match=next(iter(options))):
+        compare(frame_of(["a"]), **options)

@@ -1,0 +1,106 @@
+import gzip
+
+import pandas as pd
+import pytest
+from log_support import counted, xes_of
+
+from pm4py_bonita.errors import LogError
+from pm4py_bonita.logs.engines import scanning
+from pm4py_bonita.logs.keys import LIFECYCLE, START_TIMESTAMP, Keys
+from pm4py_bonita.logs.opening import open_log
+
+PAIRED = "case,activity,time,Event Type\n1,a,1,start\n1,a,2,complete\n"
+STARTED = "case,activity,Start Timestamp,Complete Timestamp\n1,a,1,2\n"
+PLAIN = (
+    "\ufeffOrders\r\nCase ID;Note;Activity;Time\r\n"
+    '01;"x;\ny"; a ;2024-01-01 10:00:00+05:00\r\nNA;;a;2024-01-01 10:00:00Z\r\n\r\n'
+    "01;;b;2024-01-01T06:00:00.5Z\r\n1;;a;2024-01-01 10:00:00Z\r\n"
+)
+
+
+def variants_in(opened):
+    return counted(opened.log, **vars(opened.keys))
+
+
+@pytest.fixture
+def every_file_is_large(monkeypatch):
+    pytest.importorskip("polars")
+    monkeypatch.setattr(scanning, "LARGE_BYTES", 1)
+    monkeypatch.setattr(scanning, "LARGE_ROWS", 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "column"),
+    [
+        (PAIRED, Keys(lifecycle_key=LIFECYCLE), "'Event Type'"),
+        (STARTED, Keys(start_timestamp_key=START_TIMESTAMP), "'Start Timestamp'"),
+    ],
+)
+def test_durations_are_used_where_the_file_has_them(saved, text, keys, column):
+    opened = open_log(saved(text))
+    assert (opened.keys, variants_in(opened)) == (keys, {"a": 1})
+    assert "Using durations" in opened.notes[0] and column in opened.notes[0]
+    assert open_log(saved(text), durations=False).keys == Keys()
+
+
+def test_starts_after_their_ends_are_not_used_unasked(saved):
+    opened = open_log(saved(STARTED + "1,b,9,3\n"))
+    assert opened.keys == Keys()
+    assert "Not using durations" in opened.notes[0] and "line 3" in opened.notes[0]
+
+
+def test_made_up_times_are_not_passed_on(saved):
+    opened = open_log(saved("case,activity\n1,b\n1,a\n"))
+    assert (opened.keys.timestamp_key, variants_in(opened)) == (None, {"b a": 1})
+
+
+def test_empty_traces_reach_the_miner(saved):
+    text = xes_of([("1", []), ("2", [("a", "2024-01-01T00:00:00Z")])])
+    assert variants_in(open_log(saved(text))) == {"": 1, "a": 1}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        PLAIN.replace("Orders\r\n", ""),
+        "case,activity\n1,a\n2,a\n1,b\n3,a",
+        pd.DataFrame({"Case": [1, 2, 1, 3], "Task": list("aaba"), "Time": range(4)})
+        .set_index("Case")
+        .to_parquet(),
+    ],
+    ids=["title", "mark", "no times", "parquet"],
+)
+def test_a_large_file_is_left_to_polars(saved, every_file_is_large, content):
+    path = saved(content, "log [1].dat")
+    opened = open_log(path)
+    assert type(opened.log).__name__ == "LazyFrame"
+    assert variants_in(opened) == variants_in(open_log(path, lazy=False)) == {"a": 2, "a b": 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (STARTED, "durations"),
+        (PAIRED.replace(",1,", ",2024-01-01,").replace(",2,", ",2024-01-02,"), "durations"),
+        ("case,activity,time\n1,a,31/01/2024\n", "ISO 8601"),
+        ("case,activity\n1,a\n,\n", "missing"),
+        ("case,activity\n1,a,\n", "differ in length"),
+        ("case,activity\r1,a\r", "line ends"),
+        ("case,activity\n1,a\n".encode("utf-16"), "UTF-8"),
+        (gzip.compress(b"case,activity\n1,a\n"), "uncompressed"),
+    ],
+)
+def test_a_large_file_that_polars_would_misread_says_so(
+    saved, every_file_is_large, content, reason
+):
+    opened = open_log(saved(content))
+    assert reason in opened.notes[0]
+    assert variants_in(opened) == {"a": 1}
+
+
+def test_a_large_truncated_file_is_refused(saved, every_file_is_large):
+    with pytest.raises(LogError, match="truncated"):
+        open_log(saved("case,activity,time\n1,a,2024-01-01\n1,b"))
+    with pytest.raises(LogError, match="truncated"):
+        open_log(saved(b"PAR1 and no more"))
