@@ -16,13 +16,8 @@ import pm4py
 from large_logs import simulate
 
 import pm4py_bonita
-from pm4py_bonita.conformance.comparison import (
-    WARM_UP,
-    compare_miners,
-    heuristics_miner,
-    row_of,
-    timed_discovery,
-)
+from pm4py_bonita.api.compared_miners import heuristics_miner
+from pm4py_bonita.conformance.comparison import WARM_UP, compare_miners, row_of, timed_discovery
 from pm4py_bonita.conformance.worker import CallFailed, Worker
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of

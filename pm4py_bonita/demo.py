@@ -6,9 +6,14 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-import pm4py_bonita as bonita
+from pm4py_bonita.api.discovery import explain
+from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.cli.results import left_out_lines
 from pm4py_bonita.cli.wording import error_line
+from pm4py_bonita.conformance.measures import measure
+from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.simulation import simulate_claims
 from pm4py_bonita.writers.files import write_whole
 
@@ -23,13 +28,15 @@ def run_demo(folder: Path) -> None:
     }
     log = simulate_claims()
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
-    explanation = bonita.explain(log)
+    timeline = timeline_of(log, Keys())
+    explanation = explain(timeline.variants)
+    outputs = Outputs(from_bpmn(explanation.model), timeline.variants, timeline)
     write_whole(files["Log"], log.to_csv(index=False).encode())
-    bonita.write_bpmn(explanation.model, files["Model"], log)
-    bonita.save_vis(explanation.model, files["Picture"], log)
-    bonita.write_report(log, files["Report"], title="Insurance claims")
+    write_whole(files["Model"], outputs.bpmn(with_counts=True))
+    write_whole(files["Picture"], outputs.picture(".svg", "frequency"))
+    write_whole(files["Report"], outputs.report(explanation, "Insurance claims"))
 
-    result = bonita.evaluate(log, explanation.model)
+    result = measure(outputs.aligned)
     print(
         f"The model has {result.size} nodes and is {'sound' if result.sound else 'not sound'}. "
         f"{result.fitting_cases:.1%} of the {explanation.cases:,} cases fit exactly "

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from pm4py_bonita.analysis.usage import Passage, first_events, passages_of
-from pm4py_bonita.conformance.aligner import Alignment
+from pm4py_bonita.analysis.passages import Passage, passages_of
+from pm4py_bonita.analysis.times import first_events
+from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.model.direction import back_flows, forward_network
 from pm4py_bonita.model.graph import FlowGraph
@@ -63,15 +64,13 @@ def _outermost(body: FlowGraph, node: int, *, backwards: bool = False) -> tuple[
     return tuple(sorted({body.nodes[task].label for task in tasks}))
 
 
-def rework_of(
-    graph: FlowGraph, loops: Sequence[Loop], timeline: Timeline, alignments: Sequence[Alignment]
-) -> list[Rework]:
+def rework_of(aligned: AlignedLog, loops: Sequence[Loop], timeline: Timeline) -> list[Rework]:
     """The rework in each loop, the costliest first."""
-    completed = timeline.completed
+    graph, completed = aligned.graph, timeline.completed
     by_flow = {loop.flow: loop for loop in loops}
     repeats: dict[Loop, list[tuple[int, int]]] = {loop: [] for loop in loops}
     seconds: dict[Loop, list[np.ndarray]] = {loop: [] for loop in loops}
-    for alignment, firsts in zip(alignments, first_events(timeline), strict=True):
+    for alignment, firsts in zip(aligned.alignments, first_events(timeline), strict=True):
         taken = [by_flow[flow] for flow in by_flow.keys() & alignment.flows]
         passages = passages_of(graph, alignment) if taken else []
         for loop in taken:

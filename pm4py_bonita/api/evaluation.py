@@ -8,14 +8,17 @@ from typing import Any
 import pandas as pd
 from pm4py.objects.bpmn.obj import BPMN
 
-from pm4py_bonita.conformance.aligner import warn_if_unrelated
-from pm4py_bonita.conformance.comparison import compare_miners, miners_for
+from pm4py_bonita.api.aligning import align_with_progress, warn_if_unrelated
+from pm4py_bonita.api.compared_miners import miners_for
+from pm4py_bonita.conformance.accuracy import Accuracy
+from pm4py_bonita.conformance.comparison import compare_miners
 from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of, measure
 from pm4py_bonita.conformance.token_replay import by_token_replay
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.model.convert import from_bpmn
+from pm4py_bonita.model.soundness import flaw
 
 
 def evaluate(
@@ -51,7 +54,9 @@ def evaluate(
     warn_if_unrelated(graph, variants)
     if method == "token_replay":
         return evaluation_of(graph, by_token_replay(model, variants))
-    return measure(graph, variants)
+    if flaw(graph):
+        return evaluation_of(graph, Accuracy())
+    return measure(align_with_progress(graph, variants))
 
 
 def compare(

@@ -8,28 +8,18 @@ from typing import Any
 
 from pm4py.objects.bpmn.obj import BPMN
 
-from pm4py_bonita.analysis.usage import count_use, time_use
-from pm4py_bonita.conformance.aligner import Alignment, align, warn_if_unrelated
-from pm4py_bonita.drawing.layout import lay_out
-from pm4py_bonita.drawing.overlay import Overlay
-from pm4py_bonita.drawing.svg import svg_of
-from pm4py_bonita.errors import LogError, ModelError, OptionError
-from pm4py_bonita.explanation import Explanation
+from pm4py_bonita.api.outputs import Outputs
+from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
 from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.logs.timeline import timeline_of
-from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.logs.timeline import project, timeline_of
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.miner import check_options, mine
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.soundness import flaw
 from pm4py_bonita.progress import progress_bar
-from pm4py_bonita.report.page import report_of
-from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.files import check_writable, write_whole
-from pm4py_bonita.writers.overlays import OVERLAYS, frequency_overlay, performance_overlay
-from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES, picture_bytes
+from pm4py_bonita.writers.overlays import OVERLAYS
+from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 
 REPORT_TITLE = "Process report"
 
@@ -54,12 +44,9 @@ def write_bpmn(
     """
     graph = from_bpmn(model)
     check_writable(path)
-    counts = None
-    if log is not None:
-        keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-        variants = variants_of(log, keys)
-        counts = count_use(graph, variants, _replay(graph, variants)).flows
-    write_whole(path, bpmn_of(lay_out(graph, counts), counts))
+    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
+    variants = None if log is None else variants_of(log, keys)
+    write_whole(path, Outputs(graph, variants).bpmn(with_counts=log is not None))
 
 
 def save_vis(
@@ -90,12 +77,12 @@ def save_vis(
         raise OptionError(f"Unknown overlay {overlay!r}. Use 'frequency' or 'performance'.")
     check_writable(path)
     if log is None:
-        svg = svg_of(lay_out(graph), Overlay())
+        picture = Outputs(graph).picture(suffix, None)
     else:
         keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-        draw = _frequency_svg if overlay == "frequency" else _performance_svg
-        svg = draw(graph, log, keys)
-    write_whole(path, picture_bytes(svg, suffix))
+        variants, timeline = project(log, keys, with_timeline=overlay == "performance")
+        picture = Outputs(graph, variants, timeline).picture(suffix, overlay)
+    write_whole(path, picture)
 
 
 def write_report(
@@ -125,46 +112,4 @@ def write_report(
     with progress_bar("mining", total=1.0) as advance:
         mined = mine(timeline.variants, variant, noise_threshold, advance)
     reasons = reasons_for(timeline.variants, mined)
-    write_whole(path, report_of(mined.graph, timeline, reasons, title))
-
-
-def write_explained_report(
-    explanation: Explanation,
-    log: Any,
-    path: str | os.PathLike[str],
-    keys: Keys,
-    title: str = REPORT_TITLE,
-) -> None:
-    """`write_report` for the command line, which has already called `explain` on this log."""
-    graph = from_bpmn(explanation.model)
-    write_whole(path, report_of(graph, timeline_of(log, keys), explanation, title))
-
-
-def _frequency_svg(graph: FlowGraph, log: Any, keys: Keys) -> str:
-    variants = variants_of(log, keys)
-    counts = count_use(graph, variants, _replay(graph, variants))
-    return svg_of(lay_out(graph, counts.flows), frequency_overlay(graph, counts))
-
-
-def _performance_svg(graph: FlowGraph, log: Any, keys: Keys) -> str:
-    timeline = timeline_of(log, keys)
-    alignments = _replay(graph, timeline.variants)
-    counts = count_use(graph, timeline.variants, alignments)
-    times = time_use(graph, timeline, alignments)
-    if times is None:
-        raise LogError(
-            "The log has no times, so there is no performance to show. "
-            "Name the column that has them with timestamp_key, or use overlay='frequency'."
-        )
-    return svg_of(lay_out(graph, counts.flows), performance_overlay(graph, counts, times))
-
-
-def _replay(graph: FlowGraph, variants: Variants) -> tuple[Alignment, ...]:
-    """Alignments for a model and a log that may not belong together."""
-    if reason := flaw(graph):
-        raise ModelError(
-            f"A log cannot be replayed on this model, which is not sound: {reason}. "
-            "Repair the model, or leave out the log to get it without figures."
-        )
-    warn_if_unrelated(graph, variants)
-    return align(graph, variants)
+    write_whole(path, Outputs(mined.graph, timeline.variants, timeline).report(reasons, title))

@@ -10,15 +10,15 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from pm4py_bonita.api import discovery, evaluation, export
+from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.explanation import Explanation
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.opening import OpenedLog, open_log
-from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.logs.timeline import project
 from pm4py_bonita.mining.miner import check_options
+from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.bpmn_file import read_model
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.writers.files import check_writable, write_whole
@@ -42,15 +42,17 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     if arguments.title is not None and ".html" not in suffixes:
         raise OptionError("--title is for the report. Add -o with .html.")
 
-    opened = _open(arguments, tell, lazy=not shows_times and ".html" not in suffixes)
-    variants = variants_of(opened.log, opened.keys)
+    needs_times = shows_times or ".html" in suffixes
+    opened = _open(arguments, tell, lazy=not needs_times)
+    variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
     explanation = discovery.explain(
         variants, variant=arguments.variant, noise_threshold=arguments.noise_threshold
     )
+    outputs = Outputs(from_bpmn(explanation.model), variants, timeline)
     for file in files:
         with _status("writing"):
-            _write(file, explanation, opened, variants, arguments)
-    return results.of_discovery(from_bpmn(explanation.model), explanation, files)
+            write_whole(file, _content(file.suffix.lower(), outputs, explanation, arguments))
+    return results.of_discovery(outputs.graph, explanation, files)
 
 
 def _check_output(file: Path, log: Path) -> None:
@@ -63,26 +65,16 @@ def _check_output(file: Path, log: Path) -> None:
         )
 
 
-def _write(
-    file: Path,
-    explanation: Explanation,
-    opened: OpenedLog,
-    variants: Variants,
-    arguments: Namespace,
-) -> None:
-    model, keys, suffix = explanation.model, asdict(opened.keys), file.suffix.lower()
-    shown = {"none": None, "frequency": variants, "performance": opened.log}[arguments.overlay]
+def _content(suffix: str, outputs: Outputs, reasons: Reasons, arguments: Namespace) -> bytes:
+    overlay = None if arguments.overlay == "none" else arguments.overlay
     if suffix == ".bpmn":
-        export.write_bpmn(model, file, shown, **keys)
-    elif suffix == ".pnml":
-        write_whole(file, pnml_of(from_bpmn(model)))
-    elif suffix == ".html":
+        return outputs.bpmn(with_counts=overlay is not None)
+    if suffix == ".pnml":
+        return pnml_of(outputs.graph)
+    if suffix == ".html":
         title = arguments.title or f"{export.REPORT_TITLE}: {arguments.log.name}"
-        export.write_explained_report(explanation, opened.log, file, opened.keys, title)
-    elif shown is None:
-        export.save_vis(model, file)
-    else:
-        export.save_vis(model, file, shown, arguments.overlay, **keys)
+        return outputs.report(reasons, title)
+    return outputs.picture(suffix, overlay)
 
 
 def evaluate(arguments: Namespace, tell: Tell) -> Result:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum, nan, sqrt
 
-from pm4py_bonita.conformance.aligner import Aligner, Alignment
-from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.conformance.aligned_log import AlignedLog
+from pm4py_bonita.conformance.aligner import Alignment
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.language import START, Language
 
@@ -28,24 +28,18 @@ class Accuracy:
         return 2 * self.fitness * self.precision / total if total else 0.0
 
 
-def by_alignments(
-    graph: FlowGraph, variants: Variants, alignments: Sequence[Alignment] | None = None
-) -> Accuracy:
-    aligner = Aligner(graph)
-    if alignments is None:
-        alignments = aligner.align_all(variants)
-    weighted = list(zip(alignments, variants.counts, strict=True))
-    shortest_run = aligner.align(()).cost
+def by_alignments(aligned: AlignedLog) -> Accuracy:
+    variants, weighted = aligned.variants, list(aligned.weighted())
     misfit = fsum(
-        cases * alignment.cost / (len(trace) + shortest_run)
+        cases * alignment.cost / (len(trace) + aligned.shortest_run)
         for trace, (alignment, cases) in zip(variants.traces, weighted, strict=True)
         if alignment.cost
     )
     return Accuracy(
         fitness=1 - misfit / variants.cases,
         fitting_cases=sum(n for alignment, n in weighted if not alignment.cost) / variants.cases,
-        precision=_precision(aligner.language, weighted),
-        generalization=_generalization(graph, weighted),
+        precision=_precision(aligned.language, weighted),
+        generalization=_generalization(aligned.graph, weighted),
     )
 
 

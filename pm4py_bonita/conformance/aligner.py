@@ -1,4 +1,4 @@
-"""Optimal alignments of a log on any sound model.
+"""Optimal alignments of traces on any sound model.
 
 An event that the model cannot follow costs 1, and so does a task that the case did not do. Where
 several alignments are equally cheap, the one that deviates earliest is taken: at each point, drop
@@ -15,11 +15,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from pm4py_bonita.conformance.alignment_costs import CostSearch, CostTable, cost_model
-from pm4py_bonita.errors import warn
-from pm4py_bonita.logs.variants import Variants
-from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.language import START, Language
-from pm4py_bonita.progress import progress_bar
 
 
 class Move(NamedTuple):
@@ -42,20 +39,6 @@ class Alignment:
     flows: tuple[int, ...]
 
 
-def align(graph: FlowGraph, variants: Variants) -> tuple[Alignment, ...]:
-    """An optimal alignment for each trace. The graph must be sound."""
-    return Aligner(graph).align_all(variants)
-
-
-def warn_if_unrelated(graph: FlowGraph, variants: Variants) -> None:
-    tasks = {node.label for node in graph.nodes if node.kind is Kind.TASK}
-    if tasks and tasks.isdisjoint(variants.activities):
-        warn(
-            f"No task of the model, such as {min(tasks)!r}, is an activity of the log. "
-            "Check that the two belong together, and that activity_key names the right column."
-        )
-
-
 class Aligner:
     """Aligns traces on one model, and keeps what it has learnt of the model between them."""
 
@@ -66,14 +49,6 @@ class Aligner:
     @cached_property
     def _costs(self) -> CostTable | CostSearch:
         return cost_model(self.language)
-
-    def align_all(self, variants: Variants) -> tuple[Alignment, ...]:
-        alignments = []
-        with progress_bar("aligning", len(variants.traces)) as advance:
-            for trace in variants.traces:
-                alignments.append(self.align([variants.activities[code] for code in trace]))
-                advance(1)
-        return tuple(alignments)
 
     def align(self, trace: Sequence[str]) -> Alignment:
         cost, pairs = (0, enumerate(trace)) if self.language.allows(trace) else self._repair(trace)

@@ -4,26 +4,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, fields, replace
-from functools import partial
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pm4py
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.conformance.accuracy import Accuracy
+from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.conformance.measures import Evaluation, evaluation_of, measure
 from pm4py_bonita.conformance.token_replay import by_token_replay, event_log_of
 from pm4py_bonita.conformance.worker import CallFailed, Worker
 from pm4py_bonita.errors import ModelError
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
-from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
-from pm4py_bonita.mining.miner import mine
 from pm4py_bonita.model.convert import from_bpmn, to_bpmn
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.soundness import flaw
 from pm4py_bonita.progress import progress_bar
 
 Miner = Callable[[Any], BPMN]  # must be picklable: a function of a module, or a partial of one
@@ -51,29 +49,6 @@ class Discovery:
     nodes: int
     graph: FlowGraph | None
     problem: str = ""
-
-
-def miners_for(variants: Variants) -> dict[str, Miner]:
-    """Both variants and the paper's peers, each with its default settings."""
-    return {
-        "Bonita (tuned)": partial(_bonita, "tuned", variants),
-        "Bonita (classic)": partial(_bonita, "classic", variants),
-        "Split Miner": pm4py.discover_bpmn_split_miner,
-        "Inductive Miner": pm4py.discover_bpmn_inductive,
-        "Heuristics Miner": heuristics_miner,
-    }
-
-
-def heuristics_miner(log: Any) -> BPMN:
-    return pm4py.convert_to_bpmn(*pm4py.discover_petri_net_heuristics(log))
-
-
-def _bonita(variant: str, original: Variants, log: Any) -> BPMN:
-    """Read the log as the peers must. It has no durations, so overlaps come from the original."""
-    variants = variants_of(log, Keys())
-    if variants.activities == original.activities and variants.traces == original.traces:
-        variants = replace(variants, overlaps=original.overlaps)
-    return to_bpmn(mine(variants, variant).graph)
 
 
 def compare_miners(
@@ -128,9 +103,9 @@ def discovery_of(model: BPMN, seconds: float) -> Discovery:
 
 
 def _measure(graph: FlowGraph, variants: Variants, method: str) -> Evaluation:
-    if method == "alignments":
-        return measure(graph, variants)
-    return evaluation_of(graph, by_token_replay(to_bpmn(graph), variants))
+    if method == "token_replay":
+        return evaluation_of(graph, by_token_replay(to_bpmn(graph), variants))
+    return evaluation_of(graph, Accuracy()) if flaw(graph) else measure(align_log(graph, variants))
 
 
 def log_of(variants: Variants) -> Any:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pm4py_bonita.conformance.accuracy import Accuracy, by_alignments
-from pm4py_bonita.conformance.aligner import Alignment
+from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.complexity import control_flow_complexity, structuredness
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.simplify import with_explicit_gateways
 from pm4py_bonita.model.soundness import flaw
@@ -52,12 +50,8 @@ def check_method(method: object) -> None:
         raise OptionError(f"Unknown method {method!r}. Use 'alignments' or 'token_replay'.")
 
 
-def measure(
-    graph: FlowGraph, variants: Variants, alignments: Sequence[Alignment] | None = None
-) -> Evaluation:
-    """Measure by alignments. A caller that has aligned the log already can pass the result."""
-    accuracy = Accuracy() if flaw(graph) else by_alignments(graph, variants, alignments)
-    return evaluation_of(graph, accuracy)
+def measure(aligned: AlignedLog) -> Evaluation:
+    return evaluation_of(aligned.graph, by_alignments(aligned))
 
 
 def evaluation_of(graph: FlowGraph, accuracy: Accuracy) -> Evaluation:

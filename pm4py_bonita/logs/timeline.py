@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pm4py_bonita.logs.keys import Keys
-from pm4py_bonita.logs.projection import group_cases
+from pm4py_bonita.logs.projection import group_cases, variants_of
 from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_lifecycle
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
@@ -32,6 +32,14 @@ class Timeline:
     started: NDArray[np.float64] | None
     completed: NDArray[np.float64] | None
     case_ids: tuple[str, ...]
+
+
+def project(log: Any, keys: Keys, *, with_timeline: bool) -> tuple[Variants, Timeline | None]:
+    """One pass over a log. The timeline is optional, since it needs every event in memory."""
+    if not with_timeline:
+        return variants_of(log, keys), None
+    timeline = timeline_of(log, keys)
+    return timeline.variants, timeline
 
 
 def timeline_of(log: Any, keys: Keys) -> Timeline:

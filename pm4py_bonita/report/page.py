@@ -9,15 +9,12 @@ from string import Template
 
 import numpy as np
 
-from pm4py_bonita.drawing.layout import Diagram, lay_out
+from pm4py_bonita.drawing.layout import Diagram
 from pm4py_bonita.drawing.svg import drawing_of, legend_of
 from pm4py_bonita.drawing.text import escaped
-from pm4py_bonita.logs.timeline import Timeline
-from pm4py_bonita.mining.reasons import Reasons
-from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.phrases import duration
 from pm4py_bonita.report import sections
-from pm4py_bonita.report.findings import Findings, findings_of
+from pm4py_bonita.report.findings import Findings
 from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 
@@ -25,11 +22,9 @@ from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 _DATES = (1e8, 7e9)
 
 
-def report_of(graph: FlowGraph, timeline: Timeline, reasons: Reasons, title: str) -> bytes:
-    """The page for a model that was mined from this log, for these reasons."""
-    findings = findings_of(graph, timeline, reasons)
+def report_of(findings: Findings, diagram: Diagram, title: str) -> bytes:
+    """The page. The diagram must be laid out with the counts of the findings."""
     counts = findings.counts.flows
-    diagram = lay_out(graph, counts)
     page = Template(_asset("report.html")).substitute(
         title=escaped(title),
         style=_asset("report.css"),

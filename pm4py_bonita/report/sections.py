@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from pm4py_bonita.analysis.deviations import Deviant, Step
 from pm4py_bonita.analysis.rework import Loop, Rework
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import counted, duration, percent
-from pm4py_bonita.report.findings import Deviant, Findings, Step
+from pm4py_bonita.report.findings import Findings
 from pm4py_bonita.report.markup import name, names, step, table
 
 _OPEN_ROWS, _MOST_ROWS = 8, 500

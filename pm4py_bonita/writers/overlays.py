@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from pm4py_bonita.analysis.usage import Counts, Times
+from pm4py_bonita.analysis.counts import Counts
+from pm4py_bonita.analysis.times import Times
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted, duration

@@ -1,7 +1,7 @@
 from output_support import graph_of, timed_log
 
 from pm4py_bonita.analysis.rework import loops_of, rework_of
-from pm4py_bonita.conformance.aligner import align
+from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.timeline import timeline_of
 
@@ -12,7 +12,7 @@ def rework_in(tree, *cases):
     loops = loops_of(graph, [0] * len(graph.flows))
     return {
         (r.loop.last, r.loop.first): (r.cases, r.repeats, (r.total_seconds or 0) / 3600)
-        for r in rework_of(graph, loops, timeline, align(graph, timeline.variants))
+        for r in rework_of(align_log(graph, timeline.variants), loops, timeline)
     }
 
 

@@ -1,3 +1,4 @@
+import cProfile
 import json
 import re
 import subprocess
@@ -13,7 +14,10 @@ from support import frame_of, language, tasks_of
 import pm4py_bonita
 from pm4py_bonita.cli import main
 from pm4py_bonita.cli.wording import with_flags
+from pm4py_bonita.conformance.aligned_log import align_log
+from pm4py_bonita.drawing.layout import lay_out
 from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.tables.events import events_of
 from pm4py_bonita.model.convert import to_bpmn
 
 TRACES = ["abcd", "acbd"] * 5
@@ -61,6 +65,34 @@ def test_the_suffix_picks_the_format(bonita):
         assert mark in Path(f"m.{suffix}").read_bytes()
     fitness = pm4py.fitness_alignments(frame_of(TRACES), *pm4py.read_pnml("m.pnml"))
     assert fitness["percentage_of_fitting_traces"] == 100
+
+
+def test_the_files_are_those_of_the_library(bonita):
+    assert bonita("discover log.csv -o m.bpmn -o m.svg -o m.html --title Claims")[0] == 0
+    log = pm4py_bonita.read_log("log.csv")
+    model = pm4py_bonita.discover(log)
+    pm4py_bonita.write_bpmn(model, "library.bpmn", log)
+    pm4py_bonita.save_vis(model, "library.svg", log)
+    pm4py_bonita.write_report(log, "library.html", title="Claims")
+    for suffix in ("bpmn", "svg", "html"):
+        assert Path(f"m.{suffix}").read_bytes() == Path(f"library.{suffix}").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("flags", "alignments", "layouts"),
+    [
+        ("-o m.bpmn -o m.svg -o m.png", 1, 1),
+        ("-o m.bpmn -o m.svg -o m.html --overlay performance", 1, 1),
+        ("-o m.bpmn -o m.svg --overlay none", 0, 1),
+        ("-o m.pnml", 0, 0),
+    ],
+)
+def test_the_files_of_one_command_share_the_work(bonita, flags, alignments, layouts):
+    profile = cProfile.Profile()
+    assert profile.runcall(bonita, f"discover log.csv --variant classic {flags}")[0] == 0
+    calls = {entry.code: entry.callcount for entry in profile.getstats()}
+    counted = [calls.get(work.__code__, 0) for work in (events_of, align_log, lay_out)]
+    assert counted == [1, alignments, layouts]
 
 
 def test_the_overlay_is_chosen(bonita):

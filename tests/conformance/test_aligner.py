@@ -9,7 +9,8 @@ from processes import bpmn_of_tree, graph_of_paths, graph_of_tree, traces, trees
 from support import language
 
 from pm4py_bonita.conformance import alignment_costs
-from pm4py_bonita.conformance.aligner import Aligner, align
+from pm4py_bonita.conformance.aligned_log import align_log
+from pm4py_bonita.conformance.aligner import Aligner
 from pm4py_bonita.logs.variants import variants_from_counts
 from pm4py_bonita.model.convert import from_bpmn, to_bpmn
 from pm4py_bonita.model.graph import Kind
@@ -128,7 +129,9 @@ def test_twenty_parallel_tasks_with_deviating_cases():
         (): 22,
     }
     variants = variants_from_counts(dict.fromkeys(expected, 1))
-    for codes, alignment in zip(variants.traces, align(graph, variants), strict=True):
+    for codes, alignment in zip(
+        variants.traces, align_log(graph, variants).alignments, strict=True
+    ):
         trace = tuple(variants.activities[code] for code in codes)
         assert alignment.cost == expected[trace]
         assert_is_valid(graph, trace, alignment)

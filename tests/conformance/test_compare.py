@@ -11,7 +11,8 @@ from processes import bpmn_of_tree
 from support import frame_of
 
 from pm4py_bonita import OptionError, compare, evaluate
-from pm4py_bonita.conformance.comparison import compare_miners, log_of, miners_for, timed_discovery
+from pm4py_bonita.api.compared_miners import miners_for
+from pm4py_bonita.conformance.comparison import compare_miners, log_of, timed_discovery
 from pm4py_bonita.conformance.worker import CallFailed, Worker
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of

@@ -4,9 +4,7 @@ from output_support import HOSTILE, timed_log
 from pm4py.objects.log.obj import Event, EventLog, Trace
 from support import frame_of
 
-from pm4py_bonita import OptionError, discover, evaluate, explain, write_bpmn, write_report
-from pm4py_bonita.api.export import write_explained_report
-from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita import OptionError, discover, evaluate, write_bpmn, write_report
 
 # 100 cases go straight through, 60 go back once or twice, and 2 have a stray event.
 LOG = timed_log(
@@ -52,11 +50,6 @@ def test_what_was_left_out_and_who_deviates(report):
     assert texts(report, "//*[@id='left-out']//tr[td]") == ["x 2 1.2%", "c → x 2", "x → d 2"]
     assert texts(report, "//ol/li") == ["2 cases 1.2% · case 160 , case 161 Show a b c x d"]
     assert texts(report, "//ol//*[@class='chip extra']") == ["x"]
-
-
-def test_a_model_that_is_already_mined_gives_the_same_page(report, tmp_path):
-    write_explained_report(explain(LOG), LOG, tmp_path / "again.html", Keys())
-    assert (tmp_path / "again.html").read_bytes() == report.read_bytes()
 
 
 def test_the_options_of_discover_apply(tmp_path):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pm4py_bonita.conformance.aligner import Aligner
+from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.logs.packed import Floats, pack
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.mined import Mined
@@ -104,9 +104,9 @@ def with_fitness(blueprint: Blueprint, variants: Variants, least_fitness: float)
 
 def _misfits(graph: FlowGraph, variants: Variants) -> Floats:
     """One less the alignment fitness of each trace."""
-    aligner = Aligner(graph)
-    shortest = aligner.align([]).cost
-    costs = np.array([alignment.cost for alignment in aligner.align_all(variants)])
+    aligned = align_log(graph, variants)
+    shortest = aligned.shortest_run
+    costs = np.array([alignment.cost for alignment in aligned.alignments])
     misfits: Floats = costs / np.maximum(1, [len(trace) + shortest for trace in variants.traces])
     return misfits
 
