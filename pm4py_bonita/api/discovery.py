@@ -6,9 +6,10 @@ that needs pm4py or pandas is imported inside the calls.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.key_signatures import takes_keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -20,16 +21,13 @@ if TYPE_CHECKING:
     from pm4py_bonita.mining.mined import Mined
 
 
+@takes_keys(KeyOptions)
 def discover_bpmn_bonita(
     log: Any,
     *,
     variant: str = "tuned",
     noise_threshold: float | None = None,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> BPMN:
     """Discover a sound BPMN model. The same log always gives the same model, ids included.
 
@@ -39,11 +37,6 @@ def discover_bpmn_bonita(
         algorithm of the Bonita Miner paper.
     :param noise_threshold: with `x`, the model's alignment fitness on the log is at least `1 - x`,
         so with 0 every case fits. `None` finds the balance by itself. Not for `"classic"`.
-    :param activity_key: the column that names the activity.
-    :param timestamp_key: the column that orders the events of a case.
-    :param case_id_key: the column that names the case.
-    :param start_timestamp_key: the column that says when an activity began, if there is one.
-    :param lifecycle_key: the column that marks start and complete rows, if there is one.
 
     >>> import pandas as pd
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abba")})
@@ -53,39 +46,42 @@ def discover_bpmn_bonita(
     """
     from pm4py_bonita.model.convert import to_bpmn
 
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    return to_bpmn(_mine(log, variant, noise_threshold, keys)[1].graph)
+    return to_bpmn(_mine(log, variant, noise_threshold, Keys(**keys))[1].graph)
 
 
 discover = discover_bpmn_bonita
 
 
-def discover_petri_net_bonita(log: Any, **options: Any) -> tuple[PetriNet, Marking, Marking]:
+@takes_keys(KeyOptions)
+def discover_petri_net_bonita(
+    log: Any,
+    *,
+    variant: str = "tuned",
+    noise_threshold: float | None = None,
+    **keys: Unpack[KeyOptions],
+) -> tuple[PetriNet, Marking, Marking]:
     """The model of `discover_bpmn_bonita` as a Petri net, with its initial and final marking."""
     import pm4py
 
-    net, initial, final = pm4py.convert_to_petri_net(discover_bpmn_bonita(log, **options))
+    model = discover_bpmn_bonita(log, variant=variant, noise_threshold=noise_threshold, **keys)
+    net, initial, final = pm4py.convert_to_petri_net(model)
     return net, initial, final
 
 
+@takes_keys(KeyOptions)
 def explain(
     log: Any,
     *,
     variant: str = "tuned",
     noise_threshold: float | None = None,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> Explanation:
     """The model of `discover_bpmn_bonita`, with the reasons for it and what it leaves out."""
     from pm4py_bonita.explanation import Explanation
     from pm4py_bonita.mining.explain import reasons_for
     from pm4py_bonita.model.convert import to_bpmn
 
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    variants, mined = _mine(log, variant, noise_threshold, keys)
+    variants, mined = _mine(log, variant, noise_threshold, Keys(**keys))
     return Explanation(**vars(reasons_for(variants, mined)), model=to_bpmn(mined.graph))
 
 

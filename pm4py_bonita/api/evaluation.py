@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 from pm4py.objects.bpmn.obj import BPMN
@@ -15,26 +15,24 @@ from pm4py_bonita.conformance.comparison import compare_miners
 from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of, measure
 from pm4py_bonita.conformance.token_replay import by_token_replay
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.key_signatures import takes_keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.soundness import flaw
 
 
+@takes_keys(KeyOptions)
 def evaluate(
     log: Any,
     model: BPMN,
     *,
     method: str = "alignments",
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> Evaluation:
     """Measure how well a model fits a log, how hard it is to read, and whether it is sound.
 
-    :param log: any log that `discover` takes. The key options name its columns, as they do there.
+    :param log: any log that `discover` takes.
     :param model: any pm4py BPMN of tasks and exclusive or parallel gateways, from any miner.
     :param method: `"alignments"` is exact, and needs a sound model. `"token_replay"` is pm4py's
         approximation, which the Bonita Miner paper reports.
@@ -49,8 +47,7 @@ def evaluate(
     if isinstance(log, BPMN):
         raise TypeError("The log comes first and the model second: evaluate(log, model).")
     graph = from_bpmn(model)
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    variants = variants_of(log, keys)
+    variants = variants_of(log, Keys(**keys))
     warn_if_unrelated(graph, variants)
     if method == "token_replay":
         return evaluation_of(graph, by_token_replay(model, variants))
@@ -59,29 +56,26 @@ def evaluate(
     return measure(align_with_progress(graph, variants))
 
 
+@takes_keys(KeyOptions)
 def compare(
     log: Any,
     *,
     method: str = "alignments",
     timeout: float | None = 60,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> pd.DataFrame:
     """Mine the log with both variants and pm4py's Split, Inductive and Heuristics Miner.
 
     The table has a row for each miner, with the measures of `evaluate`, the `seconds` that mining
     took, and a `problem` that says why figures are missing or the model is not sound.
 
+    :param method: as in `evaluate`.
     :param timeout: the seconds that each miner may take, and then the measuring of its model.
-        None waits for ever. The other options are those of `evaluate`.
+        None waits for ever.
     """
     check_method(method)
     check_timeout(timeout)
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    variants = variants_of(log, keys)
+    variants = variants_of(log, Keys(**keys))
     return compare_miners(variants, miners_for(variants), method, timeout)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP, Keys
+from pm4py_bonita.logs.key_signatures import takes_keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.timeline import project, timeline_of
 from pm4py_bonita.mining.explain import reasons_for
@@ -24,49 +25,38 @@ from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 REPORT_TITLE = "Process report"
 
 
+@takes_keys(KeyOptions)
 def write_bpmn(
     model: BPMN,
     path: str | os.PathLike[str],
     log: Any = None,
-    *,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> None:
     """Write the model as BPMN 2.0 with a layout, the same byte for byte on each run.
 
     :param model: any pm4py BPMN of tasks and exclusive or parallel gateways. It is not changed.
     :param path: the file to write. If writing fails, what was there stays whole.
     :param log: if given, each flow out of a choice is named by how often the log takes it.
-        The key options name its columns, as in `discover`.
     """
     graph = from_bpmn(model)
     check_writable(path)
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    variants = None if log is None else variants_of(log, keys)
+    variants = None if log is None else variants_of(log, Keys(**keys))
     write_whole(path, Outputs(graph, variants).bpmn(with_counts=log is not None))
 
 
+@takes_keys(KeyOptions)
 def save_vis(
     model: BPMN,
     path: str | os.PathLike[str],
     log: Any = None,
     overlay: str = "frequency",
-    *,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> None:
     """Draw the model in BPMN notation. No other program is needed.
 
     :param model: any pm4py BPMN of tasks and exclusive or parallel gateways. It is not changed.
     :param path: the file to write. Its suffix picks the format: `.svg`, `.png` or `.pdf`.
     :param log: the log to replay on the model. Without one the picture is plain.
-        The key options name its columns, as in `discover`.
     :param overlay: `"frequency"` shows counts, and `"performance"` median times.
     """
     graph = from_bpmn(model)
@@ -79,12 +69,12 @@ def save_vis(
     if log is None:
         picture = Outputs(graph).picture(suffix, None)
     else:
-        keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-        variants, timeline = project(log, keys, with_timeline=overlay == "performance")
+        variants, timeline = project(log, Keys(**keys), with_timeline=overlay == "performance")
         picture = Outputs(graph, variants, timeline).picture(suffix, overlay)
     write_whole(path, picture)
 
 
+@takes_keys(KeyOptions)
 def write_report(
     log: Any,
     path: str | os.PathLike[str],
@@ -92,23 +82,19 @@ def write_report(
     title: str = REPORT_TITLE,
     variant: str = "tuned",
     noise_threshold: float | None = None,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str = TIMESTAMP,
-    case_id_key: str = CASE_ID,
-    start_timestamp_key: str | None = None,
-    lifecycle_key: str | None = None,
+    **keys: Unpack[KeyOptions],
 ) -> None:
     """Discover a model and write one HTML page about it, which works offline.
 
     :param path: the file to write. If writing fails, what was there stays whole.
-    :param title: the heading of the page. The other options are those of `discover`.
+    :param title: the heading of the page.
+    :param variant: as in `discover`, and so is `noise_threshold`.
     """
     check_options(variant, noise_threshold)
     if not isinstance(title, str):
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
     check_writable(path)
-    keys = Keys(activity_key, timestamp_key, case_id_key, start_timestamp_key, lifecycle_key)
-    timeline = timeline_of(log, keys)
+    timeline = timeline_of(log, Keys(**keys))
     with progress_bar("mining", total=1.0) as advance:
         mined = mine(timeline.variants, variant, noise_threshold, advance)
     reasons = reasons_for(timeline.variants, mined)

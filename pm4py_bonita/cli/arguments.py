@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from pm4py_bonita import __version__
 from pm4py_bonita.cli.wording import printable
+from pm4py_bonita.logs.keys import KeyOptions, meanings_of
 
 _EXAMPLES = {
     "discover": (
@@ -21,13 +22,6 @@ _EXAMPLES = {
         "bonita evaluate log.csv model.bpmn --method token_replay --json",
     ),
     "compare": ("bonita compare log.xes", "bonita compare log.csv --timeout 300 --json"),
-}
-_COLUMNS = {
-    "--case-id-key": "the column that names the case",
-    "--activity-key": "the column that names the activity",
-    "--timestamp-key": "the column that says when an event happened",
-    "--start-timestamp-key": "the column that says when an activity began",
-    "--lifecycle-key": "the column that marks start and complete rows",
 }
 
 
@@ -127,8 +121,8 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
 
 def _add_reading_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the log (none is needed unless a message asks)")
-    for flag, meaning in _COLUMNS.items():
-        group.add_argument(flag, metavar="COLUMN", help=meaning)
+    for option, meaning in meanings_of(KeyOptions).items():
+        group.add_argument("--" + option.replace("_", "-"), metavar="COLUMN", help=meaning)
     group.add_argument(
         "--no-durations",
         dest="durations",

@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 from fractions import Fraction
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import OptionError, warn
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
+from pm4py_bonita.logs.key_signatures import takes_keys
+from pm4py_bonita.logs.keys import LIFECYCLE, EventKeyOptions, Keys
 from pm4py_bonita.logs.tables.events import Events, events_of
 from pm4py_bonita.logs.tables.grouping import distinct_sequences
 from pm4py_bonita.logs.tables.labels import Integers, Mask
@@ -20,13 +21,11 @@ from pm4py_bonita.logs.tables.table import Table, kind_of, table_of
 Log = TypeVar("Log")
 
 
+@takes_keys(EventKeyOptions)
 def filter_rare_variants(
     log: Log,
     share: float = 0.05,
-    *,
-    activity_key: str = ACTIVITY,
-    timestamp_key: str | None = TIMESTAMP,
-    case_id_key: str = CASE_ID,
+    **keys: Unpack[EventKeyOptions],
 ) -> Log:
     """Drop the rarest variants until at least `share` of the cases are gone.
 
@@ -36,7 +35,7 @@ def filter_rare_variants(
     """
     if isinstance(share, bool) or not isinstance(share, Real) or not 0 <= share < 1:
         raise OptionError(f"share must be a number from 0 up to but not including 1: {share!r}.")
-    table = table_of(log, Keys(activity_key, timestamp_key, case_id_key))
+    table = table_of(log, Keys(**keys))
     events = events_of(table)
     variant_of_case, _ = distinct_sequences(_steps(table, events), events.offsets)
     frequency = np.bincount(variant_of_case)[variant_of_case]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Annotated, TypedDict, get_type_hints
 
 ACTIVITY = "concept:name"
 TIMESTAMP = "time:timestamp"
@@ -11,9 +12,33 @@ START_TIMESTAMP = "start_timestamp"
 LIFECYCLE = "lifecycle:transition"
 
 
+class EventKeyOptions(TypedDict, total=False):
+    """The key options that a call takes even if it has no use for durations."""
+
+    activity_key: Annotated[str, "the column that names the activity"]
+    timestamp_key: Annotated[str | None, "the column that says when an event happened"]
+    case_id_key: Annotated[str, "the column that names the case"]
+
+
+class KeyOptions(EventKeyOptions, total=False):
+    """The key options of the public calls. Signatures, docstrings and flags are made from these."""
+
+    start_timestamp_key: Annotated[str | None, "the column that says when an activity began"]
+    lifecycle_key: Annotated[str | None, "the column that marks start and complete rows"]
+
+
+def meanings_of(options: type) -> dict[str, str]:
+    """
+    >>> meanings_of(KeyOptions)["case_id_key"]
+    'the column that names the case'
+    """
+    hints = get_type_hints(options, include_extras=True)
+    return {name: hint.__metadata__[0] for name, hint in hints.items()}
+
+
 @dataclass(frozen=True)
 class Keys:
-    """The key options of the public calls, under the names that they have there."""
+    """The values of the key options, with the defaults for those that were not given."""
 
     activity_key: str = ACTIVITY
     timestamp_key: str | None = TIMESTAMP  # None takes the events in the order of their rows
