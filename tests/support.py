@@ -41,7 +41,11 @@ def is_sound(model):
 
 def language(model, max_length):
     """Every trace of a BPMN model or process tree with at most this many activities."""
-    net, initial, final = pm4py.convert_to_petri_net(model)
+    return language_of_net(pm4py.convert_to_petri_net(model), max_length)
+
+
+def language_of_net(marked_net, max_length):
+    net, initial, final = marked_net
     steps = {}
     states = [(frozenset(initial.items()), initial, ())]
     seen, traces = set(), set()

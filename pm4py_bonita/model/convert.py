@@ -1,11 +1,14 @@
-"""From a `FlowGraph` to pm4py's BPMN object, and back."""
+"""From a `FlowGraph` to pm4py's BPMN object and back, and from a `Net` to pm4py's Petri net."""
 
 from __future__ import annotations
 
 from pm4py.objects.bpmn.obj import BPMN
+from pm4py.objects.petri_net.obj import Marking, PetriNet
+from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind, Node
+from pm4py_bonita.model.petri_net import Net, node_ids
 
 # pm4py's writer fails unless every node and flow names the same process.
 PROCESS_ID = "process"
@@ -18,11 +21,6 @@ _CLASSES = {
     Kind.PARALLEL: BPMN.ParallelGateway,
 }
 _WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
-
-
-def node_ids(graph: FlowGraph) -> list[str]:
-    """An id for each node. Ids are written verbatim as XML names, so no label goes into one."""
-    return [f"{node.kind.value}_{index}" for index, node in enumerate(graph.nodes)]
 
 
 def to_bpmn(graph: FlowGraph) -> BPMN:
@@ -47,6 +45,20 @@ def _element(graph: FlowGraph, index: int, id_: str) -> BPMN.BPMNNode:
         direction = BPMN.Gateway.Direction
         element.set_gateway_direction(direction.DIVERGING if splits else direction.CONVERGING)
     return element
+
+
+def to_petri_net(net: Net) -> tuple[PetriNet, Marking, Marking]:
+    """The net as plain pm4py objects, with its initial and its final marking."""
+    result, places = PetriNet(""), {name: PetriNet.Place(name) for name in net.places}
+    result.places.update(places.values())
+    for each in net.transitions:
+        transition = PetriNet.Transition(each.name, each.label)
+        result.transitions.add(transition)
+        for place in each.takes:
+            add_arc_from_to(places[place], transition, result)
+        for place in each.puts:
+            add_arc_from_to(transition, places[place], result)
+    return result, Marking({places[net.source]: 1}), Marking({places[net.sink]: 1})
 
 
 def from_bpmn(model: BPMN) -> FlowGraph:

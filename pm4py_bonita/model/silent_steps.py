@@ -1,0 +1,57 @@
+"""Which tasks stand behind a silent step, in the net that `pm4py.convert_to_petri_net` makes.
+
+Of the copies of a task, pm4py's token replay takes one that is enabled at once. If none is, it
+takes the one whose name sorts last, and only then looks for silent steps. So it can find at most
+one copy behind a silent step, and only if that copy has the last name.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from pm4py_bonita.model.graph import FlowGraph, Kind
+
+
+def copied_tasks(graph: FlowGraph) -> set[int]:
+    """The tasks that share their label with another."""
+    uses = Counter(graph.nodes)
+    return {i for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK and uses[node] > 1}
+
+
+def tasks_behind_silent_steps(graph: FlowGraph) -> set[int]:
+    """The tasks that a silent transition hands a token to, so that they may have to wait for it.
+
+    pm4py fuses a gateway with the task before it or after it where it can. It cannot between two
+    gateways that choose or merge, nor where a parallel split follows one of those.
+    """
+    before, after = graph.predecessors, graph.successors
+    kinds = [node.kind for node in graph.nodes]
+
+    def chooses(node: int) -> bool:
+        return len(after[node]) > 1 and kinds[node] is not Kind.PARALLEL
+
+    def is_silent(node: int) -> bool:
+        """Whether the node does not fire as a part of some task before it."""
+        for _ in graph.nodes:  # a faulty model may have a ring of gateways
+            if kinds[node] is Kind.TASK:
+                return False
+            if len(before[node]) != 1 or chooses(before[node][0]):
+                break
+            node = before[node][0]
+        return True
+
+    def waits(task: int) -> bool:
+        fused = [task]  # with the gateways that fire as a part of it
+        for node in fused:
+            merges = len(before[node]) > 1 and kinds[node] is not Kind.PARALLEL
+            for earlier in before[node]:
+                if merges and chooses(earlier):
+                    return True
+                if is_silent(earlier):
+                    if merges or len(after[earlier]) > 1:
+                        return True
+                    if earlier not in fused:
+                        fused.append(earlier)
+        return False
+
+    return {node for node, kind in enumerate(kinds) if kind is Kind.TASK and waits(node)}
