@@ -27,6 +27,7 @@ def discover_bpmn_bonita(
     *,
     variant: str = "tuned",
     noise_threshold: float | None = None,
+    duplicate_tasks: bool = True,
     **keys: Unpack[KeyOptions],
 ) -> BPMN:
     """Discover a sound BPMN model. The same log always gives the same model, ids included.
@@ -37,6 +38,8 @@ def discover_bpmn_bonita(
         algorithm of the Bonita Miner paper.
     :param noise_threshold: with `x`, the model's alignment fitness on the log is at least `1 - x`,
         so with 0 every case fits. `None` finds the balance by itself. Not for `"classic"`.
+    :param duplicate_tasks: whether an activity that stands at several places may have a task at
+        each. `False` keeps one task for each activity, as `"classic"` always does.
 
     >>> import pandas as pd
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abba")})
@@ -46,7 +49,7 @@ def discover_bpmn_bonita(
     """
     from pm4py_bonita.model.convert import to_bpmn
 
-    return to_bpmn(_mine(log, variant, noise_threshold, Keys(**keys))[1].graph)
+    return to_bpmn(_mine(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))[1].graph)
 
 
 discover = discover_bpmn_bonita
@@ -58,13 +61,16 @@ def discover_petri_net_bonita(
     *,
     variant: str = "tuned",
     noise_threshold: float | None = None,
+    duplicate_tasks: bool = True,
     **keys: Unpack[KeyOptions],
 ) -> tuple[PetriNet, Marking, Marking]:
     """The model of `discover_bpmn_bonita` as a Petri net, with its initial and final marking."""
     import pm4py
 
-    model = discover_bpmn_bonita(log, variant=variant, noise_threshold=noise_threshold, **keys)
-    net, initial, final = pm4py.convert_to_petri_net(model)
+    from pm4py_bonita.model.convert import to_bpmn
+
+    mined = _mine(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))[1]
+    net, initial, final = pm4py.convert_to_petri_net(to_bpmn(mined.graph))
     return net, initial, final
 
 
@@ -74,6 +80,7 @@ def explain(
     *,
     variant: str = "tuned",
     noise_threshold: float | None = None,
+    duplicate_tasks: bool = True,
     **keys: Unpack[KeyOptions],
 ) -> Explanation:
     """The model of `discover_bpmn_bonita`, with the reasons for it and what it leaves out."""
@@ -81,17 +88,17 @@ def explain(
     from pm4py_bonita.mining.explain import reasons_for
     from pm4py_bonita.model.convert import to_bpmn
 
-    variants, mined = _mine(log, variant, noise_threshold, Keys(**keys))
+    variants, mined = _mine(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))
     return Explanation(**vars(reasons_for(variants, mined)), model=to_bpmn(mined.graph))
 
 
 def _mine(
-    log: Any, variant: str, noise_threshold: float | None, keys: Keys
+    log: Any, variant: str, noise_threshold: float | None, duplicate_tasks: bool, keys: Keys
 ) -> tuple[Variants, Mined]:
     from pm4py_bonita.logs.projection import variants_of
     from pm4py_bonita.mining.miner import check_options, mine
 
-    check_options(variant, noise_threshold)
+    check_options(variant, noise_threshold, duplicate_tasks)
     variants = variants_of(log, keys)
     with progress_bar("mining", total=1.0) as advance:
-        return variants, mine(variants, variant, noise_threshold, advance)
+        return variants, mine(variants, variant, noise_threshold, advance, duplicate_tasks)

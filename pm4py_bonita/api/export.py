@@ -82,20 +82,21 @@ def write_report(
     title: str = REPORT_TITLE,
     variant: str = "tuned",
     noise_threshold: float | None = None,
+    duplicate_tasks: bool = True,
     **keys: Unpack[KeyOptions],
 ) -> None:
     """Discover a model and write one HTML page about it, which works offline.
 
     :param path: the file to write. If writing fails, what was there stays whole.
     :param title: the heading of the page.
-    :param variant: as in `discover`, and so is `noise_threshold`.
+    :param variant: as in `discover`, and so are `noise_threshold` and `duplicate_tasks`.
     """
-    check_options(variant, noise_threshold)
+    check_options(variant, noise_threshold, duplicate_tasks)
     if not isinstance(title, str):
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
     check_writable(path)
     timeline = timeline_of(log, Keys(**keys))
     with progress_bar("mining", total=1.0) as advance:
-        mined = mine(timeline.variants, variant, noise_threshold, advance)
+        mined = mine(timeline.variants, variant, noise_threshold, advance, duplicate_tasks)
     reasons = reasons_for(timeline.variants, mined)
     write_whole(path, Outputs(mined.graph, timeline.variants, timeline).report(reasons, title))

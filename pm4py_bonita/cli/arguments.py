@@ -110,6 +110,12 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
         "(default: find the balance)",
     )
     parser.add_argument(
+        "--no-duplicate-tasks",
+        dest="duplicate_tasks",
+        action="store_false",
+        help="keep one task for each activity, even where it stands at several places",
+    )
+    parser.add_argument(
         "--overlay",
         choices=("frequency", "performance", "none"),
         default="frequency",

@@ -34,7 +34,7 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
         _check_output(file, arguments.log.expanduser())
-    check_options(arguments.variant, arguments.noise_threshold)
+    check_options(arguments.variant, arguments.noise_threshold, arguments.duplicate_tasks)
     suffixes = {file.suffix.lower() for file in files}
     shows_times = arguments.overlay == "performance"
     if shows_times and suffixes.isdisjoint(PICTURE_SUFFIXES):
@@ -46,7 +46,10 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     opened = _open(arguments, tell, lazy=not needs_times)
     variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
     explanation = discovery.explain(
-        variants, variant=arguments.variant, noise_threshold=arguments.noise_threshold
+        variants,
+        variant=arguments.variant,
+        noise_threshold=arguments.noise_threshold,
+        duplicate_tasks=arguments.duplicate_tasks,
     )
     outputs = Outputs(from_bpmn(explanation.model), variants, timeline)
     for file in files:

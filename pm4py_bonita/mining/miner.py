@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from numbers import Real
 
+import numpy as np
+
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.classic.miner import mine_classic
@@ -13,10 +15,15 @@ from pm4py_bonita.mining.mined import Mined
 VARIANTS = ("tuned", "classic")
 
 
-def check_options(variant: object, noise_threshold: object) -> None:
+def check_options(variant: object, noise_threshold: object, duplicate_tasks: object = True) -> None:
     """Refuse bad options, before any time is spent on the log."""
     if variant not in VARIANTS:
         raise OptionError(f"Unknown variant {variant!r}. Use 'tuned' or 'classic'.")
+    if not isinstance(duplicate_tasks, bool | np.bool_):
+        raise OptionError(
+            f"duplicate_tasks must be True or False, not {duplicate_tasks!r}. "
+            "False keeps one task for each activity."
+        )
     if noise_threshold is None:
         return
     if variant == "classic":
@@ -39,6 +46,7 @@ def mine(
     variant: str = "tuned",
     noise_threshold: float | None = None,
     advance: Callable[[float], object] = lambda share: None,
+    duplicate_tasks: bool = True,
 ) -> Mined:
     """Mine with checked options. `advance` is told each share of the work as it is done."""
     if variant == "classic":
@@ -46,4 +54,4 @@ def mine(
     # Imported here, so that the classic variant does not wait for Numba.
     from pm4py_bonita.mining.tuned.miner import mine_tuned
 
-    return mine_tuned(variants, noise_threshold, advance)
+    return mine_tuned(variants, noise_threshold, advance, bool(duplicate_tasks))

@@ -47,7 +47,9 @@ class _Findings:
         return sum(nest.saving for nest in self.nests)
 
 
-def mine_tuned(variants: Variants, noise_threshold: float | None, advance: Advance) -> Mined:
+def mine_tuned(
+    variants: Variants, noise_threshold: float | None, advance: Advance, duplicate_tasks: bool
+) -> Mined:
     """Find the blocks; take the regular model if it explains the log, or else search by replay."""
     found = _findings(variants)
     if noise_threshold is None:
