@@ -14,7 +14,7 @@ from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.tables import lifecycle
 from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
-from pm4py_bonita.logs.tables.ordering import Numbers, trace_order
+from pm4py_bonita.logs.tables.ordering import Numbers, ties_by_start, trace_order
 from pm4py_bonita.logs.tables.table import Table
 from pm4py_bonita.logs.tables.times import DateOptions, parse_times, refuse_unknown_times, ticks_of
 from pm4py_bonita.phrases import counted, quoted
@@ -51,13 +51,18 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         started = completed.copy()
         started[ends] = completed[starts]
         rows = ends if rows is None else rows[np.isin(rows, ends)]
-        case = case[rows]
     elif started is None and not with_times:
         completed = None
     if rows is not None:
         activity = activity[rows]
+        case = case if started is None else case[rows]  # without durations it is only counted
         started = None if started is None else started[rows]
         completed = None if completed is None else completed[rows]
+    if started is not None and completed is not None:
+        order = ties_by_start(case, completed, started)
+        if order is not None:
+            rows = order if rows is None else rows[order]
+            activity, started = activity[order], started[order]
 
     offsets = np.concatenate([[0], np.bincount(case, minlength=len(case_ids)).cumsum()])
     lengths = np.diff(offsets)

@@ -24,6 +24,17 @@ def trace_order(case: Integers, times: Numbers | None) -> tuple[Integers | None,
     return (by_time if rows is None else rows[by_time]), True
 
 
+def ties_by_start(case: Integers, completed: Numbers, started: Numbers) -> Integers | None:
+    """For instances in trace order: of those that complete together, the first to start goes first.
+
+    None if they stand so. An instance that takes no time then follows the one that it touches.
+    """
+    tied = (case[1:] == case[:-1]) & (completed[1:] == completed[:-1])
+    if not (tied & (started[1:] < started[:-1])).any():
+        return None
+    return np.lexsort((started, np.concatenate([[0], np.cumsum(~tied)])))
+
+
 def _grouped(case: Integers) -> tuple[Integers, Integers]:
     """The sorted cases and their rows. Packed in one number, they sort several times quicker."""
     packed = case.astype(np.int64)

@@ -72,6 +72,23 @@ def test_overlap_is_concurrency_and_touching_is_not(variant, b_starts, orders):
     assert language(model, 5) == set(map(tuple, orders))
 
 
+@given(INSTANCES)
+def test_instances_are_ordered_by_completion_then_by_start_then_by_row(instances):
+    in_order = sorted(instances, key=lambda row: (row[3], row[2]))
+    traces = ["".join(name for own, name, *_ in in_order if own == case) for case in "12"]
+    variants = quietly(with_starts(instances), BY_START)
+    found = ["".join(variants.activities[code] for code in trace) for trace in variants.traces]
+    assert Counter(dict(zip(found, variants.counts, strict=True))) == Counter(filter(None, traces))
+
+
+@pytest.mark.parametrize("engine", ["pandas", "polars"])
+def test_an_instant_follows_the_activity_whose_end_it_touches(engine):
+    log = with_starts([(n, *row) for n in range(50) for row in [("b", 30, 30), ("a", 0, 30)]])
+    if engine == "polars":
+        log = pytest.importorskip("polars").from_pandas(log)
+    assert language(discover(log, start_timestamp_key="start"), 3) == {("a", "b")}
+
+
 def test_repeats_pair_first_in_first_out():
     rows = ("a start", "a start", "a complete", "a complete")
     assert instances_of(*rows) == [("a", 0, 2), ("a", 1, 3)]
