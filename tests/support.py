@@ -62,3 +62,24 @@ def language_of_net(marked_net, max_length):
                 seen.add((following, longer))
                 states.append((following, after, longer))
     return traces
+
+
+def is_safe_and_sound(marked_net):
+    """By the graph of all markings. Unlike pm4py's own check, this also tells safety."""
+    net, initial, final = marked_net
+    markings, fired, earlier = [initial], set(), {frozenset(initial): []}
+    for marking in markings:
+        for transition in semantics.enabled_transitions(net, marking):
+            after = semantics.execute(transition, net, marking)
+            if max(after.values()) > 1:
+                return False
+            if frozenset(after) not in earlier:
+                markings.append(after)
+            earlier.setdefault(frozenset(after), []).append(frozenset(marking))
+            fired.add(transition)
+    can_end, pending = set(), [frozenset(final)]
+    while pending:
+        if (marking := pending.pop()) not in can_end:
+            can_end.add(marking)
+            pending += earlier.get(marking, [])
+    return can_end == earlier.keys() and fired == set(net.transitions)

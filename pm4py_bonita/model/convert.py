@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
 from pm4py.objects.bpmn.obj import BPMN
 from pm4py.objects.petri_net.obj import Marking, PetriNet
 from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
@@ -21,6 +24,8 @@ _CLASSES = {
     Kind.PARALLEL: BPMN.ParallelGateway,
 }
 _WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
+# As `with_conditions` words it, and with the count that `write_bpmn` may have added.
+_CONDITION = re.compile(r"(if .* chosen(?: last time)?)(?: \(\d+\))?", re.DOTALL)
 
 
 def to_bpmn(graph: FlowGraph) -> BPMN:
@@ -29,10 +34,10 @@ def to_bpmn(graph: FlowGraph) -> BPMN:
     elements = [_element(graph, index, id_) for index, id_ in enumerate(node_ids(graph))]
     for element in elements:
         model.add_node(element)
+    conditions = dict(graph.conditions)
     for index, (source, target) in enumerate(graph.flows):
-        flow = BPMN.SequenceFlow(
-            elements[source], elements[target], id=f"flow_{index}", process=PROCESS_ID
-        )
+        ends, name = (elements[source], elements[target]), conditions.get(index, "")
+        flow = BPMN.SequenceFlow(*ends, id=f"flow_{index}", name=name, process=PROCESS_ID)
         model.add_flow(flow)
     return model
 
@@ -65,7 +70,8 @@ def from_bpmn(model: BPMN) -> FlowGraph:
     """The model with the behaviour that `pm4py.convert_to_petri_net` gives it.
 
     Several start events become one, as do several end events, and a task with no name is a
-    silent step. A model made by `to_bpmn` gives back the very graph that it was made from.
+    silent step. Of the names of flows, only our conditions are kept. A model made by `to_bpmn`
+    gives back the very graph that it was made from.
     """
     if not isinstance(model, BPMN):
         raise TypeError(
@@ -86,9 +92,14 @@ def from_bpmn(model: BPMN) -> FlowGraph:
     for kind in (Kind.START, Kind.END):
         if kind not in events:
             raise ModelError(f"The model has no {kind.value} event. Add one.")
-    flows = [flow for flow in model.get_flows() if isinstance(flow, BPMN.SequenceFlow)]
-    draft.flows.extend(sorted((index[f.get_source()], index[f.get_target()]) for f in flows))
-    return draft.finished()
+    flows = sorted(
+        (index[flow.get_source()], index[flow.get_target()], str(flow.get_name()))
+        for flow in model.get_flows()
+        if isinstance(flow, BPMN.SequenceFlow)
+    )
+    draft.flows.extend((source, target) for source, target, _ in flows)
+    named = ((flow, _CONDITION.fullmatch(name)) for flow, (*_, name) in enumerate(flows))
+    return replace(draft.finished(), conditions=tuple((f, found[1]) for f, found in named if found))
 
 
 def _place_in_order(element: BPMN.BPMNNode) -> tuple[int, str]:

@@ -33,10 +33,14 @@ class FlowGraph:
 
     A parallel gateway takes a token from every flow in and puts one on every flow out. Every
     other node takes a token from one flow in and puts it on one flow out.
+
+    `conditions` names some flows out of choices, as in "if Express was chosen". They are words
+    for readers, and bar no flow here.
     """
 
     nodes: tuple[Node, ...]
     flows: tuple[Flow, ...]
+    conditions: tuple[tuple[int, str], ...] = ()
 
     @cached_property
     def start(self) -> int:

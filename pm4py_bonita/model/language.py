@@ -52,6 +52,20 @@ class Language:
             state = following
         return self.can_end(state)
 
+    def flows_of(self, labels: Sequence[str]) -> list[int] | None:
+        """The flows of `steps_of`, or None where the model does not allow the labels."""
+        marking, flows = self.game.initial, list[int]()
+        for label in (*labels, None):
+            if not (steps := self.steps(marking, label)):
+                return None
+            if len(steps) > 1:  # only then is there a run to search for
+                if not self.allows(labels):
+                    return None
+                return [flow for step in self.steps_of(labels) for flow in step.flows]
+            _, passed, marking = steps[0]
+            flows += passed
+        return flows
+
     def steps_of(self, labels: Sequence[str]) -> list[Step]:
         """A run with these labels and no needless detour. Its last step is to the end."""
         layers: list[dict[Marking, tuple[Marking, Step]]] = []

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.silent_steps import copied_tasks, tasks_behind_silent_steps
 
+FALLBACK = "fallback_"  # in an id, where others have a number, so that it sorts after them
+
 
 @dataclass(frozen=True)
 class Transition:
@@ -42,7 +44,7 @@ def node_ids(graph: FlowGraph) -> list[str]:
     ids = [f"{node.kind.value}_{index}" for index, node in enumerate(graph.nodes)]
     if copies := copied_tasks(graph):
         for task in copies & tasks_behind_silent_steps(graph):
-            ids[task] = f"task_fallback_{task}"
+            ids[task] = f"task_{FALLBACK}{task}"
     return ids
 
 

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import count
 from operator import and_
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
@@ -56,6 +57,17 @@ def simultaneous_tasks(graph: FlowGraph) -> set[tuple[int, int]] | None:
     return {(a, b) for a in tasks for b in _members(beside[a] & any_task) if a < b}
 
 
+def simultaneous_flows(graph: FlowGraph) -> list[int]:
+    """For each flow of a sound model, the nodes (as bits) that can hold a token while it does."""
+    beside = _examine(graph)
+    assert not isinstance(beside, str), beside
+    own_places = count(len(graph.nodes))  # as `_net_of` numbers them
+    return [
+        beside[next(own_places) if graph.nodes[target].kind is Kind.PARALLEL else target]
+        for _, target in graph.flows
+    ]
+
+
 def _examine(graph: FlowGraph) -> str | list[int]:
     """A flaw, or else for each place the places that can hold a token while it does."""
     if problem := _flaw_of_shape(graph):
@@ -80,8 +92,8 @@ def _examine(graph: FlowGraph) -> str | list[int]:
 
 def _flaw_of_shape(graph: FlowGraph) -> str | None:
     for kind in (Kind.START, Kind.END):
-        if (count := sum(node.kind is kind for node in graph.nodes)) != 1:
-            return f"the model has {count} {kind.value} events instead of one"
+        if (found := sum(node.kind is kind for node in graph.nodes)) != 1:
+            return f"the model has {found} {kind.value} events instead of one"
     if graph.predecessors[graph.start]:
         return "a flow enters the start"
     if graph.successors[graph.end]:
