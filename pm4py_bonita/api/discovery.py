@@ -49,7 +49,8 @@ def discover_bpmn_bonita(
     """
     from pm4py_bonita.model.convert import to_bpmn
 
-    return to_bpmn(_mine(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))[1].graph)
+    _, mined = mine_log(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))
+    return to_bpmn(mined.graph)
 
 
 discover = discover_bpmn_bonita
@@ -64,12 +65,19 @@ def discover_petri_net_bonita(
     duplicate_tasks: bool = True,
     **keys: Unpack[KeyOptions],
 ) -> tuple[PetriNet, Marking, Marking]:
-    """The model of `discover_bpmn_bonita` as a Petri net, with its initial and final marking."""
+    """The model of `discover_bpmn_bonita` as a Petri net, with its initial and final marking.
+
+    Where the model names a condition on a flow, such as "if Express was chosen", this net also
+    enforces it. The net that `pm4py.convert_to_petri_net` makes of the model does not.
+    """
     import pm4py
 
-    from pm4py_bonita.model.convert import to_bpmn
+    from pm4py_bonita.model.convert import to_bpmn, to_petri_net
+    from pm4py_bonita.model.guards.nets import guarded_net
 
-    mined = _mine(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))[1]
+    mined = mine_log(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))[1]
+    if mined.guards:
+        return to_petri_net(guarded_net(mined.graph, mined.guards))
     net, initial, final = pm4py.convert_to_petri_net(to_bpmn(mined.graph))
     return net, initial, final
 
@@ -88,17 +96,21 @@ def explain(
     from pm4py_bonita.mining.explain import reasons_for
     from pm4py_bonita.model.convert import to_bpmn
 
-    variants, mined = _mine(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))
+    variants, mined = mine_log(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))
     return Explanation(**vars(reasons_for(variants, mined)), model=to_bpmn(mined.graph))
 
 
-def _mine(
+def mine_log(
     log: Any, variant: str, noise_threshold: float | None, duplicate_tasks: bool, keys: Keys
 ) -> tuple[Variants, Mined]:
+    """What every call that mines does first."""
     from pm4py_bonita.logs.projection import variants_of
+    from pm4py_bonita.mining.little_order import warn_of_little_order
     from pm4py_bonita.mining.miner import check_options, mine
 
     check_options(variant, noise_threshold, duplicate_tasks)
     variants = variants_of(log, keys)
+    if variant == "tuned":
+        warn_of_little_order(variants)
     with progress_bar("mining", total=1.0) as advance:
         return variants, mine(variants, variant, noise_threshold, advance, duplicate_tasks)

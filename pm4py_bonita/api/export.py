@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from pm4py.objects.bpmn.obj import BPMN
 
+from pm4py_bonita.api.discovery import mine_log
 from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.key_signatures import takes_keys
@@ -15,9 +16,8 @@ from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.timeline import project, timeline_of
 from pm4py_bonita.mining.explain import reasons_for
-from pm4py_bonita.mining.miner import check_options, mine
+from pm4py_bonita.mining.miner import check_options
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.progress import progress_bar
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.overlays import OVERLAYS
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
@@ -96,7 +96,6 @@ def write_report(
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
     check_writable(path)
     timeline = timeline_of(log, Keys(**keys))
-    with progress_bar("mining", total=1.0) as advance:
-        mined = mine(timeline.variants, variant, noise_threshold, advance, duplicate_tasks)
+    _, mined = mine_log(timeline.variants, variant, noise_threshold, duplicate_tasks, Keys())
     reasons = reasons_for(timeline.variants, mined)
     write_whole(path, Outputs(mined.graph, timeline.variants, timeline).report(reasons, title))

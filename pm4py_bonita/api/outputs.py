@@ -17,11 +17,13 @@ from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.guards.flags import Guard
 from pm4py_bonita.report.findings import findings_of
 from pm4py_bonita.report.page import report_of
 from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 from pm4py_bonita.writers.pictures import picture_bytes
+from pm4py_bonita.writers.pnml import pnml_of
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Outputs:
     graph: FlowGraph
     variants: Variants | None = None
     timeline: Timeline | None = None
+    guards: tuple[Guard, ...] = ()
 
     @cached_property
     def aligned(self) -> AlignedLog:
@@ -44,6 +47,9 @@ class Outputs:
         if not with_counts:
             return bpmn_of(self._plain_diagram)
         return bpmn_of(self._counted_diagram, self._counts.flows)
+
+    def pnml(self) -> bytes:
+        return pnml_of(self.graph, self.guards)
 
     def picture(self, suffix: str, overlay: str | None) -> bytes:
         if overlay is None:

@@ -17,13 +17,12 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.opening import OpenedLog, open_log
 from pm4py_bonita.logs.timeline import project
+from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.miner import check_options
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.bpmn_file import read_model
-from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
-from pm4py_bonita.writers.pnml import pnml_of
 
 Tell = Callable[[str], None]
 
@@ -34,7 +33,8 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
         _check_output(file, arguments.log.expanduser())
-    check_options(arguments.variant, arguments.noise_threshold, arguments.duplicate_tasks)
+    options = arguments.variant, arguments.noise_threshold, arguments.duplicate_tasks
+    check_options(*options)
     suffixes = {file.suffix.lower() for file in files}
     shows_times = arguments.overlay == "performance"
     if shows_times and suffixes.isdisjoint(PICTURE_SUFFIXES):
@@ -45,17 +45,13 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     needs_times = shows_times or ".html" in suffixes
     opened = _open(arguments, tell, lazy=not needs_times)
     variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
-    explanation = discovery.explain(
-        variants,
-        variant=arguments.variant,
-        noise_threshold=arguments.noise_threshold,
-        duplicate_tasks=arguments.duplicate_tasks,
-    )
-    outputs = Outputs(from_bpmn(explanation.model), variants, timeline)
+    _, mined = discovery.mine_log(variants, *options, opened.keys)
+    reasons = reasons_for(variants, mined)
+    outputs = Outputs(mined.graph, variants, timeline, mined.guards)
     for file in files:
         with _status("writing"):
-            write_whole(file, _content(file.suffix.lower(), outputs, explanation, arguments))
-    return results.of_discovery(outputs.graph, explanation, files)
+            write_whole(file, _content(file.suffix.lower(), outputs, reasons, arguments))
+    return results.of_discovery(outputs.graph, reasons, files)
 
 
 def _check_output(file: Path, log: Path) -> None:
@@ -73,7 +69,7 @@ def _content(suffix: str, outputs: Outputs, reasons: Reasons, arguments: Namespa
     if suffix == ".bpmn":
         return outputs.bpmn(with_counts=overlay is not None)
     if suffix == ".pnml":
-        return pnml_of(outputs.graph)
+        return outputs.pnml()
     if suffix == ".html":
         title = arguments.title or f"{export.REPORT_TITLE}: {arguments.log.name}"
         return outputs.report(reasons, title)

@@ -14,6 +14,7 @@ from pm4py_bonita.conformance.measures import Evaluation
 from pm4py_bonita.mining.reasons import Reasons, Step
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted
+from pm4py_bonita.report import wording
 
 _NAMED = 3  # of the things left out, so many are named in the text
 
@@ -30,6 +31,7 @@ def of_discovery(graph: FlowGraph, reasons: Reasons, files: Sequence[Path]) -> R
     lines = [
         f"Mined {counted(reasons.cases, 'case')} into a model of {counted(tasks, 'task')} "
         f"and {counted(gateways, 'gateway')}.",
+        *_structure_lines(reasons),
         *left_out_lines(reasons),
         f"Wrote {', '.join(map(str, files))}.",
     ]
@@ -46,9 +48,22 @@ def of_discovery(graph: FlowGraph, reasons: Reasons, files: Sequence[Path]) -> R
             {"source": source, "target": target, "count": int(count)}
             for (source, target), count in reasons.left_out_flows.items()
         ],
+        "left_out_cases": reasons.left_out_cases,
+        "misfits": [asdict(misfit) for misfit in reasons.misfits],
+        "conditions": [asdict(condition) for condition in reasons.conditions],
         "files": [str(file) for file in files],
     }
     return Result("\n".join(map(printable, lines)), data)
+
+
+def _structure_lines(reasons: Reasons) -> list[str]:
+    copies = [f"{_shown_name(name)} ({n:,})" for name, n in wording.copies(reasons).items()]
+    conditions = [
+        f"Condition: {wording.branch_words(condition, _shown_name)} only {condition.text} "
+        f"({wording.condition_counts(condition)})."
+        for condition in reasons.conditions
+    ]
+    return [f"Activities with several tasks: {_first_few(copies)}."] * bool(copies) + conditions
 
 
 def left_out_lines(reasons: Reasons) -> list[str]:
@@ -61,10 +76,21 @@ def left_out_lines(reasons: Reasons) -> list[str]:
     if activities:
         share = f"{len(activities):,} of {len(reasons.activities):,}"
         lines.append(f"Left out {share} activities: {_first_few(activities)}.")
+    if group := wording.left_out_group(reasons):
+        lines.append(group)
     if flows:
         share = f"{len(flows):,} of {len(reasons.directly_follows):,}"
         lines.append(f"Left out {share} flows: {_first_few(flows)}.")
+    if misfits := [wording.misfit_words(misfit, _shown_name) for misfit in reasons.misfits]:
+        lines.append(wording.misfit_count(reasons) + (". Most often:" if misfits[1:] else ":"))
+        lines += [f"  {words}" for words in misfits[:_NAMED]]
+    if any(condition.exceptions for condition in reasons.conditions):
+        lines.append("Cases that go against a condition fit the BPMN, but not the Petri net.")
     return lines or ["Nothing was left out."]
+
+
+def _shown_name(activity: str) -> str:
+    return f"'{activity}'"
 
 
 def _arrow(step: Step) -> str:

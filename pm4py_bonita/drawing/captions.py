@@ -1,4 +1,4 @@
-"""A free place for the figure on a flow, beside a part of it that no other flow shares."""
+"""A free place for the words on a flow, beside a part of it that no other flow shares."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, meeting, segments_of
 from pm4py_bonita.drawing.text import width_of
 
-CAPTION_FONT_SIZE = 11
+CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT = 11, 14
 
 _GAP = 4  # between a figure and its flow
 _STEP = 8

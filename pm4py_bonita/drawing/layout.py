@@ -8,10 +8,14 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE, Caption, place_captions
+from pm4py_bonita.drawing.captions import (
+    CAPTION_FONT_SIZE,
+    CAPTION_LINE_HEIGHT,
+    Caption,
+    place_captions,
+)
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of
-from pm4py_bonita.drawing.long_flows import place_with_outer_lanes
-from pm4py_bonita.drawing.routing import tidy
+from pm4py_bonita.drawing.spacers import place_with_room
 from pm4py_bonita.drawing.text import LINE_HEIGHT, width_of, wrapped
 from pm4py_bonita.model.direction import back_flows, main_path, ways_back
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
@@ -22,6 +26,7 @@ _FIGURES_HEIGHT = 30  # below the label of a task, where a picture puts its coun
 # The sizes that modelling tools give to new shapes.
 _EVENT, _GATEWAY, _TASK = (36, 36), (50, 50), (100, 80)
 _WIDEST_TASK = 220
+_CONDITION_WIDTH = 90  # at which modelling tools break the name of a flow
 _MARGIN = 24
 
 
@@ -32,7 +37,7 @@ class Diagram:
     graph: FlowGraph
     shapes: tuple[Box, ...]
     routes: tuple[Route, ...]
-    captions: Mapping[int, Caption]  # room for a figure on each flow out of a choice
+    captions: Mapping[int, Caption]  # room for the condition and the figure on a flow
     leftwards: frozenset[int]
     main_path: tuple[int, ...]
     size: Size
@@ -41,13 +46,12 @@ class Diagram:
 def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
     """Lay the model out from left to right. `counts` says how often a log uses each flow."""
     caption_sizes = {} if counts is None else _caption_sizes(graph, counts)
+    rooms = {f: _with_condition(text, caption_sizes.get(f)) for f, text in graph.conditions}
     counts = counts or [0] * len(graph.flows)
     back = back_flows(graph, counts)
     leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
-    sizes = _sizes(graph)
-    shapes, drafts = place_with_outer_lanes(graph, sizes, counts, leftwards, main)
-    routes = tidy(graph, shapes, drafts)
-    captions = place_captions(shapes, routes, caption_sizes)
+    shapes, routes = place_with_room(graph, _sizes(graph), counts, leftwards, main, rooms)
+    captions = place_captions(shapes, routes, caption_sizes | rooms)
 
     corners = [Box(*point, *point) for route in routes for point in route[1:-1]]
     taken = [box.grown(14) for box in shapes] + [box.grown(9) for box in corners]
@@ -75,6 +79,18 @@ def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
 def lines_of(label: str, width: int) -> list[str]:
     """The label as it is broken in a task of this width."""
     return wrapped(label, width - 2 * TASK_PADDING)
+
+
+def condition_lines(text: str) -> list[str]:
+    """The condition as it is broken beside its flow."""
+    longest_word = max(map(width_of, text.split()))
+    return wrapped(text, min(max(longest_word, _CONDITION_WIDTH), _WIDEST_TASK))
+
+
+def _with_condition(text: str, figure: Size | None) -> Size:
+    lines, (width, height) = condition_lines(text), figure or (0, 0)
+    widest = max(width, *map(width_of, lines))
+    return 2 * ceil(widest / 2), height + len(lines) * CAPTION_LINE_HEIGHT
 
 
 def _sizes(graph: FlowGraph) -> list[Size]:
@@ -108,7 +124,7 @@ def _caption_sizes(graph: FlowGraph, counts: Sequence[int]) -> dict[int, Size]:
             width = max(
                 width_of(text, CAPTION_FONT_SIZE) for text in (f"{counts[flow]:,}", "000 days")
             )
-            sizes[flow] = 2 * ceil(width / 2), 14
+            sizes[flow] = 2 * ceil(width / 2), CAPTION_LINE_HEIGHT
     return sizes
 
 

@@ -6,11 +6,12 @@ in a browser, in a README on a dark page, and as PNG or PDF.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from math import ceil
 
-from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE
+from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT
 from pm4py_bonita.drawing.geometry import Box, Point, Route
-from pm4py_bonita.drawing.layout import Diagram, lines_of
+from pm4py_bonita.drawing.layout import Diagram, condition_lines, lines_of
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, LINE_HEIGHT, escaped, width_of, wrapped
 from pm4py_bonita.model.graph import Kind
@@ -80,13 +81,24 @@ def _flow(diagram: Diagram, flow: int, mark: Mark | None) -> str:
         f'<path d="M{x} {y}L{base_x - dy * half:.1f} {base_y + dx * half:.1f}'
         f'L{base_x + dy * half:.1f} {base_y - dx * half:.1f}Z" fill="{colour}"/>',
     ]
-    if mark and mark.figure:
-        parts.append(f"<title>{escaped(mark.figure)}</title>")
-        if flow in diagram.captions:
-            x, y = diagram.captions[flow].box_for(mark.figure).centre
-            style = f'font-size="{CAPTION_FONT_SIZE}" fill="{_BACK[1] if leads_back else MUTED}"'
-            parts.append(_text(x, y + 4, mark.figure, style))
+    figure = mark.figure if mark else ""
+    if figure:
+        parts.append(f"<title>{escaped(figure)}</title>")
+    if flow in diagram.captions:
+        parts += _caption(diagram, flow, figure, _BACK[1] if leads_back else MUTED)
     return f'<g data-flow="{flow}">{"".join(parts)}</g>'
+
+
+def _caption(diagram: Diagram, flow: int, figure: str, colour: str) -> Iterator[str]:
+    """The flow's condition, and its figure below that."""
+    caption, condition = diagram.captions[flow], dict(diagram.graph.conditions).get(flow)
+    size = f'font-size="{CAPTION_FONT_SIZE}"'
+    style = f'{size} font-style="italic" xml:space="preserve"'
+    rows = [(line, style) for line in condition_lines(condition)] if condition else []
+    rows += [(figure, f'{size} fill="{colour}"')] if figure else []
+    box = caption.room if condition else caption.box_for(figure)
+    for row, (text, style) in enumerate(rows, 1):
+        yield _text(box.centre[0], box.top + row * CAPTION_LINE_HEIGHT - 3, text, style)
 
 
 def _rounded_path(route: Route, stop_short: float) -> str:

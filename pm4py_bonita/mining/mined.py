@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.guards.flags import Guard
 
 
 @dataclass(frozen=True)
@@ -15,3 +16,4 @@ class Mined:
     graph: FlowGraph
     edges: frozenset[Edge]  # the steps that its flows stand for, looping ones included
     parallel: frozenset[tuple[int, int]]  # the pairs `a < b` that it lets run at the same time
+    guards: tuple[Guard, ...] = ()  # what the graph's conditions say, for its Petri net

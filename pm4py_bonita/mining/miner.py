@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.classic.miner import mine_classic
+from pm4py_bonita.mining.conditions.search import find_guards
 from pm4py_bonita.mining.mined import Mined
+from pm4py_bonita.model.guards.flags import with_conditions
 
 VARIANTS = ("tuned", "classic")
 
@@ -54,4 +57,6 @@ def mine(
     # Imported here, so that the classic variant does not wait for Numba.
     from pm4py_bonita.mining.tuned.miner import mine_tuned
 
-    return mine_tuned(variants, noise_threshold, advance, bool(duplicate_tasks))
+    mined = mine_tuned(variants, noise_threshold, advance, bool(duplicate_tasks))
+    guards = find_guards(mined.graph, variants, noise_threshold)
+    return replace(mined, graph=with_conditions(mined.graph, guards), guards=guards)

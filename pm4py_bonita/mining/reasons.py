@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 # One activity and the next. None is the start where it stands first, and the end where second.
 Step = tuple[str | None, str | None]
+Task = tuple[str, int]  # an activity, and which of its tasks this is, from 1
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,37 @@ class LoopBlock:
     sources: tuple[str, ...]
     targets: tuple[str, ...]
     body: tuple[str, ...]  # every activity of the repeated part, sources and targets included
+
+
+@dataclass(frozen=True)
+class TaskStep:
+    """One task and the next. None is the start or the end, as in a `Step`."""
+
+    source: Task | None
+    target: Task | None
+    count: int
+    leads_back: bool
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A branch of a choice that cases take only after certain earlier choices."""
+
+    sources: tuple[str | None, ...]  # the activities just before the choice; None is the start
+    targets: tuple[str | None, ...]  # those that the branch leads to; None is the end
+    text: str  # as on the flow, such as "if Express was chosen"
+    cases: int  # that fit the model and take the branch
+    exceptions: int  # of those, the ones that break the condition, and so do not fit the Petri net
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """The first point at which some cases depart from the model."""
+
+    after: str | None  # the last activity that fits; None is the start
+    found: str | None  # what the cases do next; None is the end
+    expected: tuple[str | None, ...]  # all that the model allows there
+    cases: int
 
 
 @dataclass(frozen=True)
@@ -32,3 +64,9 @@ class Reasons:
     loop_blocks: tuple[LoopBlock, ...]
     left_out_activities: Mapping[str, int]  # by cases, most frequent first
     left_out_flows: Mapping[Step, int]  # steps that the model does not allow, most frequent first
+    # Pickles of release 0.1.0 lack the fields below, and fall back on these defaults.
+    _: KW_ONLY
+    left_out_cases: int = 0  # those that have any of `left_out_activities`
+    misfits: tuple[Misfit, ...] = ()  # all the cases that do not fit, most frequent first
+    conditions: tuple[Condition, ...] = ()
+    task_steps: tuple[TaskStep, ...] = ()  # `filtered` by task, if any activity has several

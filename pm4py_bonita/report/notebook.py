@@ -10,6 +10,7 @@ from pm4py_bonita.drawing.svg import svg_of
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted
+from pm4py_bonita.report import wording
 from pm4py_bonita.report.markup import name, names, step
 
 _LISTED = 6
@@ -37,7 +38,10 @@ def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
             for ends, times in reasons.left_out_flows.items()
         ],
     }
+    facts |= {title: items for title, items in _rarer_facts(reasons).items() if items}
     lines = "".join(f"<li><b>{title}:</b> {_listed(items)}</li>" for title, items in facts.items())
+    if group := wording.left_out_group(reasons):
+        lines += f"<li>{group}</li>"
     return (
         f"<div><p>A model of {counted(tasks, 'task')} and {counted(gateways, 'gateway')}, "
         f"from {counted(reasons.cases, 'case')}.</p>"
@@ -47,6 +51,20 @@ def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
         # These classes keep MathJax from reading the dollar signs in a name as a formula.
         f'<ul class="tex2jax_ignore mathjax_ignore" style="white-space:pre-wrap">{lines}</ul></div>'
     )
+
+
+def _rarer_facts(reasons: Reasons) -> dict[str, list[str]]:
+    return {
+        wording.misfit_count(reasons): [wording.misfit_words(m, name) for m in reasons.misfits],
+        "Activities with several tasks": [
+            f"{name(activity)} ({tasks:,})" for activity, tasks in wording.copies(reasons).items()
+        ],
+        "Conditions": [
+            f"{wording.branch_words(condition, name)} only {name(condition.text)} "
+            f"({wording.condition_counts(condition)})"
+            for condition in reasons.conditions
+        ],
+    }
 
 
 def _listed(html_items: list[str]) -> str:

@@ -36,6 +36,8 @@ def report_of(findings: Findings, diagram: Diagram, title: str) -> bytes:
         height=diagram.size[1],
         **_overlays(diagram, findings),
         quality=sections.quality(findings),
+        conditions=sections.conditions(findings),
+        copies=sections.copies(findings),
         loops=sections.loops(findings),
         left_out=sections.left_out(findings),
         deviations=sections.deviations(findings),

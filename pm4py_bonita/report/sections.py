@@ -9,7 +9,10 @@ from pm4py_bonita.analysis.deviations import Deviant, Step
 from pm4py_bonita.analysis.rework import Loop, Rework
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.nearest_tasks import nearest_tasks
+from pm4py_bonita.model.silent_steps import copied_tasks
 from pm4py_bonita.phrases import counted, duration, percent
+from pm4py_bonita.report import wording
 from pm4py_bonita.report.findings import Findings
 from pm4py_bonita.report.markup import name, names, step, table
 
@@ -66,6 +69,60 @@ def quality(findings: Findings) -> str:
     ]
     items = "".join(f"<li>{note}</li>" for note in notes)
     return f'<div class="cards">{cards}</div><ul class="notes">{items}</ul>'
+
+
+def conditions(findings: Findings) -> str:
+    """A whole section, or nothing where no choice has a condition."""
+    graph, found = findings.graph, findings.reasons.conditions
+    rows = [
+        [
+            f"F{wording.branch_words(condition, name)[1:]}{_show_button([f], graph.flows[f])}",
+            name(condition.text),
+            f"{condition.cases:,}",
+            f"{condition.exceptions:,}",
+        ]
+        for (f, _), condition in zip(graph.conditions, found, strict=True)
+    ]
+    return _section(
+        "conditions",
+        "Choices that follow from earlier ones",
+        "Cases take these branches only after certain earlier choices. The counts are of the "
+        "cases that fit the model. The quality figures above take no account of conditions.",
+        ["Branch", "Taken only", "Cases", "Exceptions"],
+        rows,
+    )
+
+
+def copies(findings: Findings) -> str:
+    """A whole section, or nothing where each activity has one task."""
+    graph, counts, times = findings.graph, findings.counts, findings.times
+    rows = []
+    for task in sorted(copied_tasks(graph), key=lambda task: (graph.nodes[task].label, task)):
+        near = nearest_tasks(graph, task, backwards=True, is_done=lambda branch_end: True)
+        before = sorted({graph.nodes[node].label for node in near} - {""})
+        place = ["at the start"] * (graph.start in near)
+        place += [f"after {names(before, 'or')}"] * bool(before)
+        row = [name(graph.nodes[task].label), ", or ".join(place) + _show_button([], [task])]
+        row.append(f"{counts.done[task]:,}")
+        if times is not None:
+            row.append(duration(times.waiting[task]) if task in times.waiting else "none")
+        rows.append(row)
+    return _section(
+        "copies",
+        "Activities with several tasks",
+        "An activity that stands at several places has a task at each, with figures of its own.",
+        ["Activity", "Place", "Times done", *(["Median wait"] if times is not None else [])],
+        rows,
+    )
+
+
+def _section(
+    id_: str, title: str, lead: str, headings: Sequence[str], html_rows: Sequence[Sequence[str]]
+) -> str:
+    if not html_rows:
+        return ""
+    listing = _long_table(headings, html_rows, "row", "rows")
+    return f'\n  <section id="{id_}"><h2>{title}</h2>\n<p>{lead}</p>{listing}</section>'
 
 
 def loops(findings: Findings) -> str:
@@ -127,6 +184,11 @@ def _describe(loop: Loop, findings: Findings) -> str:
 def left_out(findings: Findings) -> str:
     reasons = findings.reasons
     activities, steps = reasons.left_out_activities, reasons.left_out_flows
+    if not activities and not steps and reasons.misfits:
+        return (
+            "<p>The model has every activity of the log, and allows every step from one to the "
+            f"next somewhere. But {wording.misfit_count(reasons)} as a whole: see below.</p>"
+        )
     if not activities and not steps:
         return "<p>Nothing: the model has every activity of the log and allows every step.</p>"
     rows = [[name(activity), _share(n, reasons.cases)] for activity, n in activities.items()]
@@ -142,7 +204,8 @@ def left_out(findings: Findings) -> str:
         else "<p>None. The model allows every step of the log.</p>"
     )
     left, total = sum(steps.values()), sum(reasons.directly_follows.values())
-    return (
+    group = wording.left_out_group(reasons)
+    return (f"<p><b>{group}</b></p>" if group else "") + (
         "<p>A model that showed everything would be hard to read. This one leaves out "
         f"{len(activities):,} of {counted(len(reasons.activities), 'activity', 'activities')}, "
         f"and {escaped(percent(left / total))} of the steps that cases took from one activity "

@@ -8,7 +8,7 @@ import graphviz
 
 from pm4py_bonita.drawing.text import wrapped
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.mining.reasons import Reasons, Step
+from pm4py_bonita.mining.reasons import Reasons, Step, Task
 
 STAGES = ("directly_follows", "filtered", "acyclic")
 
@@ -16,25 +16,39 @@ _RED, _GREY, _INK = "#c62828", "#566173", "#1f2937"
 _FONT = {"fontname": "Arial", "fontsize": "11"}
 _LABEL_WIDTH = 130
 
+_Ends = tuple[Task | None, Task | None]
+
 
 def draw_stage(reasons: Reasons, stage: str) -> graphviz.Digraph:
     """Building the graph needs no `dot` program; rendering it does."""
     if stage == "directly_follows":
         title = "Directly-follows graph. Parallel pairs are red."
-        return _graph(title, reasons.directly_follows, pairs=reasons.parallel_pairs)
+        pairs = [((a, 1), (b, 1)) for a, b in reasons.parallel_pairs]
+        return _graph(title, _on_one_task_each(reasons.directly_follows), pairs=pairs)
+    by_task = {(step.source, step.target): step.count for step in reasons.task_steps}
+    steps = by_task or _on_one_task_each(reasons.filtered)
+    looping = {(step.source, step.target) for step in reasons.task_steps if step.leads_back}
+    looping = looping if by_task else set(_on_one_task_each(reasons.looping_edges))
     if stage == "filtered":
-        title = "Filtered graph. Looping edges are red."
-        return _graph(title, reasons.filtered, looping=reasons.looping_edges)
+        return _graph("Filtered graph. Looping edges are red.", steps, looping=looping)
     if stage == "acyclic":
-        return _graph("Acyclic graph: the filtered graph less its looping edges.", reasons.acyclic)
+        acyclic = {ends: times for ends, times in steps.items() if ends not in looping}
+        return _graph("Acyclic graph: the filtered graph less its looping edges.", acyclic)
     raise OptionError(f"Unknown stage {stage!r}. Use one of {', '.join(map(repr, STAGES))}.")
+
+
+def _on_one_task_each(steps: Mapping[Step, int]) -> dict[_Ends, int]:
+    return {
+        (None if a is None else (a, 1), None if b is None else (b, 1)): times
+        for (a, b), times in steps.items()
+    }
 
 
 def _graph(
     title: str,
-    steps: Mapping[Step, int],
-    pairs: Collection[tuple[str, str]] = (),
-    looping: Collection[Step] = (),
+    steps: Mapping[_Ends, int],
+    pairs: Collection[tuple[Task, Task]] = (),
+    looping: Collection[_Ends] = (),
 ) -> graphviz.Digraph:
     graph = graphviz.Digraph(
         graph_attr={
@@ -47,11 +61,11 @@ def _graph(
         node_attr={"shape": "box", "style": "rounded,filled", "fillcolor": "#f3f7fc", **_FONT},
         edge_attr={"color": _GREY, "fontcolor": _GREY, "arrowsize": "0.7", **_FONT},
     )
-    activities = sorted({name for ends in (*steps, *pairs) for name in ends if name is not None})
-    ids = {activity: f"activity_{index}" for index, activity in enumerate(activities)}
+    tasks = sorted({task for ends in (*steps, *pairs) for task in ends if task is not None})
+    ids = {task: f"activity_{index}" for index, task in enumerate(tasks)}
     event = {"label": "", "shape": "circle", "width": "0.3", "style": "filled"}
     graph.node("start", fillcolor="#e6f5ea", color="#2b7a43", **event)
-    for activity, id_ in ids.items():
+    for (activity, _), id_ in ids.items():
         graph.node(id_, _label(activity), color=_INK, fontcolor=_INK)
     graph.node("end", fillcolor="#fdecea", color="#a8322a", penwidth="3", **event)
 

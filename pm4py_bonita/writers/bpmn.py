@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from pm4py_bonita.drawing.geometry import Box
 from pm4py_bonita.drawing.layout import Diagram
+from pm4py_bonita.drawing.text import storable
 from pm4py_bonita.model.convert import PROCESS_ID
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.petri_net import node_ids
@@ -37,8 +38,13 @@ _DIRECTIONS = {  # by whether a gateway joins and whether it splits
 
 
 def bpmn_of(diagram: Diagram, counts: Sequence[int] | None = None) -> bytes:
-    """The file. Given the `counts` of its layout, each flow out of a choice is named by its own."""
+    """The file. Given the `counts` of its layout, each flow out of a choice is named by its own.
+
+    A flow with a condition is named by that, and its count follows in brackets.
+    """
     names = {} if counts is None else {flow: str(counts[flow]) for flow in diagram.captions}
+    for flow, condition in diagram.graph.conditions:
+        names[flow] = storable(condition) + (f" ({names[flow]})" if flow in names else "")
     root = Element("bpmn:definitions", _DEFINITIONS)
     process = child(root, "bpmn:process", id=PROCESS_ID, isExecutable="false")
     _add_process(process, diagram.graph, names)
@@ -79,9 +85,8 @@ def _add_plane(plane: Element, diagram: Diagram, names: dict[int, str]) -> None:
         for x, y in route:
             child(edge, "di:waypoint", x=x, y=y)
         if flow in names:
-            _add_bounds(
-                child(edge, "bpmndi:BPMNLabel"), diagram.captions[flow].box_for(names[flow])
-            )
+            label = child(edge, "bpmndi:BPMNLabel")
+            _add_bounds(label, diagram.captions[flow].box_for(names[flow]))
 
 
 def _add_bounds(parent: Element, box: Box) -> None:

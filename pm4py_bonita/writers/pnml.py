@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.guards.flags import Guard
+from pm4py_bonita.model.guards.nets import guarded_net
 from pm4py_bonita.model.petri_net import net_of, reduced
 from pm4py_bonita.model.silent_steps import copied_tasks
 from pm4py_bonita.writers.xml_files import child, document_bytes, name_for_xml
@@ -12,10 +15,12 @@ from pm4py_bonita.writers.xml_files import child, document_bytes, name_for_xml
 _NET_TYPE = "http://www.pnml.org/version-2009/grammar/pnmlcoremodel"
 
 
-def pnml_of(graph: FlowGraph) -> bytes:
+def pnml_of(graph: FlowGraph, guards: Sequence[Guard] = ()) -> bytes:
     """The file, with one token on the start at first and one on the end at last."""
     net = net_of(graph)
-    if copied_tasks(graph):  # token replay would lose its way among needless silent steps
+    if guards:
+        net = guarded_net(graph, guards)
+    elif copied_tasks(graph):  # token replay would lose its way among needless silent steps
         net = reduced(net)
     root = Element("pnml")
     body = child(root, "net", id="net", type=_NET_TYPE)

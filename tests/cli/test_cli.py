@@ -239,10 +239,10 @@ def test_a_failure_is_one_line_and_changes_no_file(bonita, folder, line, code, w
 
 def test_an_unforeseen_error_is_one_line_too(bonita, monkeypatch):
     def fail_with(error):
-        def explain(*args, **options):
+        def mine_log(*args, **options):
             raise error
 
-        monkeypatch.setattr("pm4py_bonita.api.discovery.explain", explain)
+        monkeypatch.setattr("pm4py_bonita.api.discovery.mine_log", mine_log)
 
     fail_with(KeyboardInterrupt())
     assert bonita("discover log.csv -o m.bpmn") == (130, "", "bonita: interrupted\n")

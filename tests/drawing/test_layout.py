@@ -1,3 +1,4 @@
+from dataclasses import replace
 from unittest import mock
 
 import diagrams
@@ -89,6 +90,17 @@ def test_any_mined_model_is_laid_out_cleanly(graph, data):
     diagram = lay_out(graph, data.draw(counts_for(graph)))
     assert_readable(diagram)
     assert_reads_from_left_to_right(diagram)
+
+
+@given(tangles() | blocks(), st.data())
+def test_conditions_get_room_that_no_flow_crosses(graph, data):
+    branches = [f for f, (source, _) in enumerate(graph.flows) if len(graph.successors[source]) > 1]
+    texts = st.sampled_from(["", *(f"if {label} was chosen" for label in LABELS[:3])])
+    named = tuple((flow, text) for flow in branches if (text := data.draw(texts)))
+    diagram = lay_out(replace(graph, conditions=named), data.draw(counts_for(graph)))
+    assert_readable(diagram)
+    assert_reads_from_left_to_right(diagram)
+    assert not diagrams.through([diagram.captions[f].room for f, _ in named], diagram.routes)
 
 
 @given(tangles(), st.sampled_from([0, 6]))

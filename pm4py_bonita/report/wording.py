@@ -1,0 +1,70 @@
+"""Sentences about a model's reasons, which the command, the notebook and the report all use.
+
+Each takes a function that shows an activity. All other words are safe as HTML.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from pm4py_bonita.mining.reasons import Condition, Misfit, Reasons
+from pm4py_bonita.phrases import counted, percent
+
+Show = Callable[[str], str]
+
+# The default variant keeps each activity that so many cases have. A group may reach it too.
+_NOTABLE_SHARE = 0.05
+_NAMED = 3
+
+
+def left_out_group(reasons: Reasons) -> str | None:
+    """A warning where the activities that were left out matter together."""
+    if reasons.left_out_cases < _NOTABLE_SHARE * reasons.cases - 1e-9:
+        return None
+    return (
+        f"Together, the activities left out occur in {counted(reasons.left_out_cases, 'case')} "
+        f"({percent(reasons.left_out_cases / reasons.cases)}), so the model lacks a notable part "
+        "of the process."
+    )
+
+
+def misfit_count(reasons: Reasons) -> str:
+    cases = sum(misfit.cases for misfit in reasons.misfits)
+    return f"{cases:,} of {counted(reasons.cases, 'case')} {'does' if cases == 1 else 'do'} not fit"
+
+
+def misfit_words(misfit: Misfit, show: Show) -> str:
+    """
+    >>> misfit_words(Misfit("b", "d", ("c",), 1), repr)
+    "after 'b' comes 'd', where the model expects 'c' (1 case)"
+    """
+    place = "first" if misfit.after is None else f"after {show(misfit.after)}"
+    return (
+        f"{place} comes {_any_of([misfit.found], show, 'the end')}, where the model expects "
+        f"{_any_of(misfit.expected, show, 'the end')} ({counted(misfit.cases, 'case')})"
+    )
+
+
+def branch_words(condition: Condition, show: Show) -> str:
+    sources = _any_of(condition.sources, show, "the start")
+    return f"from {sources} to {_any_of(condition.targets, show, 'the end')}"
+
+
+def condition_counts(condition: Condition) -> str:
+    broken = f", {condition.exceptions:,} against it" if condition.exceptions else ""
+    return counted(condition.cases, "case") + broken
+
+
+def copies(reasons: Reasons) -> dict[str, int]:
+    """The activities that have several tasks, with how many."""
+    tasks = {step.source for step in reasons.task_steps if step.source is not None}
+    counts = Counter(activity for activity, _ in sorted(tasks))
+    return {activity: count for activity, count in counts.items() if count > 1}
+
+
+def _any_of(activities: Sequence[str | None], show: Show, nothing: str) -> str:
+    shown = [nothing if activity is None else show(activity) for activity in activities]
+    if len(shown) > _NAMED:
+        shown[_NAMED - 1 :] = [f"{len(shown) - _NAMED + 1:,} others"]
+    return " or ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
