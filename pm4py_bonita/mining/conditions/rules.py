@@ -1,4 +1,4 @@
-"""Whether memories make a net state a rule that the log refutes.
+"""Whether guards make a net state a rule that the log refutes.
 
 A net states a rule if all its runs obey it: always a, once a, a needs b, a excludes b, a before b.
 Sets of activities are bit masks here.
@@ -7,7 +7,8 @@ Sets of activities are bit masks here.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache
+from itertools import chain
 from operator import and_, or_
 
 import numpy as np
@@ -17,6 +18,7 @@ from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.guards.states import States
 
 Step = tuple[int, int, int]  # from a state, by the bit of an activity or 0, to a state
+Places = NDArray[np.int64]
 
 
 class Statements:
@@ -64,39 +66,40 @@ class Refutations:
     """How far the whole log disagrees with a rule."""
 
     def __init__(self, variants: Variants) -> None:
-        self._variants, self._cases = variants, np.array(variants.counts)
+        self._events = np.fromiter(chain.from_iterable(variants.traces), np.int32)
+        self._ends = np.fromiter(map(len, variants.traces), np.int64).cumsum()
+        self._cases = np.array(variants.counts)
+        self._spans = cache(self._find_spans)
 
-    @cached_property
-    def _places(self) -> NDArray[np.int32]:
-        """By activity and trace, its first place and its last. Both are -1 where it is absent."""
-        traces = self._variants.traces
-        places = np.full((2, len(self._variants.activities), len(traces)), -1, np.int32)
-        for index, trace in enumerate(traces):
-            numbered = list(zip(trace, range(len(trace)), strict=True))
-            for side, found in enumerate((dict(reversed(numbered)), dict(numbered))):
-                places[side, list(found), index] = list(found.values())
-        return places
+    def _find_spans(self, activity: int) -> tuple[Places, Places]:
+        """By trace, the activity's first event and its last. Both are -1 where it has none."""
+        events = np.flatnonzero(self._events == activity)
+        stops = np.searchsorted(events, self._ends)
+        starts = np.concatenate([[0], stops[:-1]])
+        padded, has = np.append(events, -1), starts < stops
+        return np.where(has, padded[starts], -1), np.where(has, padded[stops - 1], -1)
 
     def of_new_rules(self, old: Statements, new: Statements) -> Iterator[float]:
         """For each rule that only `new` states, the share of the cases concerned that break it."""
-        first, last = self._places
-        has = first >= 0
+
+        def has(activity: int) -> NDArray[np.bool_]:
+            return self._spans(activity)[0] >= 0
 
         def share(breaking: NDArray[np.bool_], *concerned: NDArray[np.bool_]) -> float:
-            fewest = min(self._cases[cases].sum() for cases in concerned)
-            return float(self._cases[breaking].sum() / max(1, fewest))
+            fewest = min((self._cases @ own for own in concerned), default=self._cases.sum())
+            return float(self._cases @ breaking / max(1, fewest))
 
         for a in _members(new.always & ~old.always):
-            yield share(~has[a], has[a] | True)
+            yield share(~has(a))
         for a, followers in new.followers.items():
             for b in _members(new.needs[a] & ~old.needs[a] & ~(1 << a)):
-                yield share(has[a] & ~has[b], has[a])
+                yield share(has(a) & ~has(b), has(a))
             for b in _members(old.followers[a] & ~followers):
-                both = has[a] & has[b]
+                both = has(a) & has(b)
                 if a == b or new.followers[b] >> a & 1:  # once a, or b before a
-                    yield share(both & (first[a] < last[b]), both)
+                    yield share(both & (self._spans(a)[0] < self._spans(b)[1]), both)
                 else:
-                    yield share(both, has[a], has[b])
+                    yield share(both, has(a), has(b))
 
 
 def _members(activities: int) -> Iterator[int]:
