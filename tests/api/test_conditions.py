@@ -2,12 +2,15 @@
 
 import json
 import pickle
+import random
 
 import pm4py
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from lxml import etree, html
 from output_support import HOSTILE, captions_in_svg
-from support import frame_of, language, language_of_net, outline
+from support import frame_of, is_safe_and_sound, language, language_of_net, outline
 
 import pm4py_bonita
 from pm4py_bonita.cli import main
@@ -109,3 +112,21 @@ def test_a_picture_has_the_count_beside_the_condition():
     captions = captions_in_svg("m.svg")
     assert (captions.count("120"), captions.count("180")) == (2, 2)
     assert any("Express" in caption for caption in captions)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.02]))
+def test_the_net_of_a_noisy_log_is_sound_and_keeps_to_the_threshold(seed, threshold):
+    rng, traces = random.Random(seed), []
+    for _ in range(150):
+        first, last = rng.choice(["ax", "by", "cy"])
+        trace = [first, "k", *rng.sample("lm", 2), *["n"] * rng.randint(0, 1), "o", last]
+        if rng.random() < 0.03:
+            trace[rng.randrange(len(trace))] = rng.choice("abxy")
+        traces.append(trace)
+    log = frame_of(traces)
+    net = pm4py_bonita.discover_petri_net_bonita(
+        log, noise_threshold=threshold, duplicate_tasks=False
+    )
+    assert is_safe_and_sound(net)
+    assert pm4py.fitness_alignments(log, *net)["average_trace_fitness"] >= 1 - threshold
