@@ -39,6 +39,37 @@ class Packed:
         """The trace that each event belongs to."""
         return np.repeat(np.arange(len(self)), self.lengths)
 
+    @cached_property
+    def longest(self) -> int:
+        return int(self.lengths.max(initial=0))
+
+    @cached_property
+    def symbols(self) -> list[int]:
+        """The codes that occur, in order."""
+        return [int(code) for code in np.unique(self.events)]
+
+    @cached_property
+    def activities(self) -> int:
+        """One more than the highest code."""
+        return int(self.events.max(initial=-1)) + 1
+
+    @cached_property
+    def weighted_events(self) -> float:
+        """The events of all cases."""
+        return float(self.lengths @ self.weights)
+
+    @cached_property
+    def cases_per_activity(self) -> Floats:
+        owners, events = np.divmod(
+            np.unique(self.owners * self.activities + self.events), self.activities or 1
+        )
+        return np.bincount(events, self.weights[owners], self.activities).astype(np.float64)
+
+    def with_events(self, events: Ints, kept: Flags) -> Packed:
+        """The same traces with other events in their places, of which only some are kept."""
+        lengths = np.bincount(self.owners[kept], minlength=len(self))
+        return grouped(events[kept], lengths, self.weights)
+
     def with_traces(self, chosen: Flags, weights: Floats) -> Packed:
         return grouped(self.events[chosen[self.owners]], self.lengths[chosen], weights[chosen])
 

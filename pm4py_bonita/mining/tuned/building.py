@@ -1,97 +1,104 @@
-"""From a blueprint to a `FlowGraph`, through the gateway construction that both variants share."""
+"""From a structure to a `FlowGraph`, through the gateway construction that both variants share."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from functools import cache, partial
 from itertools import combinations, product
 
 from pm4py_bonita.mining.classic.step6_gateways import wire
 from pm4py_bonita.mining.digraph import both_ways
-from pm4py_bonita.mining.edges import END, START, Edge, Pair
+from pm4py_bonita.mining.edges import END, START, Edge, Pair, pair_of
 from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.tuned.blueprint import TOP, Block, Blueprint, Level
-from pm4py_bonita.mining.tuned.edges import symbols_of
+from pm4py_bonita.mining.tuned.structure import BLOCK, TOP, Structure
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
 from pm4py_bonita.model.nearest_tasks import nearest_tasks
 from pm4py_bonita.model.simplify import simplify
+from pm4py_bonita.model.soundness import simultaneous_tasks
 
 
-def build(blueprint: Blueprint, names: Sequence[str]) -> Mined:
+def build(structure: Structure, names: Sequence[str]) -> Mined:
+    graph = graph_of(structure, names)
+    return Mined(graph, _steps(graph, names), _parallel_pairs(structure))
+
+
+def graph_of(structure: Structure, names: Sequence[str]) -> FlowGraph:
     draft = Draft()
-    _add_level(draft, blueprint, names, TOP, draft.add(Kind.START), draft.add(Kind.END))
-    graph = simplify(draft.finished())
-    parallel = _parallel_pairs(blueprint)
-    return Mined(graph, _steps(graph, names, parallel), parallel)
+    _add_scope(draft, structure, names, TOP, draft.add(Kind.START), draft.add(Kind.END))
+    return simplify(draft.finished())
 
 
-def _add_level(
-    draft: Draft, blueprint: Blueprint, names: Sequence[str], level: Level, start: int, end: int
+def _add_scope(
+    draft: Draft, structure: Structure, names: Sequence[str], scope: int, start: int, end: int
 ) -> None:
-    edges, blocks = set(blueprint.edges[level]), blueprint.blocks_in(level)
+    nodes = structure.children[scope]
+    edges = {
+        (START if source == scope else source, END if target == scope else target)
+        for source in (scope, *nodes)
+        for target in structure.successors[source]
+    }
     exits, entries = {START: start}, {END: end}
-    for symbol in sorted(symbols_of(blueprint.edges[level])):
-        if symbol not in blocks:
-            entries[symbol] = exits[symbol] = draft.add(Kind.TASK, names[symbol])
+    for node in nodes:
+        if structure.labels[node] != BLOCK:
+            entries[node] = exits[node] = draft.add(Kind.TASK, names[structure.labels[node]])
             continue
-        entries[symbol], exits[symbol] = _add_block(draft, blueprint, names, blocks[symbol])
-        if blueprint.may_be_empty(blocks[symbol]):  # then it needs no flow around it
-            sources = {source for source, target in edges if target == symbol} - {symbol}
-            targets = {target for source, target in edges if source == symbol} - {symbol}
+        entries[node], exits[node] = _add_block(draft, structure, names, node)
+        if structure.may_be_empty(node):  # then it needs no flow around it
+            sources = {source for source, target in edges if target == node} - {node}
+            targets = {target for source, target in edges if source == node} - {node}
             edges -= set(product(sources, targets))
     wire(draft, edges, exits, entries, lambda a, b: False)
 
 
 def _add_block(
-    draft: Draft, blueprint: Blueprint, names: Sequence[str], block: Block
+    draft: Draft, structure: Structure, names: Sequence[str], block: int
 ) -> tuple[int, int]:
     split, join = draft.add(Kind.PARALLEL), draft.add(Kind.PARALLEL)
     exits, entries = {START: split}, {END: join}
-    used = [i for i, branch in enumerate(block.branches) if symbols_of(blueprint.edges[branch])]
-    for index in used:
-        entries[index], exits[index] = draft.add(Kind.EXCLUSIVE), draft.add(Kind.EXCLUSIVE)
-        _add_level(draft, blueprint, names, block.branches[index], entries[index], exits[index])
+    branches = structure.children[block]
+    for branch in branches:
+        entries[branch], exits[branch] = draft.add(Kind.EXCLUSIVE), draft.add(Kind.EXCLUSIVE)
+        _add_scope(draft, structure, names, branch, entries[branch], exits[branch])
     order = {
-        (START, END),
-        *product([START], used),
-        *product(used, [END]),
-        *(set(block.order) & set(product(used, used))),
+        *product([START], branches),
+        *product(branches, [END]),
+        *structure.order.intersection(product(branches, branches)),
     }
-    direct = [(a, b) for a, b in order if not any({(a, i), (i, b)} <= order for i in used)]
+    direct = [(a, b) for a, b in order if not any({(a, i), (i, b)} <= order for i in branches)]
     wire(draft, direct, exits, entries, lambda a, b: True)
     return split, join
 
 
-def _steps(graph: FlowGraph, names: Sequence[str], parallel: Set[Pair]) -> frozenset[Edge]:
+def _steps(graph: FlowGraph, names: Sequence[str]) -> frozenset[Edge]:
     """The pairs of activities with only gateways between them."""
     code = {name: index for index, name in enumerate(names)}
     symbols = {graph.start: START, graph.end: END}
     symbols |= {i: code[node.label] for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK}
-    partners = both_ways(parallel)
+    partners = both_ways(simultaneous_tasks(graph) or ())
 
     @cache
     def last_before(node: int) -> set[int]:
-        return {symbols[n] for n in nearest_tasks(graph, node, backwards=True)}
+        return {node} if node in symbols else nearest_tasks(graph, node, backwards=True)
 
-    def may_be_done(symbol: int, branch_end: int) -> bool:
-        """A join need not wait for a branch that ran beside the activity."""
-        own = {symbols[branch_end]} if branch_end in symbols else last_before(branch_end)
-        return not partners[symbol].isdisjoint(own)
+    def may_be_done(task: int, branch_end: int) -> bool:
+        """A join need not wait for a branch that ran beside the task."""
+        return not partners[task].isdisjoint(last_before(branch_end))
 
     return frozenset(
         (symbol, symbols[node])
         for origin, symbol in symbols.items()
-        for node in nearest_tasks(graph, origin, is_done=partial(may_be_done, symbol))
+        for node in nearest_tasks(graph, origin, is_done=partial(may_be_done, origin))
     )
 
 
-def _parallel_pairs(blueprint: Blueprint) -> frozenset[Pair]:
-    kept = blueprint.activities()
+def _parallel_pairs(structure: Structure) -> frozenset[Pair]:
+    def activities(branch: int) -> set[int]:
+        return {label for n in structure.within(branch) if (label := structure.labels[n]) >= 0}
+
     return frozenset(
-        (min(a, b), max(a, b))
-        for level in blueprint.levels
-        for block in blueprint.blocks.get(level, ())
-        for (i, one), (j, other) in combinations(enumerate(block.branches), 2)
-        if (i, j) not in block.order and (j, i) not in block.order
-        for a, b in product(kept.intersection(one), kept.intersection(other))
+        pair_of(a, b)
+        for block in structure.blocks
+        for one, other in combinations(structure.children[block], 2)
+        if structure.order.isdisjoint({(one, other), (other, one)})
+        for a, b in product(activities(one), activities(other))
     )

@@ -1,119 +1,71 @@
-"""`noise_threshold`: the most precise and smallest model that has the fitness asked for."""
+"""`noise_threshold`: the coarsest model that has the fitness asked for."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from pm4py_bonita.conformance.aligned_log import align_log
-from pm4py_bonita.logs.packed import Floats, pack
-from pm4py_bonita.logs.variants import Variants
-from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.tuned.balance import counts_by_level
-from pm4py_bonita.mining.tuned.blueprint import TOP, Blueprint, Level
-from pm4py_bonita.mining.tuned.building import build
-from pm4py_bonita.mining.tuned.folding import steps_by_level
-from pm4py_bonita.mining.tuned.goals import LEAN, paying_for_fitness, precise
-from pm4py_bonita.mining.tuned.moves import Move, moved, moves_for
-from pm4py_bonita.mining.tuned.regular import fitting
-from pm4py_bonita.mining.tuned.search import Search
-from pm4py_bonita.mining.tuned.steps import Counts
-from pm4py_bonita.mining.tuned.trial import Trial
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.logs.packed import Floats
+from pm4py_bonita.mining.tuned.alignment.routes import routes_of
+from pm4py_bonita.mining.tuned.alignment.tallies import DISORDER, SWAP
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, Problem, Work
+from pm4py_bonita.mining.tuned.search.local_search import best_from
+from pm4py_bonita.mining.tuned.search.repair import repaired
+from pm4py_bonita.mining.tuned.structure import TOP
 
-_PRICE_STEPS = 12
-_BATCHES = 20
+_STEPS = 4  # each doubles or halves the weight of deviations
 _ROUNDING = 1e-9
 
 
-def most_precise(
-    search: Search, start: Trial, least_fitness: float, allowed: Callable[[Move], bool]
-) -> Blueprint:
-    """Raise or lower the price of fitness until the bound is crossed, then prune up to it."""
-    blocks = start.blueprint.blocks
-    counts = counts_by_level(search.bench.log, blocks)
-    trials, price = [start], LEAN
-    has_slack = start.fitness >= least_fitness
-    for _ in range(_PRICE_STEPS if least_fitness < 1 else 0):
-        price *= 0.5 if has_slack else 2
-        trials.append(search.climb(trials[-1], paying_for_fitness(price), counts, 0.25, allowed))
-        if (trials[-1].fitness >= least_fitness) != has_slack:
-            break
-    if not has_slack and least_fitness < 1:
-        trials.append(_widened(search, trials[-1], least_fitness, counts))
-    if all(trial.fitness < least_fitness for trial in trials):
-        everything = Blueprint(blocks, {level: frozenset(own) for level, own in counts.items()})
-        trials.append(search.attempt(everything) or start)
-    goal = precise(least_fitness)
-    return search.climb(max(trials, key=goal), goal, counts, allowed=allowed).blueprint
-
-
-def _widened(
-    search: Search, trial: Trial, least_fitness: float, counts: Mapping[Level, Counts]
-) -> Trial:
-    """Add the most missed edges in batches. A large process has no work left to try each alone."""
-    log = search.bench.log
-    for _ in range(_BATCHES):
-        if trial.fitness >= least_fitness:
-            break
-        # Aim at half of the deviations that are too many, since an edge mends more than it seems.
-        lacking = (least_fitness - trial.fitness) * log.cases * search.bench.mean_length / 2
-        moves = moves_for(trial.blueprint, log, trial.matched, counts)
-        blueprint = trial.blueprint
-        for move, mends in sorted(moves, key=lambda entry: -entry[1] / (len(entry[0].added) or 1)):
-            is_addition = move.level == TOP and mends and not move.removed
-            if lacking > 0 and is_addition and (wider := moved(blueprint, move)) != blueprint:
-                blueprint, lacking = wider, lacking - mends
-        trial = search.attempt(blueprint) or trial
-    return trial
-
-
-def with_fitness(blueprint: Blueprint, variants: Variants, least_fitness: float) -> Mined:
-    """Check the bound on the whole log, and let in the nearest misfits until it holds.
-
-    The search saw a sample at best. Each round makes more traces fit, so the rounds end.
-    """
-    log = pack(variants.traces, variants.counts)
-    steps = steps_by_level(log, blueprint.blocks)
-    allowance = max(0, 1 - least_fitness - _ROUNDING) * log.cases
-    while True:
-        mined = build(blueprint, variants.activities)
-        fits = fitting(log, steps, blueprint.edges)
-        has_order = any(block.order for blocks in blueprint.blocks.values() for block in blocks)
-        if not has_order and log.weights[~fits].sum() <= allowance:
-            return mined
-        if not has_order and not allowance:
-            losses = log.weights * ~fits
-        else:
-            losses = log.weights * _misfits(mined.graph, variants)
-        if (excess := losses.sum() - allowance) <= 0:
-            return mined
-        distances = np.where(~fits & (losses > 0), losses / log.weights, np.inf)
-        ranked = np.argsort(distances, kind="stable")
-        admitted = np.zeros(len(log), np.bool_)
+def within_threshold(candidate: Candidate, noise_threshold: float) -> Candidate:
+    """The mean alignment fitness on the whole log is then at least `1 - noise_threshold`."""
+    allowance = max(0, noise_threshold - _ROUNDING) * candidate.problem.whole.cases
+    if allowance:
+        candidate = _with_detail_for(candidate, allowance)
+    problem = candidate.problem
+    if problem.log is not problem.whole:
+        none = np.zeros(len(problem.whole), np.bool_)
+        candidate = candidate.facing(replace(problem, log=problem.whole, must_fit=none))
+    # Let in the nearest misfits until the bound holds. Each round adds some, so the rounds end.
+    while (losses := _losses(candidate)).sum() > allowance:
+        problem = candidate.problem
+        ranked = np.argsort(
+            np.where(losses > 0, losses / problem.log.weights, np.inf), kind="stable"
+        )
+        # Their flows help other traces too, so half of the excess is aimed at.
+        excess = (losses.sum() - allowance) / 2 if allowance else np.inf
+        admitted = np.zeros(len(losses), np.bool_)
         admitted[ranked[: np.searchsorted(np.cumsum(losses[ranked]), excess) + 1]] = True
-        if not (admitted & ~fits).any():  # every step is there, so the order must be at fault
-            blueprint = _without_order(blueprint)
-        edges = {
-            level: blueprint.edges[level].union(steps[level].counts(admitted)) for level in steps
-        }
-        blueprint = replace(blueprint, edges=edges)
+        candidate = _repaired(candidate, problem.demanding(admitted))
+    return candidate
 
 
-def _misfits(graph: FlowGraph, variants: Variants) -> Floats:
-    """One less the alignment fitness of each trace."""
-    aligned = align_log(graph, variants)
-    shortest = aligned.shortest_run
-    costs = np.array([alignment.cost for alignment in aligned.alignments])
-    misfits: Floats = costs / np.maximum(1, [len(trace) + shortest for trace in variants.traces])
-    return misfits
+def _with_detail_for(candidate: Candidate, allowance: float) -> Candidate:
+    """Search on, with deviations made cheaper or dearer, until the bound is about to be crossed."""
+    has_slack = _losses(candidate).sum() <= allowance
+    for _ in range(_STEPS):
+        problem = candidate.problem
+        detail = problem.detail * (0.5 if has_slack else 2)
+        other = best_from([_repaired(candidate, replace(problem, detail=detail, work=Work()))])
+        if (_losses(other).sum() <= allowance) != has_slack:
+            return candidate  # a few flows more cost less than a whole step of detail
+        candidate = other
+    return candidate
 
 
-def _without_order(blueprint: Blueprint) -> Blueprint:
-    blocks = {
-        level: tuple(replace(block, order=()) for block in own)
-        for level, own in blueprint.blocks.items()
-    }
-    return replace(blueprint, blocks=blocks)
+def _repaired(candidate: Candidate, problem: Problem) -> Candidate:
+    found = repaired(candidate.facing(problem))
+    assert found is not None  # there is no bound on its bits
+    return found
+
+
+def _losses(candidate: Candidate) -> Floats:
+    """For each trace, its cases times one less its fitness. An optimal alignment may lose less."""
+    log, tables, deviations = candidate.problem.log, candidate.tables, candidate.tallies.deviations
+    shortest = float(routes_of(tables, np.zeros(len(tables.flows)), 1.0, 1.0).bits[TOP, TOP])
+    costs = candidate.deviations + deviations[:, SWAP]  # a swap is one event missing and one extra
+    shares = np.minimum(1, costs / np.maximum(1, log.lengths + shortest))
+    shares[deviations[:, DISORDER] > 0] = 1
+    losses: Floats = log.weights * shares * ~candidate.problem.must_fit
+    return losses

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from random import Random
 
 import numpy as np
 
 from pm4py_bonita.logs.packed import Packed, pack
 from pm4py_bonita.logs.variants import Trace, Variants
+from pm4py_bonita.mining.edges import Pair, pair_of
+from pm4py_bonita.mining.tuned.constants import SAMPLE_EVENTS
 
 FEWEST_TRACES = 50  # a sample of very long traces outgrows its bound rather than go below this
 
-# For pairs that overlap in at least this share of their cases, the weight of the reversed order.
-_MIRRORS = ((0.5, 0.25), (0.2, 0.15), (0.05, 0.1))
+UNSHUFFLED = 0.5  # the share of its weight that a trace keeps, where activities overlap
+_MOST_SHUFFLES = 100
 
 
 def packed(variants: Variants) -> Packed:
-    """The traces in lexical order, in which neighbours share their prefixes."""
+    """The traces in lexical order, so that an even spread of them is a fair sample."""
     traces, counts = zip(*sorted(zip(variants.traces, variants.counts, strict=True)), strict=True)
     return pack(traces, counts)
 
@@ -48,30 +52,34 @@ def with_overlaps(log: Packed, variants: Variants) -> Packed:
     Part of each trace's weight goes to copies in which they do, so that overlap reaches every
     later step as the evidence that those steps already know: both orders occur.
     """
-    if not variants.overlaps:
-        return log
-    together: Counter[tuple[int, int]] = Counter()
+    together: Counter[Pair] = Counter()
     for trace, count in zip(variants.traces, variants.counts, strict=True):
         present = set(trace)
         for a, b in variants.overlaps:
             together[a, b] += count * (a in present and b in present)
-    weights: dict[Trace, float] = {}
-    unchanged = 1 - sum(weight for _, weight in _MIRRORS)
-    for share, weight in ((np.inf, unchanged), *_MIRRORS):
-        pairs = {pair for pair, n in variants.overlaps.items() if n >= share * together[pair]}
-        for events, cases in zip(np.split(log.events, log.bounds[1:-1]), log.weights, strict=True):
-            trace = _mirrored(events.tolist(), pairs)
-            weights[trace] = weights.get(trace, 0) + weight * cases
+    shares = {pair: cases / together[pair] for pair, cases in variants.overlaps.items()}
+    shuffles = min(max(1, SAMPLE_EVENTS // len(log.events)), _MOST_SHUFFLES)
+    chance, weights = Random(0), defaultdict[Trace, float](float)
+    for events, cases in zip(np.split(log.events, log.bounds[1:-1]), log.weights, strict=True):
+        weights[tuple(events.tolist())] += UNSHUFFLED * cases
+        for _ in range(shuffles):
+            weights[_shuffled(events.tolist(), shares, chance)] += (
+                (1 - UNSHUFFLED) * cases / shuffles
+            )
     traces = sorted(weights)
     return pack(traces, [weights[trace] for trace in traces])
 
 
-def _mirrored(trace: list[int], pairs: set[tuple[int, int]]) -> Trace:
-    """Each event moves ahead of those before it that it overlaps."""
+def _shuffled(trace: list[int], shares: Mapping[Pair, float], chance: Random) -> Trace:
+    """Each event moves ahead of any number of those before it that it overlaps.
+
+    A pair is taken to overlap as often as it does in the log.
+    """
     result: list[int] = []
+    least_share = chance.random()
     for activity in trace:
-        at = len(result)
-        while at and (min(result[at - 1], activity), max(result[at - 1], activity)) in pairs:
-            at -= 1
-        result.insert(at, activity)
+        room = 0
+        while room < len(result) and shares.get(pair_of(result[~room], activity), 0) > least_share:
+            room += 1
+        result.insert(len(result) - int(chance.random() * (room + 1)), activity)
     return tuple(result)

@@ -1,55 +1,55 @@
+"""The compiled alignments, against the language and the alignments of pm4py's net."""
+
+import numpy as np
 import pm4py
-from hypothesis import assume, given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from pm4py.objects.log.obj import Event, EventLog, Trace
-from pm4py.objects.petri_net.obj import Marking, PetriNet
-from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
+from structures import NAMES, model_of, structures
+from support import frame_of, language
 
 from pm4py_bonita.logs.packed import pack
-from pm4py_bonita.mining.tuned.alignment import align_all
-from pm4py_bonita.mining.tuned.automaton import automaton_of
-
-STATES = 5
-states, activities = st.integers(0, STATES - 1), st.integers(0, 3)
-
-
-def net_of(transitions, finals):
-    net = PetriNet()
-    places = [PetriNet.Place(str(state)) for state in range(STATES + 1)]
-    net.places.update(places)
-    steps = [(source, str(activity), target) for source, activity, target in transitions]
-    for number, (source, label, target) in enumerate(steps + [(s, None, STATES) for s in finals]):
-        transition = PetriNet.Transition(f"t{number}", label)
-        net.transitions.add(transition)
-        add_arc_from_to(places[source], transition, net)
-        add_arc_from_to(transition, places[target], net)
-    return net, Marking({places[0]: 1}), Marking({places[STATES]: 1})
-
-
-@given(
-    st.lists(st.tuples(states, activities, states), max_size=10, unique=True),
-    st.sets(states, min_size=1),
-    st.lists(st.lists(st.integers(0, 4), max_size=7), min_size=1, max_size=5),
+from pm4py_bonita.mining.tuned.alignment.alignments import (
+    DeviationBits,
+    aligned,
+    flows_to_fit,
+    unaligned,
 )
-def test_alignments_are_runs_of_the_model_and_cost_what_pm4py_finds(transitions, finals, traces):
-    reached = {0}
-    for _ in range(STATES):
-        reached |= {target for source, _, target in transitions if source in reached}
-    assume(reached & finals)
-    traces.sort()  # neighbours with a common prefix share work
-    log = pack(traces, [1] * len(traces))
-    found = align_all(automaton_of(STATES, transitions, finals), log)
+from pm4py_bonita.mining.tuned.alignment.tables import tables_of
+from pm4py_bonita.mining.tuned.alignment.tallies import DISORDER, SWAP, tallies_of
 
-    cases = EventLog(Trace(Event({"concept:name": str(a)}) for a in trace) for trace in traces)
-    theirs = pm4py.conformance_diagnostics_alignments(cases, *net_of(transitions, finals))
-    assert found.costs.tolist() == [alignment["cost"] // 10000 for alignment in theirs]
+any_traces = st.lists(st.text(NAMES, min_size=1, max_size=6), min_size=1, max_size=5, unique=True)
 
-    for number, trace in enumerate(traces):
-        run = [transitions[t] for t in found.runs[slice(*found.run_bounds[number : number + 2])]]
-        visited = [0, *(target for _, _, target in run)]
-        assert [source for source, _, _ in run] == visited[:-1]
-        assert visited[-1] in finals
-        matched = log.events[found.matched & (log.owners == number)].tolist()
-        rest = iter(activity for _, activity, _ in run)
-        assert all(activity in rest for activity in matched)
-        assert len(trace) + len(run) - 2 * len(matched) == found.costs[number]
+
+def log_of(traces):
+    return pack([[NAMES.index(name) for name in trace] for trace in traces], [1] * len(traces))
+
+
+def deviations_of(structure, traces):
+    log, tables = log_of(traces), tables_of(structure, len(NAMES))
+    every, prices = np.ones(len(log), np.bool_), DeviationBits(8.0, 8.0, 8.0, 15.0)
+    found = aligned(log, tables, np.ones(len(tables.flows)), prices, unaligned(log), every, every)
+    return tallies_of(log, tables, found).deviations
+
+
+@settings(max_examples=150)
+@given(structures(nodes=4))
+def test_the_runs_of_a_model_do_not_deviate(structure):
+    runs = sorted(language(model_of(structure), 4))
+    assert not np.delete(deviations_of(structure, runs), DISORDER, axis=1).any()
+
+
+@given(structures(), any_traces)
+def test_no_trace_is_said_to_be_nearer_than_it_is(structure, traces):
+    net = pm4py.convert_to_petri_net(model_of(structure))
+    for trace, found in zip(traces, deviations_of(structure, traces), strict=True):
+        (best,) = pm4py.conformance_diagnostics_alignments(frame_of([trace]), *net)
+        assert found[DISORDER] or found.sum() + found[SWAP] >= best["cost"] // 10_000
+
+
+@given(structures(nodes=4), any_traces)
+def test_a_trace_fits_once_the_flows_for_it_are_added(structure, traces):
+    trace = tuple(name for name in traces[0] if NAMES.index(name) in structure.copies)
+    edit = structure.edit()
+    edit.flows.update(*flows_to_fit(log_of([traces[0]]), tables_of(structure, len(NAMES))))
+    edit.order.clear()
+    assert trace in language(model_of(edit.finished()), len(trace))

@@ -13,65 +13,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pm4py.objects.log.obj import Event, EventLog, Trace
+from simulated import as_tree, cases_of, chaotic_logs, loop, par, seq, xor
 from support import frame_of, is_sound, language, outline, tasks_of
 
 from pm4py_bonita import OptionError, discover, evaluate, explain
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.language import Language
-
-
-def seq(*parts):
-    return ("->", *parts)
-
-
-def xor(*parts):
-    return ("X", *parts)
-
-
-def par(*parts):
-    return ("+", *parts)
-
-
-def loop(body, redo=None):
-    return ("*", body, redo)
-
-
-def as_tree(process):
-    def text(part):
-        if isinstance(part, tuple):
-            return f"{part[0]}( {', '.join(map(text, part[1:]))} )"
-        return f"'{part}'" if part else "tau"
-
-    return pm4py.parse_process_tree(text(process))
-
-
-def one_case(process, rng):
-    match process:
-        case ("->", *parts):
-            return [event for part in parts for event in one_case(part, rng)]
-        case ("X", *parts):
-            return one_case(rng.choice(parts), rng)
-        case ("*", body, redo):
-            again = rng.random() < 0.35
-            return one_case(seq(body, redo, process) if again else body, rng)
-        case ("+", *parts):
-            queues = [one_case(part, rng) for part in parts]
-            turns = [index for index, queue in enumerate(queues) for _ in queue]
-            return [queues[index].pop(0) for index in rng.sample(turns, len(turns))]
-    return [process] if process else []
-
-
-def cases_of(process, count, noise=0.0):
-    """In a share of the cases, an event is lost, or repeated at a random place."""
-    rng = random.Random(1)
-    cases = [one_case(process, rng) for _ in range(count)]
-    for case in rng.sample(cases, int(noise * count)):
-        if rng.random() < 0.5 and len(case) > 1:
-            del case[rng.randrange(len(case))]
-        else:
-            case.insert(rng.randrange(len(case)), rng.choice(case))
-    return cases
-
 
 PROCESSES = {
     "loop around a parallel block": seq("a", loop(par("b", "c")), "d"),
@@ -154,12 +101,11 @@ def test_says_what_it_left_out():
     assert found.left_out_flows == {("a", "c"): 2, ("a", "x"): 1, ("x", "b"): 1}
 
 
-@pytest.mark.parametrize("places", [[1], [1, 2, 3, 4]], ids=["in one place", "anywhere"])
-def test_a_rare_activity_is_kept_only_if_it_has_a_place(places):
+def test_a_rare_activity_with_no_place_of_its_own_is_left_out():
     cases = cases_of(seq(xor("a", "b"), xor("c", "d"), "e", "f", "g"), 1000)
-    for case, place in zip(cases[:40], cycle(places)):
+    for case, place in zip(cases[:40], cycle([1, 2, 3, 4])):
         case.insert(place, "x")
-    assert explain(frame_of(cases)).left_out_activities == ({} if places == [1] else {"x": 40})
+    assert explain(frame_of(cases)).left_out_activities == {"x": 40}
 
 
 def test_an_optional_branch_hides_no_flow_past_its_block():
@@ -190,13 +136,7 @@ def test_overlap_is_concurrency_even_if_the_order_never_changes(other):
     assert language(model, 5) == {tuple("abcd"), tuple("acbd")}
 
 
-traces = st.text("abcdef", min_size=1, max_size=8)
-logs = st.lists(st.tuples(traces, st.sampled_from([1, 2, 9, 40])), min_size=1, max_size=10).map(
-    lambda variants: [trace for trace, count in variants for _ in range(count)]
-)
-
-
-@given(logs)
+@given(chaotic_logs)
 def test_any_log_gives_a_sound_model_of_its_common_activities_in_any_order(cases):
     model = discover(frame_of(cases))
     assert is_sound(model)
@@ -205,7 +145,7 @@ def test_any_log_gives_a_sound_model_of_its_common_activities_in_any_order(cases
     assert outline(discover(frame_of(cases[::-1]))) == outline(model)
 
 
-@given(logs)
+@given(chaotic_logs)
 def test_the_flows_left_out_are_those_that_the_model_cannot_take(cases):
     found = explain(frame_of(cases))
     graph = from_bpmn(found.model)
@@ -219,7 +159,7 @@ def test_the_flows_left_out_are_those_that_the_model_cannot_take(cases):
     assert set(found.left_out_flows) == set(found.directly_follows) - allowed
 
 
-@given(logs, st.sampled_from([0, 0.001, 0.02, 0.1, 0.3, 1]))
+@given(chaotic_logs, st.sampled_from([0, 0.001, 0.02, 0.1, 0.3, 1]))
 def test_noise_threshold_is_a_promise(cases, threshold):
     model = discover(frame_of(cases), noise_threshold=threshold)
     distinct = sorted(set(cases))
@@ -253,20 +193,16 @@ def disordered_sequences():
     return frame_of([sorted(case, key=lambda a: ord(a) + rng.gauss(0, 2)) for case in chosen])
 
 
-def test_a_tangle_that_allows_nearly_anything_is_no_explanation():
+def test_the_promise_holds_when_the_work_runs_out(monkeypatch):
+    monkeypatch.setattr("pm4py_bonita.mining.tuned.search.candidate._work", lambda *_: 1e9)
     log = disordered_sequences()
-    result = evaluate(log, discover(log))
-    assert result.precision > 0.6
-    assert result.size < 3 * 26
+    assert evaluate(log, discover(log, noise_threshold=0.02)).fitness >= 0.98
 
 
-def test_the_promise_does_not_let_in_everything_when_the_work_runs_out(monkeypatch):
-    monkeypatch.setattr("pm4py_bonita.mining.tuned.miner._BUDGET", 1)
-    monkeypatch.setattr("pm4py_bonita.mining.tuned.balance._SHARES", (2,))  # start far below it
-    log = disordered_sequences()
-    strict, loose = (evaluate(log, discover(log, noise_threshold=x)) for x in (0, 0.15))
-    assert 0.85 <= loose.fitness < 0.92
-    assert loose.precision > 1.5 * strict.precision
+def test_the_promise_holds_on_the_traces_that_the_search_did_not_see(monkeypatch):
+    monkeypatch.setattr("pm4py_bonita.mining.tuned.miner.SAMPLE_EVENTS", 100)
+    log = frame_of(cases_of(PROCESSES["block in a block"], 400, noise=0.5))
+    assert evaluate(log, discover(log, noise_threshold=0)).fitness == 1
 
 
 @pytest.mark.parametrize("threshold", [-0.1, 1.5, float("nan"), "0.1", True])

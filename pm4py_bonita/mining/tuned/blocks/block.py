@@ -1,0 +1,21 @@
+"""A proposed parallel block."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+Branch = tuple[int, ...]  # its activities, sorted
+
+
+@dataclass(frozen=True, order=True)
+class Block:
+    """Branches that run side by side."""
+
+    branches: tuple[Branch, ...]  # sorted
+    repeats: bool = False  # whether one instance may come right after another
+    order: tuple[tuple[int, int], ...] = ()  # (i, j): branch i ends before branch j begins
+
+    @cached_property
+    def activities(self) -> frozenset[int]:
+        return frozenset().union(*self.branches)

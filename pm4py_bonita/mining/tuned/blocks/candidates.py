@@ -1,0 +1,117 @@
+"""Improve first guesses at parallel blocks, one activity at a time, by the bits that they save."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from pm4py_bonita.logs.packed import Flags, Floats, Packed
+from pm4py_bonita.mining.tuned.blocks.block import Block
+from pm4py_bonita.mining.tuned.blocks.proposals import (
+    Branches,
+    around_pair,
+    both_ways,
+    chained,
+    relations,
+    strongest_pairs,
+    variations,
+    whole_groups,
+)
+from pm4py_bonita.mining.tuned.blocks.savings import Appraisal, appraise, follows_matrix
+from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS
+from pm4py_bonita.mining.tuned.sample import sampled
+
+# Bounds on work, which is counted in events read.
+_SAMPLE_EVENTS = 4_500
+_WORK_PER_APPRAISAL = 2_000  # beside the events that it reads
+_FEWEST_ACTIVITIES = 12  # a smaller process gets the work of one this large
+_WORK_PER_ACTIVITY = 5e4
+_CLIMBS = 2  # from so many first guesses that share activities
+_SEEDING = 0.4  # the share of the work that goes to first guesses
+
+
+@dataclass
+class Appraiser:
+    """Appraises each proposal once, and counts the work."""
+
+    log: Packed
+    cases: float
+    budget: float = 0
+    spent: float = 0
+    seen: dict[Branches, Appraisal] = field(default_factory=dict)
+
+    @cached_property
+    def follows(self) -> Floats:
+        return follows_matrix(self.log, int(self.log.events.max()) + 1)
+
+    def appraisal(self, branches: Branches) -> Appraisal:
+        if branches not in self.seen:
+            self.spent += len(self.log.events) + _WORK_PER_APPRAISAL
+            self.seen[branches] = appraise(self.log, self.follows, branches, self.cases)
+        return self.seen[branches]
+
+    def worth(self, branches: Branches) -> float:
+        """A block that does not mix is no answer, but may be a step on the way to one."""
+        if len(branches) < 2 or (self.spent >= self.budget and branches not in self.seen):
+            return -np.inf
+        found = self.appraisal(branches)
+        return found.saving if found.mixes else found.saving - abs(found.saving) / 2
+
+    def climb(self, branches: Branches, related: Flags) -> Appraisal:
+        while (best := max([branches, *variations(branches, related)], key=self.worth)) != branches:
+            branches = best
+        return self.appraisal(branches)
+
+
+def appraiser_for(log: Packed, cases: float) -> Appraiser:
+    return Appraiser(sampled(log, _SAMPLE_EVENTS), cases)
+
+
+def candidates(appraiser: Appraiser, effort: int) -> tuple[list[Appraisal], list[Appraisal]]:
+    """Every block found that pays, best first, and those among them that stand out."""
+    views = relations(appraiser.log, appraiser.follows, appraiser.cases)
+    related = views[0] | views[-1]
+    appraiser.budget = (
+        effort * _WORK_PER_ACTIVITY * max(_FEWEST_ACTIVITIES, int(related.any(axis=0).sum()))
+    )
+
+    groups = [group for view in views for group in whole_groups(view) if len(group) > 1]
+    seeds = sorted(groups, key=appraiser.worth)
+    for a, b in strongest_pairs(appraiser.follows, views[-1]):
+        if appraiser.spent > appraiser.budget * _SEEDING:
+            break
+        options = [((a,), (b,)), *(around_pair(view, a, b) for view in views if view[a, b])]
+        seeds.append(max(options, key=appraiser.worth))
+    tried = [appraiser.seen[seed] for seed in dict.fromkeys(seeds) if seed in appraiser.seen]
+    peaks: list[Appraisal] = []
+    for seed in sorted(tried, key=lambda found: (found.pays, found.saving), reverse=True):
+        if sum(map(seed.overlaps, peaks)) < _CLIMBS:
+            peaks.append(appraiser.climb(seed.block.branches, related))
+
+    # A plain block is preferred to one whose branches wait for each other.
+    plain = {chained(found.block) for found in appraiser.seen.values() if found.pays}
+    pool = [found for found in map(appraiser.appraisal, sorted(plain)) if found.pays]
+    pool.sort(key=lambda found: -found.saving)
+    standing_out = {*groups, *(chained(peak.block) for peak in peaks)}
+    return pool, [found for found in pool if found.block.branches in standing_out]
+
+
+def improvements(appraiser: Appraiser, branches: Branches) -> list[Appraisal]:
+    """Blocks near this one that save more, the best first."""
+    views = relations(appraiser.log, appraiser.follows, appraiser.cases)
+    appraiser.budget = _WORK_PER_ACTIVITY * _FEWEST_ACTIVITIES
+    saving = appraiser.appraisal(branches).saving
+    appraiser.climb(branches, views[0] | views[-1])
+    found = [f for f in appraiser.seen.values() if f.mixes and f.saving > saving]
+    return sorted(found, key=lambda f: -f.saving)
+
+
+def mixing_pairs(appraiser: Appraiser) -> list[Block]:
+    """The smallest blocks, whether or not this count says that they pay. In few cases none does."""
+    visits = appraiser.follows[:-1].sum(axis=1)
+    related = both_ways(appraiser.follows[:-1, :-1], visits, appraiser.cases)
+    pairs = strongest_pairs(appraiser.follows, related)[: 2 * BLOCK_PROPOSALS]
+    found = [appraiser.appraisal(((a,), (b,))) for a, b in pairs]
+    return [each.block for each in found if each.mixes]

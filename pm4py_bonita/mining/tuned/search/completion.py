@@ -1,0 +1,64 @@
+"""Let choices that differ only by chance share a gateway.
+
+Where any of ten tasks may follow any of ten others, some of the hundred steps are too rare to be
+seen or to pay for a flow. Without them the model needs twenty gateways in place of two.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import product
+
+from pm4py_bonita.mining.tuned.constants import COMMON
+from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
+from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
+from pm4py_bonita.mining.tuned.objective import element_bits
+from pm4py_bonita.mining.tuned.search.candidate import Candidate
+from pm4py_bonita.mining.tuned.structure import Structure
+
+_UNSEEN_BY_CHANCE = 7  # a step to be expected so often is missed in one log out of a thousand
+
+
+def completed(candidate: Candidate, size_of: Callable[[Structure], int]) -> Structure:
+    structure = candidate.structure
+    for group in _alike(candidate):
+        edit = structure.edit()
+        edit.flows.update(product(group, set().union(*(structure.successors[n] for n in group))))
+        wider = edit.finished()
+        if (
+            wider != structure
+            and not misleading_copies(wider)
+            and size_of(wider) < size_of(structure)
+            and not candidate.problem.refuted & stated_rules(wider)
+        ):
+            structure = wider
+    return structure
+
+
+def _alike(candidate: Candidate) -> list[list[int]]:
+    """Groups of nodes in which no flow that one lacks would be missed, at the odds of them all."""
+    log, after = candidate.problem.log, candidate.structure.successors
+    too_rare = max(_UNSEEN_BY_CHANCE, element_bits(log) / candidate.prices.gap)
+    too_rare = min(too_rare, COMMON * log.cases)
+
+    def is_alike(group: list[int]) -> bool:
+        uses: Counter[int] = Counter()
+        for node in group:
+            uses.update({target: candidate.uses[node, target] for target in after[node]})
+        return all(
+            candidate.visits[node] * count < too_rare * uses.total()
+            for node, (target, count) in product(group, uses.items())
+            if target not in after[node]
+        )
+
+    groups: list[list[int]] = []
+    choices = {source for source, _ in candidate.tables.flows if len(after[source]) > 1}
+    for node in sorted(choices, key=lambda node: (-candidate.visits[node], node)):
+        for group in groups:
+            if after[node] & after[group[0]] and is_alike([*group, node]):
+                group.append(node)
+                break
+        else:
+            groups.append([node])
+    return [group for group in groups if len(group) > 2]

@@ -1,0 +1,158 @@
+"""Moves that remove a flow or a task, and moves that give a deviation flows of its own."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from math import log2
+
+import numpy as np
+
+from pm4py_bonita.mining.tuned.constants import COPY_ELEMENTS
+from pm4py_bonita.mining.tuned.objective import bits_for_one_more_way, element_bits
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
+from pm4py_bonita.mining.tuned.search.move import Move
+from pm4py_bonita.mining.tuned.search.scope_logs import pairs_of, scope_log
+from pm4py_bonita.mining.tuned.structure import TOP, Structure
+from pm4py_bonita.model.graph import Flow
+
+
+def removals(candidate: Candidate) -> Iterator[Move]:
+    """The least used first. A deviation costs a bit more at least, so a busy flow is safe."""
+    structure, element = candidate.structure, element_bits(candidate.problem.log)
+    for flow in sorted(structure.flows, key=lambda flow: (candidate.uses[flow], flow)):
+        other_ways = len(structure.successors[flow[0]]) - 1
+        saving = element * _elements_lost(structure, flow)
+        saving += candidate.visits[flow[0]] * bits_for_one_more_way(other_ways)
+        if other_ways and candidate.uses[flow] < saving:
+            yield Move(("remove", flow), flow, partial(_without, [flow]))
+    for tasks in structure.copies.values():
+        for task in tasks:
+            flows = [(source, task) for source in sorted(structure.predecessors[task])]
+            if len(flows) > 1 and candidate.visits[task] < element * (len(flows) + COPY_ELEMENTS):
+                yield Move(("remove", task), [task], partial(_without, flows))
+
+
+def _elements_lost(structure: Structure, flow: Flow) -> float:
+    """The flow, and the task that only it leads to."""
+    target = flow[1]
+    if len(structure.predecessors[target]) > 1 or structure.labels[target] < 0:
+        return 1
+    is_copy = len(structure.copies[structure.labels[target]]) > 1
+    return 1 + len(structure.successors[target]) + is_copy * COPY_ELEMENTS
+
+
+def _without(flows: Sequence[Flow], candidate: Candidate) -> Change:
+    return Change(candidate.structure.without(flows))
+
+
+@dataclass(frozen=True, order=True)
+class _Addition:
+    scope: int
+    flows: tuple[Flow, ...]  # `~a` stands for a new task of activity `a`
+
+
+def additions(candidate: Candidate, may_copy: bool) -> Iterator[Move]:
+    """The most promising first."""
+    structure, log, prices = candidate.structure, candidate.problem.log, candidate.prices
+    traces_of: dict[_Addition, list[int]] = defaultdict(list)
+    left_out: dict[tuple[int, int], list[tuple[list[int], int]]] = defaultdict(list)
+    for scope in structure.scopes:
+        nodes = _nodes_for_extras(candidate, scope)
+        barred = _activities_beside(structure, scope) if may_copy else structure.copies.keys()
+        for path, trace in _deviating_paths(candidate, scope):
+            for flows in _remedies(structure, path, nodes, barred):
+                traces_of[_Addition(scope, flows)].append(trace)
+            if len(path) > 2 and all(s < 0 and ~s not in structure.copies for s in path[1:-1]):
+                left_out[scope, path[0]].append((path, trace))
+    # Rare alternatives at one choice may pay together, though the first alone does not.
+    for (scope, _), paths in left_out.items():
+        flows = tuple(sorted({flow for path, _ in paths for flow in pairwise(path)}))
+        traces_of[_Addition(scope, flows)] = [trace for _, trace in paths]
+    promising = []
+    for addition, traces in traces_of.items():
+        uses, flows = float(log.weights[traces].sum()), addition.flows
+        most = uses * prices.extra * len(flows)
+        if (gain := most - element_bits(log) * len(flows)) > 0:
+            source = max(source for source, _ in flows)
+            visits = candidate.visits[source]
+            gain -= visits * bits_for_one_more_way(len(structure.successors[source])) + uses * log2(
+                max(visits / uses, 1)
+            )
+            if gain > 0:
+                promising.append((-gain, addition, uses))
+    for _, addition, uses in sorted(promising):
+        nodes_used = sorted({node for flow in addition.flows for node in flow if node >= 0})
+        yield Move(addition, nodes_used, partial(_with, addition, uses, traces_of[addition]))
+
+
+def _activities_beside(structure: Structure, scope: int) -> set[int]:
+    """Those of other branches: token replay could not tell a copy here from their tasks."""
+    found = set()
+    while scope != TOP:
+        block = structure.parents[scope]
+        beside = set(structure.within(block)).difference(structure.within(scope))
+        found |= {structure.labels[node] for node in beside if structure.labels[node] >= 0}
+        scope = structure.parents[block]
+    return found
+
+
+def _nodes_for_extras(candidate: Candidate, scope: int) -> Mapping[int, int]:
+    """For `~a`, the busiest node of the scope that is a task of `a`, or else holds one."""
+    structure = candidate.structure
+    ranked = sorted(
+        structure.children[scope], key=lambda n: (structure.labels[n] >= 0, candidate.visits[n])
+    )
+    return {
+        ~structure.labels[inner]: node
+        for node in ranked
+        for inner in structure.within(node)
+        if structure.labels[inner] >= 0
+    }
+
+
+def _deviating_paths(candidate: Candidate, scope: int) -> Iterator[tuple[list[int], int]]:
+    """Each longest stretch of the scope's log in which no step is a flow, with its trace."""
+    own, tables = scope_log(candidate, scope), candidate.tables
+    sources, targets, owners = pairs_of(own.log, scope)
+    size = tables.nodes.shape[1]
+    is_flow = np.isin(sources * size + targets, tables.sources * size + tables.targets)
+    traces = own.traces[owners]
+    is_odd = ~(is_flow & (sources >= 0) & (targets >= 0)) & (candidate.deviations[traces] > 0)
+    goes_on = is_odd & np.append(is_odd[1:], False) & (targets != scope)
+    path: list[int] = []
+    columns = (column[is_odd].tolist() for column in (sources, targets, goes_on, traces))
+    for source, target, is_unfinished, trace in zip(*columns, strict=True):
+        path.append(source)
+        if not is_unfinished:
+            yield [*path, target], trace
+            path = []
+
+
+def _remedies(
+    structure: Structure, path: list[int], nodes: Mapping[int, int], barred: Set[int]
+) -> set[tuple[Flow, ...]]:
+    """All flows of the path, through the tasks that are there or through new ones; or just one."""
+    found = set()
+    for steps in ([nodes.get(symbol, symbol) for symbol in path], path):
+        flows = sorted(set(pairwise(steps)) - structure.flows)
+        if flows and barred.isdisjoint(~symbol for symbol in steps):
+            found.add(tuple(flows))
+        found |= {(flow,) for flow in flows if min(flow) >= 0}
+    return found
+
+
+def _with(addition: _Addition, uses: float, traces: list[int], candidate: Candidate) -> Change:
+    structure, edit = candidate.structure, candidate.structure.edit()
+    symbols = sorted({source for source, _ in addition.flows if source < 0})
+    new = {symbol: edit.add_task(~symbol, addition.scope) for symbol in symbols}
+    flows = {
+        (new.get(source, source), new.get(target, target)) for source, target in addition.flows
+    }
+    if any(structure.scope_of(n) != addition.scope for f in addition.flows for n in f if n >= 0):
+        return Change(structure)
+    edit.flows |= flows
+    return Change(edit.finished(), dict.fromkeys(flows - structure.flows, uses), traces)
