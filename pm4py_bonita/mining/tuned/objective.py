@@ -12,7 +12,7 @@ from pm4py_bonita.mining.tuned.alignment.alignments import DeviationBits
 from pm4py_bonita.mining.tuned.alignment.tables import Tables
 from pm4py_bonita.mining.tuned.alignment.tallies import Tallies
 from pm4py_bonita.mining.tuned.constants import (
-    COMMON,
+    FEWEST_SHARE,
     COPY_ELEMENTS,
     ELEMENT_BITS_PER_CASE,
     ELEMENT_BITS_PER_ROOT,
@@ -108,5 +108,5 @@ def _misfits(log: Packed, deviations: Floats) -> float:
 
 
 def _misfit_bits(log: Packed, misfits: float) -> float:
-    """`COMMON` keeps the number of halvings finite where no case fits."""
-    return MISFIT_BITS * log.cases * -log2(1 - misfits / log.cases / (1 + COMMON))
+    """`FEWEST_SHARE` keeps the number of halvings finite where no case fits."""
+    return MISFIT_BITS * log.cases * -log2(1 - misfits / log.cases / (1 + FEWEST_SHARE))

@@ -19,7 +19,7 @@ from pm4py_bonita.mining.tuned.blocks.proposals import (
     variations,
     whole_groups,
 )
-from pm4py_bonita.mining.tuned.blocks.savings import Appraisal, appraise, follows_matrix
+from pm4py_bonita.mining.tuned.blocks.savings import EDGE_BITS, Appraisal, appraise, follows_matrix
 from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS
 from pm4py_bonita.mining.tuned.sample import sampled
 
@@ -109,9 +109,9 @@ def improvements(appraiser: Appraiser, branches: Branches) -> list[Appraisal]:
 
 
 def mixing_pairs(appraiser: Appraiser) -> list[Block]:
-    """The smallest blocks, whether or not this count says that they pay. In few cases none does."""
+    """The smallest blocks that pay but for their four edges. In a few cases no block pays more."""
     visits = appraiser.follows[:-1].sum(axis=1)
     related = both_ways(appraiser.follows[:-1, :-1], visits, appraiser.cases)
     pairs = strongest_pairs(appraiser.follows, related)[: 2 * BLOCK_PROPOSALS]
     found = [appraiser.appraisal(((a,), (b,))) for a, b in pairs]
-    return [each.block for each in found if each.mixes]
+    return [each.block for each in found if each.mixes and each.saving > -4 * EDGE_BITS]

@@ -17,7 +17,7 @@ from pm4py_bonita.mining.tuned.blocks.block import Block, Branch
 from pm4py_bonita.mining.tuned.blocks.evidence import NOISE, noise_ceiling
 from pm4py_bonita.mining.tuned.blocks.folding import Instances, branch_table, instances_of, runs_of
 
-_EDGE_BITS = 4.0  # the price of naming one edge of a graph
+EDGE_BITS = 4.0  # the price of naming one edge of a graph
 _ALOOF_BITS = 0.5  # for each event of an activity that stands before or after the other branches
 
 
@@ -115,7 +115,7 @@ def _weighted_log(count: float) -> float:
 @compiled
 def _cell_bits(count: float) -> float:
     """A row of counts takes `_weighted_log` of its sum, plus this for each cell."""
-    return _EDGE_BITS - _weighted_log(count) if count > 0 else 0.0
+    return EDGE_BITS - _weighted_log(count) if count > 0 else 0.0
 
 
 @compiled
