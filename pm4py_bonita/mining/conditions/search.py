@@ -23,7 +23,7 @@ BITS_PER_CASE = 0.03
 # A flow is ruled out if it is taken at most this share of the times that chance would take it.
 EXCEPTIONS = 0.05
 # The bounds on work: the events that are replayed, and the states of all the nets that are tried.
-MOST_EVENTS, MOST_WORK, MOST_WORK_PER_NET = 30_000, 20_000, 3_000
+MOST_EVENTS, MOST_WORK, MOST_WORK_PER_NET = 30_000, 10_000, 3_000
 
 
 def find_guards(
