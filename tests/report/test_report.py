@@ -123,7 +123,8 @@ def test_a_wide_model_opens_legibly_above_an_overview(page, tmp_path):
 
 def test_names_appear_as_typed_everywhere(page, tmp_path):
     strays = [f"{name}!" for name in HOSTILE[:3]]
-    log = frame_of([HOSTILE] * 200 + [HOSTILE[:1] + HOSTILE] * 100 + [strays + HOSTILE])
+    repeats = [0] * 160 + [1] * 80 + [2] * 40 + [3] * 15 + [4] * 5  # a loop, and not two copies
+    log = frame_of([*(HOSTILE[:1] * times + HOSTILE for times in repeats), strays + HOSTILE])
     log["case:concept:name"] = "<i>" + log["case:concept:name"]
     write_report(log, tmp_path / "report.html", title="</title><b>$x")
     page.goto((tmp_path / "report.html").as_uri())
