@@ -12,10 +12,10 @@ from pm4py_bonita.mining.tuned.alignment.alignments import DeviationBits
 from pm4py_bonita.mining.tuned.alignment.tables import Tables
 from pm4py_bonita.mining.tuned.alignment.tallies import Tallies
 from pm4py_bonita.mining.tuned.constants import (
-    FEWEST_SHARE,
     COPY_ELEMENTS,
     ELEMENT_BITS_PER_CASE,
     ELEMENT_BITS_PER_ROOT,
+    FEWEST_SHARE,
     FREEDOM_WEIGHT,
     MISFIT_BITS,
     MISSED_RULES_BITS,

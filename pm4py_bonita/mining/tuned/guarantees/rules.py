@@ -48,6 +48,9 @@ class Rules:
     def __and__(self, other: Rules) -> Rules:
         return Rules({k: m for k, own in self.masks.items() if (m := own & other.masks.get(k, 0))})
 
+    def __contains__(self, rule: Rule) -> bool:
+        return bool(self.masks.get((rule.kind, rule.a), 0) >> rule.b & 1)
+
     def __len__(self) -> int:
         return sum(mask.bit_count() for mask in self.masks.values())
 

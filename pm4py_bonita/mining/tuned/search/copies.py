@@ -154,9 +154,14 @@ def _split(first: int, sources: Set[int], candidate: Candidate) -> Change:
     for (source, target), uses in candidate.uses.items():
         if source in copy and source != last:
             on_trial[source, target] = on_trial[copy[source], copy[target]] = uses
-        elif target == first and source != last:
-            on_trial[source, entry(source)] = uses
-    edit.flows = {flow for flow in edit.flows if flow[0] != last and flow[1] != first}
+        elif target == first and source in sources and source != last:
+            on_trial[source, copy[first]] = uses
+    # A flow that no trace takes is there for a guarantee, and stays where it is.
+    moved = {(source, first) for source in sources} | {
+        flow for flow in edit.flows if flow[0] == last
+    }
+    edit.flows -= {flow for flow in moved if candidate.uses[flow]}
+    on_trial = {flow: uses for flow, uses in on_trial.items() if uses}
     edit.flows |= on_trial.keys()
     return Change(edit.finished(), on_trial)
 

@@ -11,7 +11,8 @@ from pm4py_bonita.logs.packed import Flags, Packed
 from pm4py_bonita.mining.tuned.alignment.alignments import flows_to_fit
 from pm4py_bonita.mining.tuned.alignment.tables import tables_of
 from pm4py_bonita.mining.tuned.constants import BEAM_WIDTH
-from pm4py_bonita.mining.tuned.guarantees.rules import breaking
+from pm4py_bonita.mining.tuned.guarantees.rules import Rule, breaking
+from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
 from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
 from pm4py_bonita.mining.tuned.search.copies import joinings
@@ -69,12 +70,21 @@ def _for_false_rules(candidate: Candidate) -> list[Change]:
         traces = _likeliest(problem.log, breakers)
     else:
         traces = _likeliest(problem.whole, breaking(problem.whole, rule))
-    remedies = [Change(_admitting(structure, traces, []), traces=np.flatnonzero(breakers).tolist())]
+    wider = _just_enough(structure, _admitting(structure, traces, []), rule)
+    remedies = [Change(wider, traces=np.flatnonzero(breakers).tolist())]
     for activity in sorted({rule.a, rule.b} - problem.required):
         edit = structure.edit()
         edit.disconnect(set(structure.copies[activity]))
         remedies.append(Change(edit.finished()))
     return remedies
+
+
+def _just_enough(structure: Structure, wider: Structure, rule: Rule) -> Structure:
+    """Without the new flows that the trace needs only for its other oddities."""
+    for flow in sorted(wider.flows - structure.flows):
+        if rule not in stated_rules(narrower := wider.without([flow])):
+            wider = narrower
+    return wider
 
 
 def _for_misleading_copies(candidate: Candidate) -> list[Change]:
