@@ -54,6 +54,24 @@ def joinings(candidate: Candidate, one: int, other: int) -> Iterator[Change]:
         yield from (_bypassed(task, candidate) for task in (one, other))
 
 
+def one_for_each_way_in(candidate: Candidate, task: int) -> list[Change]:
+    """A copy right after each task that leads here has no silent step before it."""
+    structure, edit = candidate.structure, candidate.structure.edit()
+    sources, after = structure.predecessors[task], structure.successors
+    if len(sources) < 2 or task in sources or any(structure.labels[s] < 0 for s in sources):
+        return []
+    # Tasks with no other way on can share a copy, since their join is no silent step either.
+    choosing = sorted(source for source in sources if len(after[source]) > 1)
+    on_trial: dict[Flow, float] = {}
+    for source in choosing[len(choosing) == len(sources) :]:
+        copy, uses = edit.add(structure.labels[task], structure.parents[task]), candidate.uses
+        edit.flows.remove((source, task))
+        edit.flows |= {(source, copy), *((copy, target) for target in after[task])}
+        on_trial |= {(copy, target): uses[task, target] for target in after[task]}
+        on_trial[source, copy] = uses[source, task]
+    return [Change(edit.finished(), on_trial)] if on_trial else []
+
+
 def _bypassed(task: int, candidate: Candidate) -> Change:
     structure, edit = candidate.structure, candidate.structure.edit()
     around = product(structure.predecessors[task] - {task}, structure.successors[task] - {task})

@@ -15,7 +15,7 @@ from pm4py_bonita.mining.tuned.guarantees.rules import Rule, breaking
 from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
 from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
-from pm4py_bonita.mining.tuned.search.copies import joinings
+from pm4py_bonita.mining.tuned.search.copies import joinings, one_for_each_way_in
 from pm4py_bonita.mining.tuned.structure import TOP, Structure
 
 
@@ -23,14 +23,15 @@ def repaired(candidate: Candidate, most_bits: float = np.inf) -> Candidate | Non
     """None if that takes `most_bits` or more.
 
     A remedy adds flows, or drops for good a copy, an order of branches, or an activity that is not
-    required. So the rounds end.
+    required. Each activity gets more copies once at most. So the rounds end.
     """
+    spread: set[int] = set()
     while candidate.bits < most_bits:
         remedies = (
             _for_misfits(candidate)
             or _for_absent_activities(candidate)
             or _for_false_rules(candidate)
-            or _for_misleading_copies(candidate)
+            or _for_misleading_copies(candidate, spread)
         )
         if not remedies:
             return candidate
@@ -87,9 +88,16 @@ def _just_enough(structure: Structure, wider: Structure, rule: Rule) -> Structur
     return wider
 
 
-def _for_misleading_copies(candidate: Candidate) -> list[Change]:
-    pair = misleading_copies(candidate.structure)
-    return list(joinings(candidate, *pair)) if pair else []
+def _for_misleading_copies(candidate: Candidate, spread: set[int]) -> list[Change]:
+    """Make one task of the two, or take the silent step from one. `spread` has had that chance."""
+    structure = candidate.structure
+    if not (pair := misleading_copies(structure)):
+        return []
+    remedies = list(joinings(candidate, *pair))
+    if (activity := structure.labels[pair[0]]) not in spread:
+        spread.add(activity)
+        remedies += [change for task in pair for change in one_for_each_way_in(candidate, task)]
+    return remedies
 
 
 def _likeliest(log: Packed, among: Flags) -> Packed:
