@@ -30,7 +30,7 @@ def mine_tuned(
     if noise_threshold == 0:
         problem = problem.demanding(np.ones(len(problem.log), np.bool_))
     best = best_from(starts(problem))
-    if noise_threshold is not None:
+    if noise_threshold is not None:  # not completed, since a shorter run can lower the fitness
         return build(within_threshold(best, float(noise_threshold)).structure, variants.activities)
     size_of = cache(lambda structure: len(graph_of(structure, variants.activities).nodes))
     return build(completed(best, size_of), variants.activities)

@@ -4,6 +4,7 @@ import random
 from itertools import product
 
 import pandas as pd
+import pm4py
 import pytest
 from simulated import as_tree, cases_of, loop, par, seq, xor
 from structures import stated_by
@@ -109,6 +110,8 @@ TWICE = {
     "in two alternatives": seq("a", xor(seq("b", "n", "c"), seq("d", "n", "e")), "f"),
     "before a loop and in it": seq("a", "n", "b", loop(seq("c", "n")), "d"),
     "in a block and after it": seq("a", par("n", "b"), "c", "d", "n", "e"),
+    "in a block and right after it": seq(par(seq("a", "b"), xor("c", "n")), "n"),
+    "in a block and in a later loop": seq(par(seq("n", "a"), "b"), loop(seq("c", "n")), "d"),
     "first and last, around a block": seq("n", "a", par("b", "c"), "n"),
     "a short stretch remembers a choice": seq(
         "a", xor(seq("b", "n", "m", "c"), seq("d", "n", "m", "e"))
@@ -128,6 +131,16 @@ def test_without_copies_an_activity_at_two_places_makes_a_loop_and_no_false_rule
     model = discover(frame_of(["anbcnd"] * 50), duplicate_tasks=False)
     assert tasks_of(model) == list("abcdn")
     assert tuple("anbcnd") in language(model, 6)
+
+
+def test_a_task_gets_one_more_copy_where_token_replay_needs_it():
+    first = seq(xor("a", "b"), par("n", "c"), "d")
+    process = seq(first, xor("e", "f"), xor(seq("g", xor("n", "h")), seq("i", xor("n", "j"))), "z")
+    log = frame_of(cases_of(process, 1000))
+    model = discover(log)
+    assert is_model_of(process, model)
+    net = pm4py.convert_to_petri_net(model)
+    assert pm4py.fitness_token_based_replay(log, *net)["perc_fit_traces"] == 100
 
 
 def test_other_odds_earn_no_copy():

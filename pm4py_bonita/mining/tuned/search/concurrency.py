@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from pm4py_bonita.logs.packed import Floats
+from pm4py_bonita.mining.digraph import both_ways
 from pm4py_bonita.mining.tuned.alignment.steps import EXTRA
 from pm4py_bonita.mining.tuned.blocks.block import Block
 from pm4py_bonita.mining.tuned.blocks.candidates import (
@@ -20,11 +21,12 @@ from pm4py_bonita.mining.tuned.blocks.candidates import (
 from pm4py_bonita.mining.tuned.blocks.nesting import nests_in, plain
 from pm4py_bonita.mining.tuned.blocks.proposals import branches_of, chained
 from pm4py_bonita.mining.tuned.blocks.side_branches import side_branches
-from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS, REFUTED_FROM
+from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS, COMMON, REFUTED_FROM
 from pm4py_bonita.mining.tuned.objective import choice_bits, element_bits
 from pm4py_bonita.mining.tuned.search.candidate import Candidate
 from pm4py_bonita.mining.tuned.search.move import Move
 from pm4py_bonita.mining.tuned.search.regrouping import Regrouping
+from pm4py_bonita.mining.tuned.search.scope_logs import directly_follows
 
 
 def dissolutions(candidate: Candidate) -> Iterator[Move]:
@@ -37,7 +39,7 @@ def dissolutions(candidate: Candidate) -> Iterator[Move]:
 def formations(candidate: Candidate) -> Iterator[Move]:
     """Each proposed block with all that is in it, and then what is in it, in case that fails."""
     for scope in _changed_scopes(candidate, formations):
-        for merged in dict.fromkeys([_spelled_out(candidate, scope), ()]):
+        for merged in dict.fromkeys([_spelled_out(candidate, Regrouping(scope)), ()]):
             appraiser = _appraiser(candidate, Regrouping(scope, merged=merged))
             nests = nests_in(appraiser.log) + [plain(block) for block in mixing_pairs(appraiser)]
             for nest in nests:
@@ -79,6 +81,11 @@ def reshapings(candidate: Candidate) -> Iterator[Move]:
         fresh = [nest for nest in nests_in(appraiser.log) if nest.block.activities & members]
         if any(nest.block.branches != branches or any(nest.inner) for nest in fresh):
             yield _move(replace(opening, nests=tuple(fresh)))
+        if merged := _spelled_out(candidate, opening):
+            for nest in nests_in(replace(opening, merged=merged).log(candidate)):
+                if nest.block.activities & members:
+                    own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
+                    yield _move(replace(opening, nests=(nest,), merged=own))
         for found in improvements(appraiser, branches)[: BLOCK_PROPOSALS // 2]:
             yield _move(replace(opening, nests=(plain(found.block),)))
         yield from _with_strays_apart(candidate, opening, branches)
@@ -134,17 +141,13 @@ def _appraiser(candidate: Candidate, regrouping: Regrouping) -> Appraiser:
     return appraiser_for(regrouping.log(candidate), candidate.problem.log.cases)
 
 
-def _spelled_out(candidate: Candidate, scope: int) -> tuple[tuple[int, int], ...]:
+def _spelled_out(candidate: Candidate, regrouping: Regrouping) -> tuple[tuple[int, int], ...]:
     """Copies with a common neighbour, which may spell out the orders of a block."""
-    structure = candidate.structure
+    follows = directly_follows(regrouping.log(candidate), regrouping.scope)
+    near = both_ways(step for step, n in follows.items() if n > COMMON * candidate.visits[step[0]])
     merged: dict[int, int] = {}
-    for tasks in structure.copies.values():
-        near = {
-            task: structure.predecessors[task] | structure.successors[task]
-            for task in tasks
-            if structure.parents[task] == scope
-        }
-        for one, other in combinations(near, 2):
+    for tasks in candidate.structure.copies.values():
+        for one, other in combinations(tasks, 2):
             if near[one] & near[other]:
                 merged.setdefault(other, merged.get(one, one))
     return tuple(merged.items())

@@ -16,7 +16,7 @@ from pm4py_bonita.mining.tuned.constants import COMMON, COPY_ELEMENTS, FREEDOM_W
 from pm4py_bonita.mining.tuned.objective import element_bits
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
 from pm4py_bonita.mining.tuned.search.move import Move
-from pm4py_bonita.mining.tuned.structure import SCOPE, Structure
+from pm4py_bonita.mining.tuned.structure import BLOCK, SCOPE, Structure
 from pm4py_bonita.model.graph import Flow
 
 # How often cases come to a stretch from one node, and go on from it to another.
@@ -31,7 +31,9 @@ def splits(candidate: Candidate) -> Iterator[Move]:
         tasks = sum(structure.labels[n] >= 0 for own in stretch for n in structure.within(own))
         price = element_bits(candidate.problem.log) * COPY_ELEMENTS * tasks
         for sources in _groups(candidate, passages):
-            if (gain := _bits_ruled_out(candidate, passages, sources) - price) > 0:
+            # The way into a block may also rule out some of its branches, which is not counted.
+            gain = _bits_ruled_out(candidate, passages, sources) - price
+            if gain > 0 or (structure.labels[node] == BLOCK and node not in sources):
                 promising.append((-gain, stretch, sources))
     for _, stretch, sources in sorted(promising):
         change = partial(_split, stretch[0], set(sources))

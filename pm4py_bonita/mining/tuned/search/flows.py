@@ -57,7 +57,21 @@ class _Addition:
 
 def additions(candidate: Candidate, may_copy: bool) -> Iterator[Move]:
     """The most promising first."""
-    structure, log, prices = candidate.structure, candidate.problem.log, candidate.prices
+    traces_of = _wanted(candidate, may_copy)
+    uses = {
+        each: float(candidate.problem.log.weights[own].sum()) for each, own in traces_of.items()
+    }
+    for loss, addition in sorted((-_most_gain(candidate, each, uses[each]), each) for each in uses):
+        if loss < 0:
+            nodes = sorted({node for flow in addition.flows for node in flow if node >= 0})
+            yield Move(
+                addition, nodes, partial(_with, addition, uses[addition], traces_of[addition])
+            )
+
+
+def _wanted(candidate: Candidate, may_copy: bool) -> Mapping[_Addition, list[int]]:
+    """Each addition that would mend a deviation, with the traces in which it would."""
+    structure = candidate.structure
     traces_of: dict[_Addition, list[int]] = defaultdict(list)
     left_out: dict[tuple[int, int], list[tuple[list[int], int]]] = defaultdict(list)
     for scope in structure.scopes:
@@ -72,21 +86,17 @@ def additions(candidate: Candidate, may_copy: bool) -> Iterator[Move]:
     for (scope, _), paths in left_out.items():
         flows = tuple(sorted({flow for path, _ in paths for flow in pairwise(path)}))
         traces_of[_Addition(scope, flows)] = [trace for _, trace in paths]
-    promising = []
-    for addition, traces in traces_of.items():
-        uses, flows = float(log.weights[traces].sum()), addition.flows
-        most = uses * prices.extra * len(flows)
-        if (gain := most - element_bits(log) * len(flows)) > 0:
-            source = max(source for source, _ in flows)
-            visits = candidate.visits[source]
-            gain -= visits * bits_for_one_more_way(len(structure.successors[source])) + uses * log2(
-                max(visits / uses, 1)
-            )
-            if gain > 0:
-                promising.append((-gain, addition, uses))
-    for _, addition, uses in sorted(promising):
-        nodes_used = sorted({node for flow in addition.flows for node in flow if node >= 0})
-        yield Move(addition, nodes_used, partial(_with, addition, uses, traces_of[addition]))
+    return traces_of
+
+
+def _most_gain(candidate: Candidate, addition: _Addition, uses: float) -> float:
+    """If each flow saves the dearest deviation, and only one choice gets a further way."""
+    source = max(source for source, _ in addition.flows)
+    visits, ways = candidate.visits[source], len(candidate.structure.successors[source])
+    saved = len(addition.flows) * (
+        uses * candidate.prices.extra - element_bits(candidate.problem.log)
+    )
+    return float(saved - visits * bits_for_one_more_way(ways) - uses * log2(max(visits / uses, 1)))
 
 
 def _activities_beside(structure: Structure, scope: int) -> set[int]:

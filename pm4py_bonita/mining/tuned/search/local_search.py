@@ -40,7 +40,7 @@ def best_from(starts: Sequence[Candidate]) -> Candidate:
         start.problem.work.tried.clear()
         found.append(improved(improved(start, _FLOWS), _BLOCKS + _FLOWS))
     best = min(found, key=lambda candidate: candidate.bits)
-    if best is not found[-1]:
+    if best is not found[-1]:  # what was tried speaks of another start's nodes
         best.problem.work.tried.clear()
     return improved(best, _COPIES + _BLOCKS) if best.problem.may_copy else best
 
