@@ -32,5 +32,5 @@ MOST_NOISE = 0.025
 # The bounds on work.
 SAMPLE_EVENTS = 20_000  # the search sees so much of the log
 BEAM_WIDTH = 6  # partial alignments of one trace that are kept
-MOST_WORK = 2e7  # events aligned in one search
+MOST_WORK = 2.6e7  # events aligned in one search
 BLOCK_PROPOSALS = 4  # of one kind that are tried in a scope

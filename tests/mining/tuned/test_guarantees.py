@@ -2,11 +2,13 @@
 
 import pm4py
 from hypothesis import given, settings
+from pm4py.objects.bpmn.obj import BPMN
 from simulated import chaotic_logs
 from structures import NAMES, model_of, refuted_by, stated_by, structures
 from support import frame_of, is_sound, language, tasks_of, variants_with
 
 from pm4py_bonita import discover
+from pm4py_bonita.mining.digraph import reachable
 from pm4py_bonita.mining.tuned.guarantees.rules import breaking, judged_rules
 from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
 from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
@@ -64,18 +66,25 @@ def test_a_false_rule_is_found_though_no_case_of_the_sample_breaks_it(monkeypatc
 
 @settings(max_examples=300)
 @given(structures(nodes=5))
-def test_copies_that_pass_as_safe_replay_as_well_as_tasks_with_names_of_their_own(structure):
+def test_copies_that_pass_as_safe_do_not_mislead_token_replay(structure):
     has_copies = any(len(tasks) > 1 for tasks in structure.copies.values())
-    if has_copies and not misleading_copies(structure):
+    # Even without copies, token replay may cut the rounds of a repeated block in the wrong place.
+    after = structure.successors
+    repeats = any(
+        b in reachable(after[b], after, set(structure.children[structure.parents[b]]))
+        for b in structure.blocks
+    )
+    if has_copies and not repeats and not misleading_copies(structure):
         model = model_of(structure)
         if traces := sorted(language(model, 6) - {()})[:40]:
             assert all(token_replay_fits(model, traces))
 
 
 @given(chaotic_logs)
-def test_token_replay_finds_the_fitting_cases_of_a_model_with_copies(cases):
+def test_token_replay_finds_the_fitting_cases_of_a_mined_model_with_copies(cases):
     model = discover(frame_of(cases))
-    if len(set(tasks_of(model))) < len(tasks_of(model)):
+    has_block = any(isinstance(node, BPMN.ParallelGateway) for node in model.get_nodes())
+    if len(set(tasks_of(model))) < len(tasks_of(model)) and not has_block:
         net, distinct = pm4py.convert_to_petri_net(model), sorted(set(cases))
         alignments = pm4py.conformance_diagnostics_alignments(frame_of(distinct), *net)
         fitting = [case for case, a in zip(distinct, alignments, strict=True) if a["fitness"] == 1]

@@ -5,7 +5,7 @@ Sets of activities are bit masks here.
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from operator import and_, or_
 
@@ -67,15 +67,16 @@ def _on_paths(
 ) -> _Masks:
     """For each node, what all (`and_`) or any (`or_`) of the paths from the scope's node pass."""
     found = dict.fromkeys(following[scope], 0)
-    pending = deque(found)
-    while pending:
-        if (node := pending.popleft()) != scope:
-            passed = found[node] | own[node]
-            for other in following[node]:
-                merged = meet(found.get(other, passed), passed)
-                if merged != found.get(other):
-                    found[other] = merged
-                    pending.append(other)
+    changed = dict(found)  # in rounds, so that a node is passed once for all that reached it
+    while changed:
+        pending, changed = changed, {}
+        for node in pending:
+            if node != scope:
+                passed = found[node] | own[node]
+                for other in following[node]:
+                    merged = meet(found.get(other, passed), passed)
+                    if merged != found.get(other):
+                        found[other] = changed[other] = merged
     return found
 
 

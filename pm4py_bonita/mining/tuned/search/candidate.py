@@ -181,5 +181,5 @@ def _work(candidate: Candidate, aligned_anew: Flags) -> float:
     """Beside aligning, there are steps to copy and count, and flows and routes to keep."""
     log, tables = candidate.problem.log, candidate.tables
     flows, nodes = len(tables.flows), tables.nodes.shape[1]
-    upkeep: float = len(log.events) / 10 + flows * (20 + nodes / 10) + 2_000
+    upkeep: float = len(log.events) / 10 + flows * (50 + nodes / 10) + 2_000
     return float(log.lengths @ aligned_anew) + upkeep

@@ -133,7 +133,7 @@ def _is_new(candidate: Candidate, purpose: object, scopes: list[int]) -> bool:
     """Proposing blocks is dear, so it is done again only where the nodes have changed."""
     work, children = candidate.problem.work, candidate.structure.children
     if is_new := work.left > 0 and work.is_new((purpose, *(tuple(children[s]) for s in scopes))):
-        work.spend(len(candidate.problem.log.events) * len(children[scopes[0]]) / 4)
+        work.spend(len(candidate.problem.log.events) * len(children[scopes[0]]) / 2)
     return is_new
 
 
