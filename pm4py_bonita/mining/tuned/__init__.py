@@ -1,4 +1,4 @@
-"""The default miner, which decides by evidence what the paper decides by fixed rules.
+"""The default miner: the shortest description of the log that states no false rule.
 
-Begin with `miner.py`.
+Begin with `miner.py`, then `objective.py` and `search/`. `docs/algorithm.md` tells how it works.
 """
