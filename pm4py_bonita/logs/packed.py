@@ -65,6 +65,14 @@ class Packed:
         )
         return np.bincount(events, self.weights[owners], self.activities).astype(np.float64)
 
+    def pairs(self, terminal: int) -> tuple[Ints, Ints, Ints]:
+        """Each event, the next, and their trace. `terminal` stands for the start and the end."""
+        return (
+            np.insert(self.events, self.bounds[:-1], terminal),
+            np.insert(self.events, self.bounds[1:], terminal),
+            np.repeat(np.arange(len(self)), self.lengths + 1),
+        )
+
     def with_events(self, events: Ints, kept: Flags) -> Packed:
         """The same traces with other events in their places, of which only some are kept."""
         lengths = np.bincount(self.owners[kept], minlength=len(self))

@@ -12,14 +12,13 @@ from pm4py_bonita.errors import warn
 from pm4py_bonita.logs.variants import Variants, cases_per_activity
 from pm4py_bonita.mining.classic.step1_directly_follows import directly_follows
 from pm4py_bonita.mining.edges import END, START
+from pm4py_bonita.mining.tuned.constants import COMMON
 from pm4py_bonita.phrases import counted, percent
 
 # Noise in 30% of the cases is still noise, and cannot reach this share.
 _LEAST_SHARE = 0.4
 # In a smaller log, even an orderly process shows many of its steps only once.
 _FEWEST_CASES = 100
-# The default variant keeps each activity that so many cases have.
-_COMMON = 0.05
 
 
 def warn_of_little_order(variants: Variants) -> None:
@@ -32,12 +31,12 @@ def warn_of_little_order(variants: Variants) -> None:
     novel = sum(not once.isdisjoint(pairwise((START, *trace, END))) for trace in variants.traces)
     if novel < _LEAST_SHARE * cases:
         return
-    rare = sum(own < _COMMON * cases for own in cases_per_activity(variants).values())
+    rare = sum(own < COMMON * cases for own in cases_per_activity(variants).values())
     first = "Keep only the activities that matter to you"
     if rare:
         first = (
             f"Filter out the {counted(rare, 'activity', 'activities')} (of "
-            f"{len(variants.activities):,}) that fewer than {percent(_COMMON)} of the cases have"
+            f"{len(variants.activities):,}) that fewer than {percent(COMMON)} of the cases have"
         )
     warn(
         f"The log has little order: {percent(novel / cases)} of the cases take a step from one "

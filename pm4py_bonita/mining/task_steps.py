@@ -29,7 +29,7 @@ def task_steps_of(
     its count in `runs`, the flows that the fitting cases take.
     """
     parallel = simultaneous_tasks(graph) or set()
-    edges = _edges(graph, parallel)
+    edges = task_edges(graph, parallel)
     looping = looping_edges(edges, parallel)
     tasks, taken = _tasks(graph), Counter[Edge]()
     for run, cases in runs:
@@ -63,7 +63,7 @@ def _tasks(graph: FlowGraph) -> dict[int, Task | None]:
     return found
 
 
-def _edges(graph: FlowGraph, parallel: set[Pair]) -> set[Edge]:
+def task_edges(graph: FlowGraph, parallel: set[Pair]) -> set[Edge]:
     """The pairs of nodes with only gateways between them."""
     partners = both_ways(parallel)
 

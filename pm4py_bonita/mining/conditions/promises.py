@@ -9,12 +9,10 @@ from math import fsum
 from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.conditions.rules import Refutations, Statements
+from pm4py_bonita.mining.tuned.constants import REFUTED_FROM
 from pm4py_bonita.model.guards.flags import Guard, barred_flows
 from pm4py_bonita.model.guards.nets import GuardedNets
 from pm4py_bonita.model.guards.states import Budget, States, states_of
-
-# The log refutes a rule if this share of the cases that it concerns break it.
-REFUTED_FROM = 0.2
 
 
 class Promises:

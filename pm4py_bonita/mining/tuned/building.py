@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, partial
 from itertools import combinations, product
 
 from pm4py_bonita.mining.classic.step6_gateways import wire
-from pm4py_bonita.mining.digraph import both_ways
 from pm4py_bonita.mining.edges import END, START, Edge, Pair, pair_of
 from pm4py_bonita.mining.mined import Mined
+from pm4py_bonita.mining.task_steps import task_edges
 from pm4py_bonita.mining.tuned.structure import BLOCK, TOP, Structure
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
-from pm4py_bonita.model.nearest_tasks import nearest_tasks
 from pm4py_bonita.model.simplify import simplify
 from pm4py_bonita.model.soundness import simultaneous_tasks
 
@@ -74,21 +72,8 @@ def _steps(graph: FlowGraph, names: Sequence[str]) -> frozenset[Edge]:
     code = {name: index for index, name in enumerate(names)}
     symbols = {graph.start: START, graph.end: END}
     symbols |= {i: code[node.label] for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK}
-    partners = both_ways(simultaneous_tasks(graph) or ())
-
-    @cache
-    def last_before(node: int) -> set[int]:
-        return {node} if node in symbols else nearest_tasks(graph, node, backwards=True)
-
-    def may_be_done(task: int, branch_end: int) -> bool:
-        """A join need not wait for a branch that ran beside the task."""
-        return not partners[task].isdisjoint(last_before(branch_end))
-
-    return frozenset(
-        (symbol, symbols[node])
-        for origin, symbol in symbols.items()
-        for node in nearest_tasks(graph, origin, is_done=partial(may_be_done, origin))
-    )
+    edges = task_edges(graph, simultaneous_tasks(graph) or set())
+    return frozenset((symbols[source], symbols[target]) for source, target in edges)
 
 
 def _parallel_pairs(structure: Structure) -> frozenset[Pair]:

@@ -37,10 +37,8 @@ class Appraisal:
 
 def follows_matrix(log: Packed, size: int) -> Floats:
     """Directly-follows counts. The last row is the start, and the last column the end."""
-    sources = np.insert(log.events, log.bounds[:-1], size)
-    targets = np.insert(log.events, log.bounds[1:], size)
-    weights = np.repeat(log.weights, log.lengths + 1)
-    counts = np.bincount(sources * (size + 1) + targets, weights, (size + 1) ** 2)
+    sources, targets, owners = log.pairs(size)
+    counts = np.bincount(sources * (size + 1) + targets, log.weights[owners], (size + 1) ** 2)
     return counts.astype(np.float64).reshape(size + 1, size + 1)
 
 

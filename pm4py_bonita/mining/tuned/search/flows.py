@@ -15,7 +15,7 @@ from pm4py_bonita.mining.tuned.constants import COPY_ELEMENTS
 from pm4py_bonita.mining.tuned.objective import bits_for_one_more_way, element_bits
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
 from pm4py_bonita.mining.tuned.search.move import Move
-from pm4py_bonita.mining.tuned.search.scope_logs import pairs_of, scope_log
+from pm4py_bonita.mining.tuned.search.scope_logs import scope_log
 from pm4py_bonita.mining.tuned.structure import TOP, Structure
 from pm4py_bonita.model.graph import Flow
 
@@ -127,7 +127,7 @@ def _nodes_for_extras(candidate: Candidate, scope: int) -> Mapping[int, int]:
 def _deviating_paths(candidate: Candidate, scope: int) -> Iterator[tuple[list[int], int]]:
     """Each longest stretch of the scope's log in which no step is a flow, with its trace."""
     own, tables = scope_log(candidate, scope), candidate.tables
-    sources, targets, owners = pairs_of(own.log, scope)
+    sources, targets, owners = own.log.pairs(scope)
     size = tables.nodes.shape[1]
     is_flow = np.isin(sources * size + targets, tables.sources * size + tables.targets)
     traces = own.traces[owners]

@@ -71,17 +71,8 @@ def log_of_nodes(candidate: Candidate, scope: int, opened: int | None = None) ->
     return log.with_events(symbols, symbols >= 0)
 
 
-def pairs_of(log: Packed, scope: int) -> tuple[Ints, Ints, Ints]:
-    """Each symbol, the next, and their trace. The scope's own node is the start and the end."""
-    return (
-        np.insert(log.events, log.bounds[:-1], scope),
-        np.insert(log.events, log.bounds[1:], scope),
-        np.repeat(np.arange(len(log)), log.lengths + 1),
-    )
-
-
 def directly_follows(log: Packed, scope: int) -> Counter[Flow]:
-    sources, targets, owners = pairs_of(log, scope)
+    sources, targets, owners = log.pairs(scope)
     size = max(scope + 1, log.activities)
     keys, which = np.unique(sources * size + targets, return_inverse=True)
     counts = np.bincount(which, log.weights[owners]).tolist()
