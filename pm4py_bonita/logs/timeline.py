@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pm4py_bonita.logs.keys import Keys
@@ -15,6 +20,46 @@ from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.logs.tables.table import table_of
 from pm4py_bonita.logs.variants import Variants
+
+_UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
+_OFFSET = re.compile(r":\d\d(?:[.,]\d+)?\s*(?:UTC|GMT)?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$")
+_ZONE_SAMPLE = 1_000
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When each event completed: as the log writes it, and exactly, in ticks."""
+
+    written: pd.Series
+    ticks: Numbers
+    ticks_per_second: float
+
+    def times_of(self, events: Integers) -> pd.Series:
+        if self.written.dtype.kind in "Mm":
+            return self.written.iloc[events].reset_index(drop=True)
+        ticks, first = self.ticks[events], self.written.iloc[0]
+        if ticks.dtype.kind == "f" or str(first).strip().lstrip("0") == str(self.ticks[0] or ""):
+            return pd.Series(ticks)
+        unit = _UNITS[int(self.ticks_per_second)]
+        if pd.api.types.infer_dtype([first]) == "timedelta":
+            return pd.Series(ticks.astype(f"timedelta64[{unit}]"))
+        times = pd.Series(ticks.astype(f"datetime64[{unit}]"))
+        return times.dt.tz_localize("UTC").dt.tz_convert(self._zone) if self._zone else times
+
+    @cached_property
+    def _zone(self) -> tzinfo | None:
+        """Each text or object has a zone of its own, and a column only one: the commonest."""
+        sample = self.written.iloc[:: 1 + len(self.written) // _ZONE_SAMPLE]
+        zones = [zone for zone in map(_zone_of, sample) if zone is not None]
+        names = Counter(map(str, zones))  # some zones cannot be hashed
+        return max(zones, key=lambda zone: names[str(zone)], default=None)
+
+
+def _zone_of(value: object) -> tzinfo | None:
+    if isinstance(value, datetime):
+        return value.tzinfo
+    offset = _OFFSET.search(str(value).strip())
+    return pd.Timestamp(f"2000-01-01 00:00:00 {offset[1]}").tzinfo if offset else None
 
 
 @dataclass(frozen=True)
@@ -32,6 +77,16 @@ class Timeline:
     started: NDArray[np.float64] | None
     completed: NDArray[np.float64] | None
     case_ids: tuple[str, ...]
+    case_keys: pd.Index  # the same ids as the log has them, which need not be text
+    rows: Integers  # for each event, its position among the rows or events of the log
+    clock: Clock | None
+
+    def times_of(self, events: Integers) -> pd.Series | None:
+        """Exactly when these events completed, in the log's own zone and type.
+
+        Dates in text become datetimes. The result is indexed from 0, and is None without times.
+        """
+        return None if self.clock is None else self.clock.times_of(events)
 
 
 def project(log: Any, keys: Keys, *, with_timeline: bool) -> tuple[Variants, Timeline | None]:
@@ -53,10 +108,18 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
             return None
         return ticks.astype(np.float64) / events.ticks_per_second
 
+    rows = np.arange(len(events.activity)) if events.rows is None else events.rows
+    clock = None
+    if events.completed is not None and events.ticks_per_second is not None:
+        written = table.frame[table.keys.timestamp_key].iloc[rows]
+        clock = Clock(written, events.completed, events.ticks_per_second)
     return Timeline(
         *group_cases(events),
         events.offsets,
         seconds(events.started),
         seconds(events.completed),
         tuple(map(str, events.case_ids.tolist())),
+        events.case_ids,
+        rows,
+        clock,
     )
