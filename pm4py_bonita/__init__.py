@@ -13,6 +13,7 @@ from pm4py_bonita.errors import BonitaWarning, LogError, ModelError, OptionError
 from pm4py_bonita.plugin import register
 
 if TYPE_CHECKING:
+    from pm4py_bonita.api.checking import Conformance, check_conformance
     from pm4py_bonita.api.discovery import (
         discover,
         discover_bpmn_bonita,
@@ -30,11 +31,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BonitaWarning",
+    "Conformance",
     "Evaluation",
     "Explanation",
     "LogError",
     "ModelError",
     "OptionError",
+    "check_conformance",
     "compare",
     "discover",
     "discover_bpmn_bonita",
@@ -50,6 +53,7 @@ __all__ = [
 
 # pm4py takes seconds to import, and `bonita --help` must not wait, so names load on first use.
 _HOMES = {
+    "api.checking": ("Conformance", "check_conformance"),
     "api.discovery": ("discover", "discover_bpmn_bonita", "discover_petri_net_bonita", "explain"),
     "api.evaluation": ("compare", "evaluate"),
     "explanation": ("Explanation",),

@@ -2,40 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from numbers import Real
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
-from pm4py.objects.bpmn.obj import BPMN
 
-from pm4py_bonita.api.aligning import align_with_progress, warn_if_unrelated
+from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.api.compared_miners import miners_for
+from pm4py_bonita.api.models import given_model, opened_model
 from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.conformance.comparison import compare_miners
 from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of, measure
 from pm4py_bonita.conformance.token_replay import by_token_replay
+from pm4py_bonita.conformance.vocabulary import warn_of_ignored_activities
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.model.soundness import flaw
+
+if TYPE_CHECKING:
+    from pm4py_bonita.api.models import Model
 
 
 @takes_keys(KeyOptions)
 def evaluate(
     log: Any,
-    model: BPMN,
+    model: Model,
     *,
     method: str = "alignments",
+    labels: Mapping[str, str] | None = None,
+    pool: str | None = None,
     **keys: Unpack[KeyOptions],
 ) -> Evaluation:
     """Measure how well a model fits a log, how hard it is to read, and whether it is sound.
 
     :param log: any log that `discover` takes.
-    :param model: any pm4py BPMN of tasks and exclusive or parallel gateways, from any miner.
+    :param model: a pm4py BPMN from any miner, or the path of a BPMN file from any tool.
     :param method: `"alignments"` is exact, and needs a sound model. `"token_replay"` is pm4py's
         approximation, which the Bonita Miner paper reports.
+    :param labels: as in `check_conformance`, and so is `pool`.
 
     >>> import pandas as pd, pm4py
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2], "concept:name": ["a", "b", "a"]})
@@ -44,16 +50,15 @@ def evaluate(
     (0.833, 0.5, 1.0, True)
     """
     check_method(method)
-    if isinstance(log, BPMN):
-        raise TypeError("The log comes first and the model second: evaluate(log, model).")
-    graph = from_bpmn(model)
+    source = opened_model(model)
     variants = variants_of(log, Keys(**keys))
-    warn_if_unrelated(graph, variants)
+    process = given_model(source, variants, labels, pool)
     if method == "token_replay":
-        return evaluation_of(graph, by_token_replay(model, variants))
-    if flaw(graph):
-        return evaluation_of(graph, Accuracy())
-    return measure(align_with_progress(graph, variants))
+        warn_of_ignored_activities(process.graph, variants)
+        return evaluation_of(process, by_token_replay(process, variants))
+    if process.flaw:
+        return evaluation_of(process, Accuracy())
+    return measure(checked_alignment(process, variants))
 
 
 @takes_keys(KeyOptions)

@@ -41,7 +41,7 @@ class Outputs:
     @cached_property
     def aligned(self) -> AlignedLog:
         assert self.variants is not None
-        return checked_alignment(self.graph, self.variants)
+        return checked_alignment(self.graph, self.variants, is_optional=True)
 
     def bpmn(self, *, with_counts: bool) -> bytes:
         if not with_counts:

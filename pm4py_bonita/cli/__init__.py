@@ -18,7 +18,7 @@ from pm4py_bonita.cli.arguments import build_parser
 from pm4py_bonita.cli.wording import error_line, printable, with_flags
 from pm4py_bonita.errors import BonitaWarning
 
-FAILED, INTERRUPTED = 1, 130
+FAILED, BELOW_THE_BAR, INTERRUPTED = 1, 3, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not sys.stderr.isatty():
         os.environ.setdefault("PM4PY_SHOW_PROGRESS_BAR", "False")
     try:
-        _run(arguments)
+        return _run(arguments)
     except KeyboardInterrupt:
         print("bonita: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -42,10 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         print(f"bonita: error: {error_line(error)}", file=sys.stderr)
         return FAILED
-    return 0
 
 
-def _run(arguments: Namespace) -> None:
+def _run(arguments: Namespace) -> int:
     from pm4py_bonita.cli.commands import COMMANDS
 
     notes: list[str] = []
@@ -59,6 +58,7 @@ def _run(arguments: Namespace) -> None:
         result = COMMANDS[arguments.command](arguments, tell)
     as_json = json.dumps({**result.data, "notes": notes}, indent=2, allow_nan=False)
     print(as_json if arguments.json else result.text, flush=True)
+    return 0 if result.passes else BELOW_THE_BAR
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import NoReturn
 
@@ -16,6 +18,12 @@ _EXAMPLES = {
         "bonita discover log.csv -o report.html -o model.svg",
         "bonita discover log.csv -o times.png --overlay performance",
         "bonita discover log.xlsx -o model.bpmn --noise-threshold 0.05 --activity-key Step",
+    ),
+    "check": (
+        "bonita check log.xes process.bpmn",
+        "bonita check log.csv process.bpmn -o result.xlsx -o report.html",
+        "bonita check log.csv process.bpmn -o cases.csv --deviations deviations.csv",
+        "bonita check log.csv process.bpmn --label 'Pay' 'Payment made' --fail-under 95%",
     ),
     "evaluate": (
         "bonita evaluate log.xes model.bpmn",
@@ -56,10 +64,13 @@ def build_parser() -> ArgumentParser:
         return added
 
     discover = command("discover", "mine a model, and write it or a report", "LOG -o FILE")
+    check = command("check", "find the cases that break a BPMN model, and how", "LOG MODEL")
     evaluate = command("evaluate", "measure a BPMN model against a log", "LOG MODEL")
     compare = command("compare", "measure both variants beside pm4py's miners", "LOG")
     _add_discovery_flags(discover)
-    evaluate.add_argument("model", type=Path, metavar="MODEL", help="a BPMN file from any tool")
+    _add_check_flags(check)
+    for with_model in (check, evaluate):
+        _add_model_flags(with_model)
     compare.add_argument(
         "--timeout",
         type=float,
@@ -74,7 +85,7 @@ def build_parser() -> ArgumentParser:
             default="alignments",
             help="exact alignments (default), or pm4py's token replay, as in the paper",
         )
-    for each in (discover, evaluate, compare):
+    for each in (discover, check, evaluate, compare):
         each.add_argument("--json", action="store_true", help="print the result as JSON")
         each.add_argument("--traceback", action="store_true", help="show where an error arose")
         _add_reading_flags(each)
@@ -123,6 +134,52 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
         "none also keeps the counts out of a .bpmn file",
     )
     parser.add_argument("--title", metavar="TEXT", help="the heading of the report")
+
+
+def _add_check_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="the suffix picks the format: .csv for the cases; .xlsx for the cases, deviations "
+        "and summary; .html for the report; .svg, .png or .pdf; may be given several times",
+    )
+    parser.add_argument(
+        "--deviations", type=Path, metavar="FILE", help="write the deviations, as .csv or .xlsx"
+    )
+    parser.add_argument(
+        "--fail-under",
+        type=_share,
+        metavar="SHARE",
+        help="exit with 3 unless this share of the cases fits, such as 0.95 or 95%%",
+    )
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError, ZeroDivisionError):
+        share = Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        if 0 <= share <= 1:
+            return float(share)
+    raise ArgumentTypeError(f"{text!r} is no share. Write it as in 0.95 or 95%")
+
+
+def _add_model_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("model", type=Path, metavar="MODEL", help="a BPMN file from any tool")
+    parser.add_argument(
+        "--label",
+        dest="labels",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("TASK", "ACTIVITY"),
+        help="a task that the log calls something else; may be given several times",
+    )
+    parser.add_argument(
+        "--pool", metavar="NAME", help="the pool to take (default: the one that the log is about)"
+    )
 
 
 def _add_reading_flags(parser: ArgumentParser) -> None:

@@ -4,35 +4,40 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 
 from pm4py_bonita.api import discovery, evaluation, export
+from pm4py_bonita.api.aligning import checked_alignment
+from pm4py_bonita.api.checking import conformance_of
+from pm4py_bonita.api.models import given_model, opened_model
 from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.opening import OpenedLog, open_log
-from pm4py_bonita.logs.timeline import project
+from pm4py_bonita.logs.timeline import project, timeline_of
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.miner import check_options
 from pm4py_bonita.mining.reasons import Reasons
-from pm4py_bonita.model.bpmn_file import read_model
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
+from pm4py_bonita.writers.spreadsheets import csv_of, workbook_of
 
 Tell = Callable[[str], None]
 
 _SUFFIXES = (".bpmn", ".pnml", *PICTURE_SUFFIXES, ".html")
+_TABLE_SUFFIXES = (".csv", ".xlsx")
+_CHECK_SUFFIXES = _TABLE_SUFFIXES
 
 
 def discover(arguments: Namespace, tell: Tell) -> Result:
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
-        _check_output(file, arguments.log.expanduser())
+        _check_output(file, _SUFFIXES, log=arguments.log)
     options = arguments.variant, arguments.noise_threshold, arguments.duplicate_tasks
     check_options(*options)
     suffixes = {file.suffix.lower() for file in files}
@@ -54,13 +59,14 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     return results.of_discovery(outputs.graph, reasons, files)
 
 
-def _check_output(file: Path, log: Path) -> None:
-    if file.exists() and log.exists() and file.samefile(log):
-        raise OptionError(f"{str(file)!r} is the log itself. Give -o another file.")
+def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
+    for role, path in inputs.items():
+        if file.exists() and path.expanduser().exists() and file.samefile(path.expanduser()):
+            raise OptionError(f"{str(file)!r} is the {role} itself. Write to another file.")
     check_writable(file)
-    if file.suffix.lower() not in _SUFFIXES:
+    if file.suffix.lower() not in suffixes:
         raise OptionError(
-            f"Cannot tell the format of {str(file)!r}. End it in one of {', '.join(_SUFFIXES)}."
+            f"Cannot tell the format of {str(file)!r}. End it in one of {', '.join(suffixes)}."
         )
 
 
@@ -76,10 +82,38 @@ def _content(suffix: str, outputs: Outputs, reasons: Reasons, arguments: Namespa
     return outputs.picture(suffix, overlay)
 
 
+def check(arguments: Namespace, tell: Tell) -> Result:
+    inputs = {"log": arguments.log, "model": arguments.model}
+    files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
+    for file in files:
+        _check_output(file, _CHECK_SUFFIXES, **inputs)
+    if deviations := arguments.deviations and arguments.deviations.expanduser():
+        _check_output(deviations, _TABLE_SUFFIXES, **inputs)
+        if deviations.resolve() in map(Path.resolve, files):
+            raise OptionError("-o and --deviations name the same file. Give each its own.")
+        files.append(deviations)
+    model = opened_model(arguments.model)
+
+    opened = _open(arguments, tell, lazy=False)
+    timeline = timeline_of(opened.log, opened.keys)
+    process = given_model(model, timeline.variants, dict(arguments.labels), arguments.pool)
+    result = conformance_of(checked_alignment(process, timeline.variants), timeline)
+    sheets = {"Cases": result.cases, "Deviations": result.deviations, "Summary": result.summary}
+    for file in files:
+        tables = {"Deviations": result.deviations} if file is deviations else sheets
+        with _status("writing"):
+            if file.suffix.lower() == ".csv":
+                write_whole(file, csv_of(next(iter(tables.values()))))
+            else:
+                write_whole(file, workbook_of(tables))
+    return results.of_check(result, files, arguments.fail_under)
+
+
 def evaluate(arguments: Namespace, tell: Tell) -> Result:
-    model = read_model(arguments.model.expanduser())
+    model = opened_model(arguments.model)
     opened = _open(arguments, tell)
-    result = evaluation.evaluate(opened.log, model, method=arguments.method, **asdict(opened.keys))
+    options = {"method": arguments.method, "labels": dict(arguments.labels), "pool": arguments.pool}
+    result = evaluation.evaluate(opened.log, model, **options, **asdict(opened.keys))
     return results.of_evaluation(result)
 
 
@@ -92,7 +126,7 @@ def compare(arguments: Namespace, tell: Tell) -> Result:
     return results.of_comparison(table)
 
 
-COMMANDS = {"discover": discover, "evaluate": evaluate, "compare": compare}
+COMMANDS = {"discover": discover, "check": check, "evaluate": evaluate, "compare": compare}
 
 
 def _open(arguments: Namespace, tell: Tell, lazy: bool = True) -> OpenedLog:

@@ -9,12 +9,15 @@ from typing import Any
 
 import pandas as pd
 
+from pm4py_bonita.api.checking import Conformance
 from pm4py_bonita.cli.wording import printable
 from pm4py_bonita.conformance.measures import Evaluation
+from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons, Step
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted
 from pm4py_bonita.report import wording
+from pm4py_bonita.report.conformance_view import conformance_lines
 
 _NAMED = 3  # of the things left out, so many are named in the text
 
@@ -23,6 +26,7 @@ _NAMED = 3  # of the things left out, so many are named in the text
 class Result:
     text: str
     data: Mapping[str, Any]
+    passes: bool = True
 
 
 def of_discovery(graph: FlowGraph, reasons: Reasons, files: Sequence[Path]) -> Result:
@@ -101,6 +105,26 @@ def _arrow(step: Step) -> str:
 def _first_few(items: Sequence[str]) -> str:
     more = f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
     return ", ".join(items[:_NAMED]) + more
+
+
+def of_check(result: Conformance, files: Sequence[Path], least_share: float | None) -> Result:
+    lines = conformance_lines(result.cases, result.summary, result.pool)
+    lines += [f"Wrote {', '.join(map(str, files))}."] * bool(files)
+    passes = least_share is None or result.fitting_cases >= least_share
+    if least_share is not None and not passes:
+        lines.append(f"Failed: fewer than {100 * least_share:g}% of the cases fit.")
+    data = {
+        "cases": len(result.cases),
+        "deviating_cases": int((~result.cases["fits"]).sum()),
+        "fitting_cases": result.fitting_cases,
+        "fitness": result.fitness,
+        "deviations": len(result.deviations),
+        "summary": result.summary.rename(columns={ACTIVITY: "activity"}).to_dict("records"),
+        "pool": result.pool,
+        "passed": passes,
+        "files": [str(file) for file in files],
+    }
+    return Result("\n".join(map(printable, lines)), data, passes)
 
 
 def of_evaluation(evaluation: Evaluation) -> Result:

@@ -7,6 +7,8 @@ import re
 from pm4py_bonita.errors import LogError, ModelError, OptionError
 
 _PHRASES = {
+    "with labels": "with --label TASK ACTIVITY",
+    "labels names": "--label names",
     "say whether the day comes first with day_first": "say --day-first or --month-first",
     "drop day_first": "drop --day-first or --month-first",
     "read the file with read_log(..., day_first=...)": "say --day-first or --month-first",
@@ -19,7 +21,7 @@ _OPTION = re.compile(
         (?:activity|timestamp|case_id|start_timestamp|lifecycle)_key
         | date_format | day_first | row_order | noise_threshold | overlay(?==)
         # These are plain words too, and name an option only after "with" or as the subject.
-        | (?: (?<=with\ ) | ^ ) (?:encoding|separator|sheet|timeout)
+        | (?: (?<=with\ ) | ^ ) (?:encoding|separator|sheet|timeout|pool)
       )\b (?P<value>=)?
     """,
     re.VERBOSE,

@@ -10,7 +10,7 @@ from math import fsum, nan, sqrt
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.aligner import Alignment
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.language import START, Language
+from pm4py_bonita.model.language import START
 
 
 @dataclass(frozen=True)
@@ -38,17 +38,17 @@ def by_alignments(aligned: AlignedLog) -> Accuracy:
     return Accuracy(
         fitness=1 - misfit / variants.cases,
         fitting_cases=sum(n for alignment, n in weighted if not alignment.cost) / variants.cases,
-        precision=_precision(aligned.language, weighted),
+        precision=_precision(aligned, weighted),
         generalization=_generalization(aligned.graph, weighted),
     )
 
 
-def _precision(language: Language, weighted: Sequence[tuple[Alignment, int]]) -> float:
+def _precision(aligned: AlignedLog, weighted: Sequence[tuple[Alignment, int]]) -> float:
     """Of the moves that the model allows after each prefix of a run, the share that runs take.
 
     A prefix weighs as much as the cases that pass it, and to end the case is a move too.
     """
-    nodes = language.graph.nodes
+    nodes, language = aligned.graph.nodes, aligned.language
     states, visits = [START], [0]
     longer: list[dict[str, int]] = [{}]  # for each prefix, those with one more label
     ends = set()

@@ -5,19 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from pm4py_bonita.conformance.aligner import Aligner, Alignment
+from pm4py_bonita.conformance.aligner import Aligner, Alignment, Move
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.language import Language
+from pm4py_bonita.model.process import Core, Process
 
 
 @dataclass(frozen=True)
 class AlignedLog:
-    graph: FlowGraph
+    process: Process
     variants: Variants
     alignments: tuple[Alignment, ...]  # one for each of `variants.traces`
     shortest_run: int  # the fewest tasks that a case can do, which fitness is measured against
-    language: Language  # of the graph, with the states that aligning has found already
+    language: Language  # of the core, with the states that aligning has found already
+
+    @property
+    def graph(self) -> FlowGraph:
+        """What the alignments' nodes and flows are indexes into."""
+        return self.process.graph
 
     def weighted(self) -> Iterator[tuple[Alignment, int]]:
         """Each alignment with its number of cases."""
@@ -25,11 +31,26 @@ class AlignedLog:
 
 
 def align_log(
-    graph: FlowGraph, variants: Variants, advance: Callable[[float], object] = lambda traces: None
+    model: FlowGraph | Process,
+    variants: Variants,
+    advance: Callable[[float], object] = lambda traces: None,
 ) -> AlignedLog:
-    """Align each trace optimally. The graph must be sound. `advance` is told of each trace done."""
-    aligner, alignments = Aligner(graph), []
+    """Align each trace optimally. The model must be sound. `advance` is told of each trace done."""
+    process = Process(model, Core(model)) if isinstance(model, FlowGraph) else model
+    assert process.core is not None
+    aligner, alignments = Aligner(process.core.graph), []
     for trace in variants.traces:
-        alignments.append(aligner.align([variants.activities[code] for code in trace]))
+        alignment = aligner.align([variants.activities[code] for code in trace])
+        alignments.append(_as_drawn(alignment, process.core))
         advance(1)
-    return AlignedLog(graph, variants, tuple(alignments), aligner.align(()).cost, aligner.language)
+    return AlignedLog(
+        process, variants, tuple(alignments), aligner.align(()).cost, aligner.language
+    )
+
+
+def _as_drawn(alignment: Alignment, core: Core) -> Alignment:
+    if core.tasks is None or core.flows is None:
+        return alignment
+    moves = (Move(at, None if node is None else core.tasks[node]) for at, node in alignment.moves)
+    flows = (flow for each in alignment.flows for flow in core.flows[each])
+    return Alignment(alignment.cost, tuple(moves), tuple(flows))

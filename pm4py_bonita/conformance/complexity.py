@@ -9,15 +9,31 @@ from math import nan
 import networkx as nx
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.process import Process
+from pm4py_bonita.model.simplify import with_explicit_gateways
 
 
 def control_flow_complexity(graph: FlowGraph) -> int:
-    """One for each flow out of an exclusive split, and one for each parallel split."""
+    """The ways in which the splits can go, as Cardoso counts them."""
     return sum(
-        1 if node.kind is Kind.PARALLEL else len(following)
-        for node, following in zip(graph.nodes, graph.successors, strict=True)
-        if len(following) > 1
+        {Kind.PARALLEL: 1, Kind.INCLUSIVE: 2**ways - 1}.get(node.kind, ways)
+        for node, ways in zip(graph.nodes, map(len, graph.successors), strict=True)
+        if ways > 1
     )
+
+
+def as_counted(process: Process) -> FlowGraph:
+    """With every split and join drawn as a gateway, no style looks simpler than another.
+
+    However many end events a scope has, they count as one, with one join before it.
+    """
+    graph, onward = process.graph, dict[int, int]()
+    for node, element in reversed(list(enumerate(process.elements))):
+        if element is None and graph.nodes[node].kind is Kind.INCLUSIVE:
+            onward[node] = onward.get(after := graph.successors[node][0], after)
+    kept = {old: new for new, old in enumerate(sorted({*range(len(graph.nodes))} - onward.keys()))}
+    flows = ((kept[a], kept[onward.get(b, b)]) for a, b in graph.flows if a in kept)
+    return with_explicit_gateways(FlowGraph(tuple(graph.nodes[n] for n in kept), tuple(flows)))
 
 
 def structuredness(graph: FlowGraph) -> float:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from pm4py_bonita.conformance.accuracy import Accuracy, by_alignments
 from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.conformance.complexity import control_flow_complexity, structuredness
+from pm4py_bonita.conformance.complexity import as_counted, control_flow_complexity, structuredness
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.simplify import with_explicit_gateways
-from pm4py_bonita.model.soundness import flaw
+from pm4py_bonita.model.process import Process, process_of
 
 METHODS = ("alignments", "token_replay")
 
@@ -27,7 +26,7 @@ class Evaluation:
     :ivar f_score: the harmonic mean of fitness and precision.
     :ivar generalization: high when every part of the model is used often.
     :ivar size: the number of nodes.
-    :ivar cfc: control-flow complexity: the branches of choices, plus the parallel splits.
+    :ivar cfc: control-flow complexity: the ways in which the splits can go.
     :ivar structuredness: the share of nodes in well-structured fragments.
     :ivar sound: whether every case can finish cleanly, and every task can happen.
     :ivar flaw: why the model is not sound, or None.
@@ -51,13 +50,13 @@ def check_method(method: object) -> None:
 
 
 def measure(aligned: AlignedLog) -> Evaluation:
-    return evaluation_of(aligned.graph, by_alignments(aligned))
+    return evaluation_of(aligned.process, by_alignments(aligned))
 
 
-def evaluation_of(graph: FlowGraph, accuracy: Accuracy) -> Evaluation:
+def evaluation_of(model: FlowGraph | Process, accuracy: Accuracy) -> Evaluation:
     """Add the measures that need no log."""
-    # With every split and join drawn as a gateway, no style looks simpler than another.
-    drawn, reason = with_explicit_gateways(graph), flaw(graph)
+    process = process_of(model) if isinstance(model, FlowGraph) else model
+    drawn, reason = as_counted(process), process.flaw
     return Evaluation(
         **vars(accuracy),
         f_score=accuracy.f_score,

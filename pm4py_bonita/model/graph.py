@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 
 Flow = tuple[int, int]
+
+# The name of a flow with a condition, and the count that `write_bpmn` may have added.
+CONDITION = re.compile(r"(if .* chosen(?: last time)?)(?: \(\d+\))?", re.DOTALL)
 
 
 class Kind(Enum):
@@ -15,6 +19,9 @@ class Kind(Enum):
     TASK = "task"
     EXCLUSIVE = "exclusive"
     PARALLEL = "parallel"
+    # Only the outline of a drawn model has these two. See `drawn/outline.py`.
+    INCLUSIVE = "inclusive"
+    EVENT = "event"
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,7 @@ class Node:
 
     @property
     def is_gateway(self) -> bool:
-        return self.kind in (Kind.EXCLUSIVE, Kind.PARALLEL)
+        return self.kind in (Kind.EXCLUSIVE, Kind.PARALLEL, Kind.INCLUSIVE)
 
 
 @dataclass(frozen=True)

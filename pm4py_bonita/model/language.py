@@ -9,6 +9,7 @@ from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.token_game import Marking, Step, TokenGame
 
 START = 0
+_FEW_COPIES = 8  # an unfolded model has thousands of tasks for a label, and few are near
 
 
 class Language:
@@ -87,6 +88,9 @@ class Language:
 
     def _find_steps(self, marking: Marking, label: str | None) -> list[Step]:
         nodes = self.nodes_of.get(label, ())
+        if len(nodes) > _FEW_COPIES:
+            near = self.game.within_reach(marking)
+            nodes = sorted(node for node in near if self._label_of[node] == label)
         return [step for node in nodes for step in self.game.fire(marking, node)]
 
     def _find_state(self, state: int, label: str) -> int | None:

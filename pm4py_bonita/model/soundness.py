@@ -14,8 +14,27 @@ from dataclasses import dataclass
 from functools import reduce
 from itertools import count
 from operator import and_
+from typing import Literal, NamedTuple
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
+
+_WORDS = {
+    "entered": "a flow enters the start",
+    "left": "a flow leaves the end",
+    "unreached": "no path leads from the start to {}",
+    "dead end": "no path leads from {} to the end",
+    "endless": "a case that reaches {} can never finish",
+    "starves": "{} can wait for a branch that never arrives",
+    "twice": "parallel branches reach {} without being joined, so it is passed twice",
+}
+
+
+class Fault(NamedTuple):
+    problem: Literal["entered", "left", "unreached", "dead end", "endless", "starves", "twice"]
+    node: int
+
+    def in_words(self, node: str) -> str:
+        return _WORDS[self.problem].format(node)
 
 
 @dataclass(frozen=True)
@@ -43,24 +62,33 @@ def flaw(graph: FlowGraph) -> str | None:
     Sound: every case can finish, leaves nothing behind, and every node is of use to some case.
     Safe: no flow ever holds two tokens. Of several flaws, one is named.
     """
+    for kind in (Kind.START, Kind.END):
+        if (found := sum(node.kind is kind for node in graph.nodes)) != 1:
+            return f"the model has {found} {kind.value} events instead of one"
+    fault = fault_of(graph)
+    return None if fault is None else fault.in_words(_describe(graph, fault.node))
+
+
+def fault_of(graph: FlowGraph) -> Fault | None:
+    """What `flaw` puts into words, for a graph with one start and one end."""
     verdict = _examine(graph)
-    return verdict if isinstance(verdict, str) else None
+    return verdict if isinstance(verdict, Fault) else None
 
 
 def simultaneous_tasks(graph: FlowGraph) -> set[tuple[int, int]] | None:
     """The pairs `a < b` of task nodes that can run at the same time. None for a flawed model."""
     beside = _examine(graph)
-    if isinstance(beside, str):
+    if isinstance(beside, Fault):
         return None
     tasks = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
     any_task = sum(1 << task for task in tasks)
-    return {(a, b) for a in tasks for b in _members(beside[a] & any_task) if a < b}
+    return {(a, b) for a in tasks for b in members(beside[a] & any_task) if a < b}
 
 
 def simultaneous_flows(graph: FlowGraph) -> list[int]:
     """For each flow of a sound model, the nodes (as bits) that can hold a token while it does."""
     beside = _examine(graph)
-    assert not isinstance(beside, str), beside
+    assert not isinstance(beside, Fault), beside
     own_places = count(len(graph.nodes))  # as `_net_of` numbers them
     return [
         beside[next(own_places) if graph.nodes[target].kind is Kind.PARALLEL else target]
@@ -68,9 +96,9 @@ def simultaneous_flows(graph: FlowGraph) -> list[int]:
     ]
 
 
-def _examine(graph: FlowGraph) -> str | list[int]:
-    """A flaw, or else for each place the places that can hold a token while it does."""
-    if problem := _flaw_of_shape(graph):
+def _examine(graph: FlowGraph) -> Fault | list[int]:
+    """A fault, or else for each place the places that can hold a token while it does."""
+    if problem := fault_of_shape(graph):
         return problem
     if not any(node.kind is Kind.PARALLEL for node in graph.nodes):
         return [0] * len(graph.nodes)
@@ -78,30 +106,27 @@ def _examine(graph: FlowGraph) -> str | list[int]:
     avoids = _avoidable_places(net, graph.end)
     for step in net.steps:
         if not all(avoids[place] for place in step.takes):
-            return f"a case that reaches {_describe(graph, step.node)} can never finish"
+            return Fault("endless", step.node)
     for step in net.steps:
         if len(step.takes) > 1 and _can_starve(net, step, avoids, graph.start):
-            return f"{_describe(graph, step.node)} can wait for a branch that never arrives"
+            return Fault("starves", step.node)
     beside = _marked_together(net)
     for place, others in enumerate(beside):
         if others >> place & 1:
-            where = _describe(graph, net.node_at[place])
-            return f"parallel branches reach {where} without being joined, so it is passed twice"
+            return Fault("twice", net.node_at[place])
     return beside
 
 
-def _flaw_of_shape(graph: FlowGraph) -> str | None:
-    for kind in (Kind.START, Kind.END):
-        if (found := sum(node.kind is kind for node in graph.nodes)) != 1:
-            return f"the model has {found} {kind.value} events instead of one"
+def fault_of_shape(graph: FlowGraph) -> Fault | None:
+    """Whether every node is on a path from the start to the end, whatever its kind."""
     if graph.predecessors[graph.start]:
-        return "a flow enters the start"
+        return Fault("entered", graph.start)
     if graph.successors[graph.end]:
-        return "a flow leaves the end"
+        return Fault("left", graph.end)
     if (node := _first_unreached(graph.start, graph.successors)) is not None:
-        return f"no path leads from the start to {_describe(graph, node)}"
+        return Fault("unreached", node)
     if (node := _first_unreached(graph.end, graph.predecessors)) is not None:
-        return f"no path leads from {_describe(graph, node)} to the end"
+        return Fault("dead end", node)
     return None
 
 
@@ -195,14 +220,15 @@ def _marked_together(net: _Net) -> list[int]:
             beside[place] |= fresh
             if fresh >> place & 1:
                 return beside
-            for changed in (place, *_members(fresh)):
+            for changed in (place, *members(fresh)):
                 if changed != place:
                     beside[changed] |= 1 << place
                 pending.update((id(taker), taker) for taker in net.takers[changed])
     return beside
 
 
-def _members(places: int) -> Iterator[int]:
+def members(places: int) -> Iterator[int]:
+    """The bits that are set, from the highest down."""
     while places:
         highest = places.bit_length() - 1
         yield highest

@@ -99,13 +99,13 @@ class TokenGame:
             if token >= 0 and task in self._routes(token).to_task:
                 return token
         needed = self._needs(marking, past_tasks).get(task)
-        return needed.bit_length() - 1 if needed else None
+        return sorted(marking)[needed.bit_length() - 1] if needed else None
 
     def _find_needs(self, marking: Marking, past_tasks: bool) -> dict[int, int]:
-        """The nodes within reach, each with the tokens (as bits) that every way to it uses."""
+        """The nodes within reach, each with the tokens (as bits, by rank) that every way uses."""
         of_arrival = {token: 0 for token in marking if token < 0}
         of_node: dict[int, int] = {}
-        queue = [(token, 1 << token) for token in marking if token >= 0]
+        queue = [(token, 1 << rank) for rank, token in enumerate(sorted(marking)) if token >= 0]
 
         def reach(node: int, needs: int, go_on: bool) -> None:
             needs &= of_node.get(node, needs)

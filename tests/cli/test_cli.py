@@ -13,6 +13,7 @@ from support import frame_of, language, tasks_of
 
 import pm4py_bonita
 from pm4py_bonita.cli import main
+from pm4py_bonita.cli.commands import COMMANDS
 from pm4py_bonita.cli.wording import with_flags
 from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.drawing.layout import lay_out
@@ -159,7 +160,7 @@ def test_evaluate_gives_the_figures_of_the_library(bonita):
     for method in ("alignments", "token_replay"):
         expected = asdict(pm4py_bonita.evaluate(frame_of(TRACES), model, method=method))
         data = json.loads(bonita(f"evaluate log.csv m.bpmn --json --method {method}")[1])
-        assert data.pop("notes") == []
+        assert "'e'" in data.pop("notes")[0]
         assert data == pytest.approx(expected)
     assert "fitness         0.875\n" in bonita("evaluate log.csv m.bpmn")[1]
 
@@ -183,10 +184,9 @@ def test_any_label_survives_from_discover_to_evaluate(bonita):
 def test_evaluate_names_an_element_that_it_cannot_take(bonita):
     pm4py_bonita.write_bpmn(bpmn_of_tree("X('a', 'b')"), "m.bpmn")
     text = Path("m.bpmn").read_text()
-    for element in ("inclusiveGateway", "complexGateway"):
-        Path("m.bpmn").write_text(text.replace("exclusiveGateway", element))
-        code, _, err = bonita("evaluate log.csv m.bpmn")
-        assert (code, element.lower() in err.lower()) == (1, True)
+    Path("m.bpmn").write_text(text.replace("exclusiveGateway", "complexGateway"))
+    code, _, err = bonita("evaluate log.csv m.bpmn")
+    assert (code, "complex gateway" in err) == (1, True)
 
 
 def test_compare_prints_a_table_or_json(bonita):
@@ -269,7 +269,7 @@ def test_a_real_process_prints_json_and_nothing_else():
 
 
 def test_the_manual_names_every_flag_and_the_flags_cover_the_reader(bonita):
-    helps = "".join(bonita(f"{name} --help")[1] for name in ("discover", "evaluate", "compare"))
+    helps = "".join(bonita(f"{name} --help")[1] for name in COMMANDS)
     flags = set(re.findall(r"--[a-z-]+[a-z]", helps))
     manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text(encoding="utf-8")
     assert flags <= set(re.findall(r"--[a-z-]+", manual))

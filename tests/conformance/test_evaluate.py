@@ -100,7 +100,13 @@ def test_size_and_cfc(tree, size, cfc):
 def test_hidden_gateways_count():
     log = frame_of(["abd"])
     explicit = model_of("start>a>x1>b>x2>d>end", "x1>c>x2")
-    assert evaluate(log, model_of("start>a>b>d>end", "a>c>d")) == evaluate(log, explicit)
+    assert evaluate(log, model_of("start>a>x1>b>d>end", "x1>c>d")) == evaluate(log, explicit)
+
+
+def test_two_flows_out_of_a_task_are_parallel():
+    log = frame_of(["abcd", "acbd"])
+    explicit = model_of("start>a>+1>b>+2>d>end", "+1>c>+2")
+    assert evaluate(log, model_of("start>a>b>+2>d>end", "a>c>+2")) == evaluate(log, explicit)
 
 
 @given(trees(leaves=10))
@@ -163,6 +169,6 @@ def test_what_cannot_be_measured_is_named():
         evaluate(model, log)
     with pytest.raises(TypeError, match="convert_to_bpmn"):
         evaluate(log, pm4py.convert_to_petri_net(model))
-    model.add_node(BPMN.InclusiveGateway())
-    with pytest.raises(ModelError, match="InclusiveGateway"):
+    model.add_node(BPMN.SubProcess(id="inner"))
+    with pytest.raises(ModelError, match="inner"):
         evaluate(log, model)

@@ -1,0 +1,50 @@
+"""Why a drawn model is not sound, in words that let its author find the place and mend it."""
+
+from __future__ import annotations
+
+from pm4py_bonita.model.drawn.outline import Outline
+from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.soundness import Fault
+
+_FIXES = {
+    "unreached": "Lead a flow to it from a start event, or delete it",
+    "dead end": "Lead a flow from it to an end event, or delete it",
+    "endless": "Give the loop there a way out for every branch",
+    "starves": "Join with the kind of gateway that split the branches",
+    "twice": "Join those branches with a parallel or inclusive gateway first",
+}
+
+
+def in_words(fault: Fault, outline: Outline) -> str:
+    node = _culprit(fault, outline)
+    return f"{fault.in_words(described(node, outline))}. {_FIXES[fault.problem]}"
+
+
+def described(node: int, outline: Outline) -> str:
+    """An element with no name is placed by the nearest one before it that has a name."""
+    element = outline.elements[node]
+    if element is not None and element.name.strip():
+        return f"the {element}"
+    near, seen = [node], {node}
+    for other in near:
+        if (named := outline.elements[other]) and named.name.strip() and named != element:
+            return f"the {element or 'end'} after the {named}"
+        near += [each for each in outline.graph.predecessors[other] if each not in seen]
+        seen.update(outline.graph.predecessors[other])
+    return f"the {element or 'start event'}"
+
+
+def _culprit(fault: Fault, outline: Outline) -> int:
+    """A loose end cuts off all that hangs on it. Name the loose end itself."""
+    graph = outline.graph
+    if fault.problem not in ("unreached", "dead end"):
+        return fault.node
+    onward = graph.predecessors if fault.problem == "unreached" else graph.successors
+    cut_off, seen = [fault.node], {fault.node}
+    for node in cut_off:
+        cut_off += [each for each in onward[node] if each not in seen]
+        seen.update(onward[node])
+    drawn = [node for node in cut_off if outline.elements[node]]
+    loose = [node for node in drawn if not onward[node]]
+    tasks = [node for node in drawn if graph.nodes[node].kind is Kind.TASK]
+    return (loose or tasks or drawn or cut_off)[0]

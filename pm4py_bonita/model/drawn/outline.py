@@ -1,0 +1,138 @@
+"""A drawn process in a few kinds of node, each with one rule for its tokens."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import networkx as nx
+
+from pm4py_bonita.errors import ModelError
+from pm4py_bonita.model.drawn.elements import Element
+from pm4py_bonita.model.graph import FlowGraph, Kind, Node
+
+MOST_NODES = 100_000
+
+# When an inclusive split takes a flow: as it likes, each time, or where it takes none by choice.
+Role = Literal["chosen", "always", "default"]
+
+
+class Outlet(NamedTuple):
+    """A flow that has no target yet. `id` is that of the drawn flow that it stands for, if any."""
+
+    node: int
+    id: str = ""
+    role: Role = "chosen"
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A graph, and the rules that a `FlowGraph` has no words for.
+
+    An inclusive join waits as BPMN says. A *collector* is the inclusive join that nobody draws:
+    it takes the tokens that have ended, and passes one on when no more can come.
+    """
+
+    graph: FlowGraph
+    elements: tuple[Element | None, ...]  # for each node, what it stands for or helps
+    outlets: tuple[Outlet, ...]  # for each flow
+    waits: frozenset[int]  # the silent nodes at which time passes, as it does at a task
+    cancels: Mapping[int, frozenset[int]]  # a node removes the tokens on their way into these
+    collects: Mapping[int, frozenset[int]]  # a collector waits for the tokens bound for these
+    # The nodes that an event starts beside its host, by the first. One round runs at a time.
+    handlers: Mapping[int, frozenset[int]]
+
+    @cached_property
+    def flows_in(self) -> list[list[int]]:
+        return self._flows_by(end=1)
+
+    @cached_property
+    def flows_out(self) -> list[list[int]]:
+        return self._flows_by(end=0)
+
+    def forks(self, node: int) -> bool:
+        kind = self.graph.nodes[node].kind
+        return kind in (Kind.PARALLEL, Kind.INCLUSIVE) and len(self.flows_out[node]) > 1
+
+    def flows_by_role(self, split: int) -> list[list[int]]:
+        """The flows out of a split that are always taken, those chosen, and the default."""
+        flows, roles = self.flows_out[split], ("always", "chosen", "default")
+        return [[flow for flow in flows if self.outlets[flow].role == role] for role in roles]
+
+    def _flows_by(self, end: int) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.graph.nodes]
+        for flow, ends in enumerate(self.graph.flows):
+            found[ends[end]].append(flow)
+        return found
+
+
+@dataclass
+class OutlineDraft:
+    """An `Outline` under construction. The nodes of a scope get consecutive numbers."""
+
+    nodes: list[Node] = field(default_factory=list)
+    elements: list[Element | None] = field(default_factory=list)
+    flows: list[tuple[Outlet, int]] = field(default_factory=list)
+    drawn: set[int] = field(default_factory=set)  # the nodes that are no mere helpers
+    escapes: set[int] = field(default_factory=set)  # where a token leaves a scope, but by its end
+    waits: set[int] = field(default_factory=set)
+    cancels: dict[int, range] = field(default_factory=dict)
+    collects: dict[int, frozenset[int]] = field(default_factory=dict)
+    handlers: dict[int, frozenset[int]] = field(default_factory=dict)
+
+    def add(self, kind: Kind, element: Element | None, label: str = "") -> int:
+        if len(self.nodes) == MOST_NODES:
+            raise ModelError(
+                f"The model has more than {MOST_NODES:,} nodes. Check a part of it at a time."
+            )
+        self.nodes.append(Node(kind, label))
+        self.elements.append(element)
+        return len(self.nodes) - 1
+
+    def connect(self, source: int | Outlet, target: int) -> None:
+        self.flows.append((source if isinstance(source, Outlet) else Outlet(source), target))
+
+    def chain(self, *nodes: int) -> None:
+        for source, target in pairwise(nodes):
+            self.connect(source, target)
+
+    def since(self, first: int) -> range:
+        return range(first, len(self.nodes))
+
+    def finished(self, conditions: Mapping[str, str]) -> Outline:
+        """`conditions` has words for some of the drawn flows."""
+        kept = self._needed()
+        new = {old: index for index, old in enumerate(kept)}
+        flows = [(o._replace(node=new[o.node]), new[to]) for o, to in self.flows if o.node in new]
+
+        def renumbered(nodes: Iterable[int]) -> frozenset[int]:
+            return frozenset(new[node] for node in nodes if node in new)
+
+        def each_renumbered(rule: Mapping[int, Collection[int]]) -> dict[int, frozenset[int]]:
+            sets = {nodes: renumbered(nodes) for nodes in set(rule.values())}
+            return {new[node]: sets[nodes] for node, nodes in rule.items() if node in new}
+
+        graph = FlowGraph(
+            tuple(self.nodes[node] for node in kept),
+            tuple((outlet.node, target) for outlet, target in flows),
+            tuple((f, conditions[o.id]) for f, (o, _) in enumerate(flows) if o.id in conditions),
+        )
+        return Outline(
+            graph,
+            tuple(self.elements[node] for node in kept),
+            tuple(outlet for outlet, _ in flows),
+            renumbered(self.waits),
+            each_renumbered(self.cancels),
+            each_renumbered(self.collects),
+            each_renumbered(self.handlers),
+        )
+
+    def _needed(self) -> list[int]:
+        """Without the helpers that nothing leads to, as the exit of a part that only throws."""
+        network = nx.DiGraph((outlet.node, target) for outlet, target in self.flows)
+        ends = [i for i, node in enumerate(self.nodes) if node.kind in (Kind.START, Kind.END)]
+        network.add_nodes_from(sources := {*ends, *self.drawn})
+        return sorted(node for layer in nx.bfs_layers(network, list(sources)) for node in layer)
