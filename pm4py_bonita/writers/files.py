@@ -7,6 +7,7 @@ import os
 import shutil
 import uuid
 from pathlib import Path
+from typing import BinaryIO
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -17,6 +18,8 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     if not target.parent.is_dir():
         message = "The folder does not exist; create it first"
         raise FileNotFoundError(errno.ENOENT, message, str(target.parent))
+    if target.is_file():  # replacing a file would get round its permissions
+        os.close(os.open(target, os.O_WRONLY))
 
 
 def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
@@ -27,16 +30,46 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
         target.write_bytes(data)
         return
     target = target.resolve()  # write through a link, as open() does
+    try:
+        try:
+            _replace(target, data)
+        except PermissionError:  # the folder takes no new file
+            if not target.exists():
+                raise
+            _overwrite(target, data)
+    except OSError as error:  # name the caller's file, not the draft
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
+def _replace(target: Path, data: bytes) -> None:
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
+            _store(stream, data)
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    except OSError as error:  # name the caller's file, not the draft
-        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _overwrite(target: Path, data: bytes) -> None:
+    """The file keeps its room on the disk until the end, so the old content can be put back."""
+
+    def put(content: bytes) -> None:
+        with target.open("r+b") as stream:
+            _store(stream, content)
+            stream.truncate()
+
+    old = target.read_bytes()
+    try:
+        put(data)
+    except BaseException:
+        put(old)
+        raise
+
+
+def _store(stream: BinaryIO, data: bytes) -> None:
+    stream.write(data)
+    stream.flush()
+    os.fsync(stream.fileno())
