@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 # For each option, groups of names from the surest to the vaguest. Case, spaces and punctuation
-# do not count. Two columns from one group leave the choice to the user.
+# do not count. Two columns from one group leave the choice to their content.
 _USUAL = {
     "case_id_key": (
         "caseconceptname",
@@ -32,9 +33,23 @@ _USUAL = {
     ),
     "lifecycle_key": (
         "lifecycletransition",
-        "lifecycle lifecycleid",
+        "lifecycle lifecycleid lifecyclestate",
         "transition registrationtype eventtype type status state",
     ),
+}
+
+# Hints for a choice by content. Accents do not count either.
+_FILLER = "(?:id|no?|nr|num|number|nummer|numero|key|code|ref|name|nom|nombre|naam|de|del|du|l|la)*"
+_WORDS = {
+    "case_id_key": f"{_FILLER}(?:case|caso|cas|fall|zaak|arende|sag|sak|sprawa|案例){_FILLER}",
+    "activity_key": f"{_FILLER}(?:a[ck]?t+i[vw]i[dt](?:y|at|aet|e|eit|ad|ade|a|et)|活动){_FILLER}",
+    "resource": f"(?:org)?(?:resource|ressource|recurso|risorsa|user|benutzer|usuario|utilisateur"
+    f"|bearbeiter|employee|agent|operator|owner|role|rolle|team|group|department|.*by){_FILLER}",
+    "start": ".*(?:start|begin|debut|inici|inizio|anfang|开始|開始).*|from|von|van|desde",
+    "end": ".*(?:end|fin|complet|stop|fim|eind|slut|结束|終了).*|to|bis|tot|hasta",
+    "duration": ".*(?:dura[tczd]|dauer|duree|duur|elapsed|spent|length).*",
+    "sorting": "(?:event|activity)?(?:sort(?:ing|order|index|ierung)?|seq(?:uence)?|sequenz"
+    f"|secuencia|reihenfolge|volgorde|ordinal){_FILLER}",
 }
 
 
@@ -48,11 +63,24 @@ def usual_columns(option: str, columns: Iterable[str]) -> list[str]:
     >>> usual_columns("case_id_key", ["Case ID", "Activity", "case"])
     ['Case ID']
     """
+    return next(iter(usual_groups(option, columns)), [])
+
+
+def usual_groups(option: str, columns: Iterable[str]) -> list[list[str]]:
+    """All columns whose names fit `option`, from the surest group to the vaguest."""
     plains = [(column, plain(column)) for column in columns]
-    for group in _USUAL[option]:
-        if found := [column for column, name in plains if name in group.split()]:
-            return found
-    return []
+    groups = ([c for c, name in plains if name in group.split()] for group in _USUAL[option])
+    return [group for group in groups if group]
+
+
+def means(meaning: str, name: object) -> bool:
+    """Whether a name has one of the words for `meaning`, in some language.
+
+    >>> means("case_id_key", "Nº de caso"), means("case_id_key", "Case owner")
+    (True, False)
+    """
+    letters = plain(unicodedata.normalize("NFKD", str(name)))
+    return bool(re.fullmatch(_WORDS[meaning], letters))
 
 
 def named_columns(name: str, columns: Iterable[str]) -> list[str]:

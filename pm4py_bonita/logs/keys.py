@@ -10,6 +10,8 @@ TIMESTAMP = "time:timestamp"
 CASE_ID = "case:concept:name"
 START_TIMESTAMP = "start_timestamp"
 LIFECYCLE = "lifecycle:transition"
+LIFECYCLES = (LIFECYCLE, "lifecycle:state")  # XES has two models of a lifecycle
+INSTANCE = "concept:instance"
 
 
 class EventKeyOptions(TypedDict, total=False):

@@ -61,6 +61,7 @@ def warn_of_sorting(case_id_key: str, timestamp_key: str | None) -> None:
 
 def warn_of_lifecycle(name: str) -> None:
     warn(
-        f"Column {name!r} has start and complete rows, and each row counts as an event of its "
-        f"own. Pass lifecycle_key={name!r} to pair them into activities with a duration."
+        f"Column {name!r} has start and complete rows, or other steps of one activity, and each "
+        f"row counts as an event of its own. Pass lifecycle_key={name!r} to pair them into "
+        "activities with a duration."
     )

@@ -12,8 +12,16 @@ import pandas as pd
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.reading import FileLog, load
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
-from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.keys import (
+    ACTIVITY,
+    CASE_ID,
+    INSTANCE,
+    LIFECYCLE,
+    START_TIMESTAMP,
+    TIMESTAMP,
+    Keys,
+)
+from pm4py_bonita.logs.tables.lifecycle import needs_pairing
 from pm4py_bonita.logs.tables.table import check_durations
 from pm4py_bonita.phrases import counted, quoted
 
@@ -50,14 +58,14 @@ def open_log(
     keys, remarks = _choose_durations(loaded, options, durations)
     if loaded.found.timestamp_key is None:
         keys = replace(keys, timestamp_key=None)
-        remarks.append("Events are taken in the order of their rows, without timestamps.")
+        remarks.append(f"Events are taken in {loaded.order_without_times}, without timestamps.")
     log = _with_empty_traces(loaded) if loaded.empty_traces else loaded.frame
     return OpenedLog(log, keys, (*notes, *remarks))
 
 
 def _choose_durations(loaded: FileLog, options: ReadOptions, auto: bool) -> tuple[Keys, list[str]]:
     frame, found = loaded.frame, loaded.found
-    paired = LIFECYCLE in frame and has_start_and_complete(frame[LIFECYCLE].unique())
+    paired = LIFECYCLE in frame and needs_pairing(frame[LIFECYCLE].unique())
     if options.lifecycle_key or (auto and paired and not options.start_timestamp_key):
         source = f"the start and complete rows of column {quoted(found.lifecycle_key)}"
         return Keys(lifecycle_key=LIFECYCLE), [f"Using durations, from {source}."]
@@ -77,7 +85,8 @@ def _with_empty_traces(loaded: FileLog) -> Any:
     from pm4py.objects.log.obj import Event, EventLog, Trace
 
     frame: pd.DataFrame = loaded.frame
-    wanted = [name for name in (ACTIVITY, TIMESTAMP, START_TIMESTAMP, LIFECYCLE) if name in frame]
+    parts = (ACTIVITY, TIMESTAMP, START_TIMESTAMP, LIFECYCLE, INSTANCE)
+    wanted = [name for name in parts if name in frame]
     traces: dict[str, Any] = {}
     for case, event in zip(frame[CASE_ID], frame[wanted].to_dict("records"), strict=True):
         if case not in traces:

@@ -17,11 +17,11 @@ import polars as pl
 
 from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.keys import LIFECYCLE, Keys
+from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.limits import check_activities, check_case_length
 from pm4py_bonita.logs.tables.dates import ISO_FORMATS, iso_format_of
 from pm4py_bonita.logs.tables.labels import text_of
-from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.tables.lifecycle import needs_pairing, standard_column
 from pm4py_bonita.logs.tables.table import settle_keys
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.phrases import quoted
@@ -85,8 +85,8 @@ def _coded_batches(log: pl.LazyFrame, keys: Keys, codes: dict[Any, int]) -> Iter
         if schema[name].is_nested() or schema[name] == pl.Object:
             raise messages.compound_values(name)
     columns = {part: _plain(log, name) for part, name in sources.items()}
-    if LIFECYCLE in schema:
-        columns["step"] = _plain(log, LIFECYCLE)
+    if lifecycle := standard_column(schema):
+        columns["step"] = _plain(log, lifecycle)
     table, steps, date_format = log.select(**columns), set(), None
 
     for batch in table.collect_batches(chunk_size=PART_EVENTS // 2, maintain_order=True):
@@ -108,8 +108,8 @@ def _coded_batches(log: pl.LazyFrame, keys: Keys, codes: dict[Any, int]) -> Iter
         coding = pl.Series([codes[value] for value in values], dtype=pl.UInt16)
         coded = batch["activity"].replace_strict(values, coding, return_dtype=pl.UInt16)
         yield batch.select(list(sources)).with_columns(coded)
-    if has_start_and_complete(steps):
-        messages.warn_of_lifecycle(LIFECYCLE)
+    if lifecycle and needs_pairing(steps):
+        messages.warn_of_lifecycle(lifecycle)
 
 
 def _plain(log: pl.LazyFrame, name: str) -> pl.Expr:

@@ -9,11 +9,11 @@ from pyspark.sql import functions as sql
 
 from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.keys import LIFECYCLE, TIMESTAMP, Keys
+from pm4py_bonita.logs.keys import TIMESTAMP, Keys
 from pm4py_bonita.logs.limits import check_activities, check_case_length
 from pm4py_bonita.logs.tables.dates import ISO_FORMATS
 from pm4py_bonita.logs.tables.labels import text_of
-from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.tables.lifecycle import needs_pairing, standard_column
 from pm4py_bonita.logs.tables.table import settle_keys
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.phrases import counted, quoted
@@ -50,10 +50,10 @@ def count_variants(log: DataFrame, keys: Keys) -> Variants:
             "taken in the order in which Spark holds the rows, which a join or a repartition can "
             "change. To fix their order, call orderBy first, or give them distinct times."
         )
-    if log.columns.count(LIFECYCLE) == 1:
-        steps = log.select(_plain(log, LIFECYCLE)).distinct().limit(_MOST_TRANSITIONS).collect()
-        if has_start_and_complete(step for (step,) in steps):
-            messages.warn_of_lifecycle(LIFECYCLE)
+    if lifecycle := standard_column(log.columns):
+        steps = log.select(_plain(log, lifecycle)).distinct().limit(_MOST_TRANSITIONS).collect()
+        if needs_pairing(step for (step,) in steps):
+            messages.warn_of_lifecycle(lifecycle)
     return variants_from_counts(counts)
 
 
@@ -73,7 +73,11 @@ def _moment(events: DataFrame) -> Column:
     if not isinstance(events.schema["time"].dataType, types.StringType):
         return time
     text = sql.trim(time)
-    return sql.when(text.rlike("|".join(ISO_FORMATS.values())), sql.try_to_timestamp(text))
+    # Spark would take a time without an offset to be in the zone of the session.
+    whole = sql.regexp_replace(text, r"^(.{10})$", "$1T00:00")
+    whole = sql.regexp_replace(whole, r"^(.{16})$", "$1:00")
+    whole = sql.regexp_replace(whole, r"^(.{19}[.\d]*)$", "$1Z")
+    return sql.when(text.rlike("|".join(ISO_FORMATS.values())), sql.try_to_timestamp(whole))
 
 
 def _check(events: DataFrame, sources: dict[str, str]) -> None:

@@ -3,27 +3,36 @@
 from __future__ import annotations
 
 import importlib.util
+import re
 from collections.abc import Iterator
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
-import pyarrow.parquet
 
-from pm4py_bonita.logs.files.columns import join_dates_and_clocks, recognise
+from pm4py_bonita.errors import LogError
+from pm4py_bonita.logs.column_names import means
 from pm4py_bonita.logs.files.content import damaged, format_of, is_compressed, marked_encoding
 from pm4py_bonita.logs.files.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
 from pm4py_bonita.logs.files.grid import SPACES, appearance, column_names
+from pm4py_bonita.logs.files.guessing.columns import recognise
+from pm4py_bonita.logs.files.guessing.ties import weigh_ties
 from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.files.parquet import FAULTS, open_parquet, to_pandas
+from pm4py_bonita.logs.files.placeholders import far_days
 from pm4py_bonita.logs.files.reading import check_applicable
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.limits import check_activities
 from pm4py_bonita.logs.tables.dates import ISO_FORMATS, iso_format_of
-from pm4py_bonita.logs.tables.lifecycle import has_start_and_complete
+from pm4py_bonita.logs.tables.lifecycle import needs_pairing
+from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.times import rough_seconds, ticks_per_second
 
 LARGE_ROWS = 5_000_000
 LARGE_BYTES = 256 << 20
@@ -59,7 +68,7 @@ def scan(path: Path, options: ReadOptions, durations: bool) -> tuple[Any, Keys]:
     names = log.collect_schema().names()
     if durations and LIFECYCLE in names:
         values = log.select(LIFECYCLE).unique().collect(engine="streaming").to_series()
-        if has_start_and_complete(values):
+        if needs_pairing(values):
             raise NotLazy("durations need that")
     return log, Keys(timestamp_key=TIMESTAMP if TIMESTAMP in names else None)
 
@@ -71,38 +80,103 @@ def _head(path: Path) -> bytes:
 
 def _parquet(path: Path) -> Any:
     try:
-        return pyarrow.parquet.ParquetFile(path)
-    except (pa.ArrowException, OSError) as error:
+        return open_parquet(path)
+    except FAULTS as error:
         raise damaged("Parquet", error) from error
 
 
 def _sources(sample: pd.DataFrame, options: ReadOptions, durations: bool) -> dict[str, str]:
     """For each of pm4py's columns, the file's name for it."""
-    if not join_dates_and_clocks(sample, options).columns.equals(sample.columns):
+    try:
+        found = recognise(sample, options)
+    except LogError as error:  # the whole file may say more than its first rows
+        raise NotLazy("its columns must be told by their content") from error
+    if found.notes or found.activity is None:
+        raise NotLazy("its columns must be told by their content; options can name them")
+    if found.end and found.end.clock:
         raise NotLazy("its dates and times are in separate columns")
-    found = recognise(sample, options)
-    if durations and found.start_timestamp_key:
+    if durations and found.start:
         raise NotLazy("durations need that")
-    standard = Keys(ACTIVITY, TIMESTAMP, CASE_ID, None, LIFECYCLE)
-    pairs = zip(asdict(standard).values(), asdict(found).values(), strict=True)
-    return {name: source for name, source in pairs if name and source}
+    names = {ACTIVITY: found.activity, TIMESTAMP: found.end and found.end.name}
+    names |= {CASE_ID: found.case, LIFECYCLE: found.lifecycle}
+    sources = {name: source for name, source in names.items() if source}
+    if not options.row_order:
+        _check_ties(sample, sources, options)
+    return sources
+
+
+def _check_ties(sample: pd.DataFrame, sources: dict[str, str], options: ReadOptions) -> None:
+    """Polars leaves events that share a time in the order of their rows."""
+    others = sample.drop(columns=list(sources.values()))
+    case, activity = (pd.factorize(sample[sources[name]])[0] for name in (CASE_ID, ACTIVITY))
+    ticks = (
+        rough_seconds(sample[sources[TIMESTAMP]], options.dates) if TIMESTAMP in sources else None
+    )
+    ticks = np.zeros(len(sample)) if ticks is None else np.nan_to_num(ticks)
+    ties = weigh_ties(others, case, activity, ticks, np.lexsort((ticks, case)))
+    if ties.column or any(means("sorting", name) for name in others):
+        raise NotLazy("a column gives the order of events that share a time")
+    if ties.reverse or (np.diff(ticks) < 0).sum() > 10 * (np.diff(ticks) > 0).sum() + 1:
+        raise NotLazy("it has the newest events first")
 
 
 def _scan_parquet(path: Path, options: ReadOptions, durations: bool) -> Any:
     import polars as pl
 
+    file = _parquet(path)
     try:
-        batch = next(_parquet(path).iter_batches(_SAMPLE_ROWS))
-    except (pa.ArrowException, OSError) as error:
+        batch = next(file.iter_batches(_SAMPLE_ROWS))
+        sample = to_pandas(pa.Table.from_batches([batch]), ignore_metadata=True)
+        sources = _sources(sample, options, durations)
+        times = _Times()
+        for batch in (
+            file.iter_batches(1 << 20, columns=[sources[TIMESTAMP]]) if TIMESTAMP in sources else ()
+        ):
+            times.check(batch[0])
+    except LogError:
+        raise
+    except FAULTS as error:
         raise damaged("Parquet", error) from error
-    sample = batch.to_pandas(ignore_metadata=True)
-    sources = _sources(sample, options, durations)
-    first = sample[sources[TIMESTAMP]].iloc[0] if TIMESTAMP in sources else None
-    if isinstance(first, str) and iso_format_of(first) is None:
-        raise NotLazy("only ISO 8601 dates can be streamed")
+    zones = re.findall(r"tz=([^\]]*)", str(file.schema_arrow.types))
+    if not all(re.fullmatch(r"UTC|\w+/.+|[+-](?:0\d|1[0-2]):00", zone) for zone in zones):
+        raise NotLazy("Polars does not know its time zone")
     position = list(sample.columns).index
     columns = (pl.nth(position(source)).alias(name) for name, source in sources.items())
     return pl.scan_parquet(path, glob=False).select(columns)
+
+
+@dataclass
+class _Times:
+    """Checks a column of times, batch by batch, for what only the reader in memory deals with."""
+
+    date_format: str | None = None
+    days: set[int] = field(default_factory=set)
+
+    def check(self, times: pa.Array) -> None:
+        times = times.dictionary_decode() if pa.types.is_dictionary(times.type) else times
+        if times.null_count:
+            raise NotLazy("some of its times are missing")
+        if pa.types.is_timestamp(times.type) or pa.types.is_date(times.type):
+            days = times.to_numpy(zero_copy_only=False).astype("datetime64[D]")
+        elif pa.types.is_integer(times.type) or pa.types.is_floating(times.type):
+            days = self._days_of_numbers(times.to_numpy())
+        else:
+            days = self._days_of_text(times)
+        self.days.update(pd.unique(days.astype(np.int64)).tolist())
+        if far_days(np.array(list(self.days))).any():
+            raise NotLazy("some of its dates may be placeholders")
+
+    def _days_of_numbers(self, numbers: Numbers) -> Numbers:
+        return np.nan_to_num(numbers / (86_400 * ticks_per_second(numbers)), posinf=0, neginf=0)
+
+    def _days_of_text(self, times: pa.Array) -> Numbers:
+        with suppress(pa.ArrowException):
+            text = times.cast(pa.large_string())
+            self.date_format = self.date_format or iso_format_of(text[0].as_py())
+            if self.date_format and _all_match(text, ISO_FORMATS[self.date_format]):
+                days = pc.utf8_slice_codeunits(text, 0, 10).unique().cast(pa.date32())
+                return np.asarray(days.cast(pa.int32()))
+        raise NotLazy("only ISO 8601 dates of one precision can be streamed")
 
 
 def _scan_csv(path: Path, options: ReadOptions, durations: bool) -> Any:
@@ -117,15 +191,16 @@ def _scan_csv(path: Path, options: ReadOptions, durations: bool) -> Any:
     names = column_names(layout.header)
     sources: dict[str, str] = {}
     activities: set[str] = set()
-    date_format = None
+    times = _Times()
     for batch in _csv_batches(path, layout):
         if not sources:
             sample = batch.to_pandas().set_axis(names, axis=1)
             sources = _sources(sample.where(sample != ""), options, durations)
         cells = {n: pc.utf8_trim(batch[names.index(s)], SPACES) for n, s in sources.items()}
+        if not all(_all_match(cells[name], '^[^"\n]+$') for name in (CASE_ID, ACTIVITY)):
+            raise NotLazy("a case id or activity is missing, or holds a quote or a line break")
         if TIMESTAMP in cells:
-            date_format = date_format or iso_format_of(cells[TIMESTAMP][0].as_py())
-        _check_cells(cells, date_format)
+            times.check(cells[TIMESTAMP])
         activities |= set(cells[ACTIVITY].unique().to_pylist())
         check_activities(len(activities), sources[ACTIVITY])
     if not sources:
@@ -156,11 +231,5 @@ def _csv_batches(path: Path, layout: Layout) -> Iterator[pa.RecordBatch]:
         raise NotLazy("it is not UTF-8, or its rows differ in length") from error
 
 
-def _check_cells(cells: dict[str, pa.Array], date_format: str | None) -> None:
-    def all_match(name: str, pattern: str) -> bool:
-        return bool(pc.all(pc.match_substring_regex(cells[name], pattern)).as_py())
-
-    if not all(all_match(name, '^[^"\n]+$') for name in (CASE_ID, ACTIVITY)):
-        raise NotLazy("a case id or activity is missing, or holds a quote or a line break")
-    if TIMESTAMP in cells and not (date_format and all_match(TIMESTAMP, ISO_FORMATS[date_format])):
-        raise NotLazy("only ISO 8601 dates can be streamed")
+def _all_match(cells: pa.Array, pattern: str) -> bool:
+    return bool(pc.all(pc.match_substring_regex(cells, pattern)).as_py())

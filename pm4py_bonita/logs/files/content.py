@@ -14,10 +14,11 @@ from collections.abc import Callable
 from typing import Literal
 
 from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.logs.files.objects import SQLITE, refuse_database
 from pm4py_bonita.logs.files.options import is_encoding
 from pm4py_bonita.phrases import listed
 
-Format = Literal["XES", "CSV", "Parquet", "Excel"]
+Format = Literal["XML", "CSV", "JSON", "Parquet", "Excel"]
 
 _MARKS = {  # UTF-32 first, since its mark starts like that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,7 +29,7 @@ _MARKS = {  # UTF-32 first, since its mark starts like that of UTF-16
 }
 _COMPRESSIONS: dict[bytes, Callable[[bytes], bytes]] = {
     b"\x1f\x8b": gzip.decompress,
-    b"BZh91AY": bz2.decompress,
+    **{b"BZh%d1AY" % level: bz2.decompress for level in range(1, 10)},
     b"\xfd7zXZ": lzma.decompress,
 }
 _ZIP = b"PK\x03\x04"
@@ -50,6 +51,8 @@ def unpack(data: bytes) -> tuple[bytes, Format]:
         if inner is None:
             break
         data = inner
+    if data.startswith(SQLITE):
+        raise refuse_database(data)
     return data, format_of(data)
 
 
@@ -67,11 +70,15 @@ def format_of(head: bytes) -> Format:
             "The file is an old .xls workbook or has a password. Save it as a plain .xlsx or CSV."
         )
     text = head[:4096].decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
-    if re.match(r"<(\?xml|!--|!doctype|html|(\w+:)?log[\s>/])", text, re.IGNORECASE):
-        return "XES"
+    if re.match(r"<(\?xml|!--|!doctype|html|(\w+:)?(workflow)?log[\s>/])", text, re.IGNORECASE):
+        return "XML"
+    if re.match(r'\x1e?(\[\s*)*(\{\s*["}]|\[\s*"[^"]*"\s*,)|\[\s*\]\s*$', text):
+        return "JSON"
     control_characters = len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text))
-    if control_characters * 25 > len(text) or re.match(r'%PDF|\[?\s*\{\s*"', text):
-        raise LogError("The file is corrupt, or is none of XES, CSV, TSV, Parquet and Excel.")
+    if control_characters * 25 > len(text) or text.startswith("%PDF"):
+        raise LogError(
+            "The file is corrupt, or is none of XES, CSV, Excel, JSON, MXML and Parquet."
+        )
     return "CSV"
 
 

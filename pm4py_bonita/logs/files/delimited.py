@@ -62,12 +62,14 @@ def find_layout(head: bytes, options: ReadOptions) -> Layout:
     candidates = []
     for separator in options.separator or (declared[1] if declared else _SEPARATORS):
         rows, ends = _first_rows(lines, separator)
-        index, score = find_header(rows, options)
-        widths = Counter(len(row) for row in rows[index:] if row)
-        steady = len(rows[index]) > 1 and widths[len(rows[index])] * 2 > widths.total()
-        offset = sum(map(len, raw_lines[: ends[index]]))
-        layout = Layout(separator, rows[index], ends[index], offset)
-        candidates.append(((score, steady, len(rows[index])), layout))
+        header = find_header(rows, options)
+        cells, skipped = rows[header.row], ends[header.row]
+        if not header.is_present:
+            cells, skipped = [""] * len(cells), header.row
+        widths = Counter(len(row) for row in rows[header.row :] if row)
+        steady = len(cells) > 1 and widths[len(cells)] * 2 > widths.total()
+        layout = Layout(separator, cells, skipped, sum(map(len, raw_lines[:skipped])))
+        candidates.append(((header.keys, steady, len(cells)), layout))
     return max(candidates, key=lambda candidate: candidate[0])[1]
 
 

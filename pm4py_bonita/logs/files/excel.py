@@ -4,68 +4,156 @@ from __future__ import annotations
 
 import datetime
 import io
+import re
 import warnings
+import zipfile
 from typing import Any
 
 import pandas as pd
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.files.content import damaged
-from pm4py_bonita.logs.files.grid import HEADER_DEPTH, find_header, tidy
+from pm4py_bonita.logs.files.grid import HEADER_DEPTH, find_header, frame_of_rows
+from pm4py_bonita.logs.files.guessing.cells import looks_like_time
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.phrases import listed, quoted
+from pm4py_bonita.phrases import counted, listed, quoted
 
 Rows = list[list[str]]
+
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_FORMULA_ALONE = re.compile(rb"(?:f>|<f [^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<v></v>)?\s*</(?:\w+:)?c>")
 
 
 def read_excel(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """The cells of the sheet that holds the log, indexed by row."""
-    import openpyxl
-
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other parts that we never read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            rows = _rows(_choose_sheet(book.worksheets, options))
+            data = _transitional(data)
+            sheet, sequels = _choose_sheet(_sheets(data, values=True), options)
+            rows, formulas = _rows(sheet), _formulas_without_values(data, sheet)
     except (LogError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part raises
         raise damaged("Excel", error) from error
-    index, _ = find_header(rows[:HEADER_DEPTH], options)
-    width = max(map(len, rows))
-    padded = [row + [""] * (width - len(row)) for row in rows]
-    cells = pd.DataFrame(padded, index=pd.RangeIndex(1, len(rows) + 1, name="row"), dtype=str)
-    return tidy(cells.iloc[index + 1 :], list(cells.iloc[index]))
+    if formulas:
+        warn(
+            f"Sheet {quoted(sheet.title)} has {counted(len(formulas), 'formula')} with no stored "
+            f"value, the first in cell {formulas[0]}. They were taken as empty, and a row with "
+            "nothing else was left out. Open the file in a spreadsheet program and save it again."
+        )
+    if sequels:
+        warn(
+            f"Only sheet {quoted(sheet.title)} was read, though {listed(sequels)} may continue it: "
+            "the rows are alike, with no header. If so, join the sheets, or export them as CSV."
+        )
+    return frame_of_rows(rows, options)
 
 
-def _choose_sheet(sheets: list[Any], options: ReadOptions) -> Any:
-    names = [sheet.title for sheet in sheets]
-    if options.sheet is not None and options.sheet not in names:
-        raise LogError(f"The file has no sheet {quoted(options.sheet)}, only {listed(names)}.")
+def _sheets(data: bytes, *, values: bool) -> dict[str, Any]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs state too small a size, which would drop rows
+    return {sheet.title: sheet for sheet in book.worksheets}
+
+
+def _transitional(data: bytes) -> bytes:
+    """Strict Open XML has the same cells under other namespaces, which openpyxl does not know."""
+    with zipfile.ZipFile(io.BytesIO(data)) as strict:
+        if _STRICT not in strict.read("xl/workbook.xml"):
+            return data
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+            for name in strict.namelist():
+                part = re.sub(
+                    b"(?<=[\"'])" + re.escape(_STRICT) + rb"(\w+)/",
+                    rb"http://schemas.openxmlformats.org/\1/2006/",
+                    strict.read(name),
+                )
+                usual.writestr(name, part.replace(b' conformance="strict"', b""))
+    return copy.getvalue()
+
+
+def _choose_sheet(sheets: dict[str, Any], options: ReadOptions) -> tuple[Any, list[str]]:
+    """The sheet that looks most like a log, and the names of those that seem to continue it."""
+    if options.sheet is not None and options.sheet not in sheets:
+        raise LogError(f"The file has no sheet {quoted(options.sheet)}, only {listed(sheets)}.")
     heads = {
-        sheet: _rows(sheet, HEADER_DEPTH)
-        for sheet in sheets
-        if options.sheet in (None, sheet.title)
+        name: rows
+        for name, sheet in sheets.items()
+        if options.sheet in (None, name) and any(map(any, rows := _rows(sheet, HEADER_DEPTH)))
     }
-    scores = {
-        sheet: min(find_header(rows, options)[1], 2)
-        for sheet, rows in heads.items()
-        if any(map(any, rows))
-    }
-    if not scores:
+    if not heads:
         raise LogError("The file is empty." if options.sheet is None else "The sheet is empty.")
-    best = [sheet for sheet, score in scores.items() if score == max(scores.values())]
+    headers = {name: find_header(rows, options) for name, rows in heads.items()}
+    timed = {name: _timed_columns(rows) for name, rows in heads.items()}
+    scores = {
+        name: 2 if h.keys >= 2 else bool(timed[name]) + h.keys / 2 for name, h in headers.items()
+    }
+    best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) > 1:
         raise LogError(
-            f"The log could be on any of the sheets {listed(sheet.title for sheet in best)}. "
-            "Name one with sheet."
+            f"The log could be on any of the sheets {listed(best)}. Name one with sheet."
         )
-    return best[0]
+    width = {
+        name: max(n for row in rows for n, c in enumerate(row) if c) for name, rows in heads.items()
+    }
+    sequels = [
+        name
+        for name, header in headers.items()
+        if name != best[0]
+        and timed[name] == timed[best[0]]
+        and (width[name] == width[best[0]] if header.is_present else width[name] <= width[best[0]])
+        and (not header.is_present or _shares_values(heads[name][header.row], heads[best[0]]))
+    ]
+    return sheets[best[0]], sequels
+
+
+def _timed_columns(rows: Rows) -> set[int]:
+    filled = [row for row in rows if any(row)]
+    cells = [n for row in filled for n, cell in enumerate(row) if looks_like_time(cell)]
+    return {number for number in cells if cells.count(number) * 3 >= len(filled)}
+
+
+def _shares_values(first: list[str], rows: Rows) -> bool:
+    """A lone row cannot be told from a header, but for its values."""
+    return any(map(looks_like_time, first)) or any(
+        cell and cell == other for row in rows[1:] for cell, other in zip(first, row, strict=False)
+    )
+
+
+def _formulas_without_values(data: bytes, sheet: Any) -> list[str]:
+    """Programs that write formulas seldom work them out. Reading twice is slow, so look first."""
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        parts = (book.read(name) for name in book.namelist() if "worksheets/" in name)
+        if not any(map(_FORMULA_ALONE.search, parts)):
+            return []
+    written = _sheets(data, values=False)[sheet.title]
+    return [
+        formula.coordinate
+        for formulas, cells in zip(written.iter_rows(), sheet.iter_rows(), strict=True)
+        for formula, cell in zip(formulas, cells, strict=True)
+        if formula.data_type == "f" and cell.value is None and cell.data_type != "str"
+    ]
 
 
 def _rows(sheet: Any, most: int | None = None) -> Rows:
-    sheet.reset_dimensions()  # some programs state too small a size, which would drop rows
-    return [[_text(cell) for cell in row] for row in sheet.iter_rows(max_row=most)]
+    """A number that any cell of its column shows as 007 is 007 in all of them."""
+    rows: Rows = []
+    numbers: list[tuple[list[str], int]] = []
+    widths: dict[tuple[int, str], int] = {}
+    for cells in sheet.iter_rows(max_row=most):
+        rows.append(row := [_text(cell) for cell in cells])
+        for column, cell in enumerate(cells):
+            if cell.data_type == "n" and row[column].lstrip("-").isdigit():
+                numbers.append((row, column))
+                if not cell.number_format.strip("0"):
+                    key = column, row[column]
+                    widths[key] = max(widths.get(key, 0), len(cell.number_format))
+    for row, column in numbers if widths else ():
+        row[column] = row[column].zfill(widths.get((column, row[column]), 0))
+    return rows
 
 
 def _text(cell: Any) -> str:
@@ -75,6 +163,13 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, int | float) and not isinstance(value, bool) and value % 1 == 0:
-        padded = cell.number_format.strip("0") == ""  # shown as 007
-        return str(int(value)).zfill(len(cell.number_format) if padded else 0)
-    return str(value)
+        return str(int(value))
+    return _unescaped(value) if isinstance(value, str) and "_x" in value else str(value)
+
+
+def _unescaped(text: str) -> str:
+    """A workbook writes a carriage return as _x000D_, and an emoji may be two such halves."""
+    from openpyxl.utils.escape import unescape
+
+    halves: bytes = unescape(text).encode("utf-16", "surrogatepass")
+    return halves.decode("utf-16", "replace").replace("\r\n", "\n")

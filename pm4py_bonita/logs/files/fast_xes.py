@@ -21,15 +21,17 @@ from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 SMALL_BYTES = 1 << 20  # read sooner than a fast reader is imported
 
 _PLAIN_VALUES = {
-    "string": '[^"]*',
-    "date": r"(?:1[7-9]|2[01])\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:\d\d)",
+    "string": r'[^"\t\r\n]*',  # in XML, these three are spaces
+    "date": r"(?:1[7-9]|2[01])\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,6}0{0,3})?(?:Z|[+-]\d\d:\d\d)",
     "int": r"-?\d{1,15}",
     "float": r"-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|[nN]a[nN]",
     "boolean": "true|false",
 }
 _UNUSUAL = re.compile(
     "<(?!{}|/|event>|trace>|[?]xml|!--|log[ >]|extension |global |classifier )".format(
-        "|".join(f'{tag} key="[^"]*" value="(?:{value})"' for tag, value in _PLAIN_VALUES.items())
+        "|".join(
+            f'{tag} key="[^"\t\r\n]*" value="(?:{value})"' for tag, value in _PLAIN_VALUES.items()
+        )
     ).encode()
 )
 
@@ -42,9 +44,15 @@ def read_fast(data: bytes, check: Callable[[], None]) -> pd.DataFrame | None:
     if _UNUSUAL.search(data) or re.search(rb"</trace>\s*<event>", data):
         return None
     check()
+    # The readers would fill what an event lacks with the defaults, such as the year 1970.
+    head, trace, body = data.partition(b"<trace>")
+    head = re.sub(rb"(?s)<global [^>]*/>|<global .*?</global\s*>", b"", head)
+    if b"<global" in head or b"<global" in body:
+        return None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.xes")  # the readers go by the name
-        path.write_bytes(data)
+        with path.open("wb") as file:
+            file.writelines((head, trace, body))
         try:
             frame: pd.DataFrame = reader.import_xes(str(path))[0].to_pandas()
         except (KeyboardInterrupt, SystemExit):

@@ -6,6 +6,7 @@ import codecs
 from dataclasses import dataclass
 
 from pm4py_bonita.errors import OptionError
+from pm4py_bonita.logs.tables.times import DateOptions
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,17 @@ class ReadOptions:
             raise OptionError(f"separator must be one character such as ';': {self.separator!r}.")
         if self.encoding is not None and not is_encoding(self.encoding):
             raise OptionError(f"encoding {self.encoding!r} is unknown. One example is 'cp1250'.")
+
+    @property
+    def dates(self) -> DateOptions:
+        return DateOptions(
+            self.date_format,
+            self.day_first,
+            format_advice="name their format with date_format",
+            order_advice="say whether the day comes first with day_first, or give date_format",
+            clock_advice="add a column with the dates, take the rows as they stand with row_order, "
+            "or, if each case lies within one day, give a date_format such as '%H:%M'",
+        )
 
 
 def is_encoding(name: str) -> bool:

@@ -1,23 +1,125 @@
-"""Parquet. Columns keep their types."""
+"""Parquet, as one file or a folder of parts. Columns keep their types."""
 
 from __future__ import annotations
 
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet
 
+from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.files.content import damaged
+from pm4py_bonita.phrases import listed, quoted
+
+FAULTS = (pa.ArrowException, OSError, ValueError, KeyError, TypeError, OverflowError)
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
 def read_parquet(data: bytes) -> pd.DataFrame:
     """The table, indexed by row. What pandas saved as a named index is a column again."""
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
-        table = file.read()
-        table.validate(full=True)
-        frame: pd.DataFrame = table.to_pandas()
-    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
+        return _frame(_table(data))
+    except FAULTS as error:
         raise damaged("Parquet", error) from error
+
+
+def read_parts(folder: Path) -> pd.DataFrame:
+    """The parts that Spark, Dask or Arrow write. A folder such as `year=2024` gives a column."""
+    tables: list[Any] = []
+    for path in _parts(folder):
+        name = path.relative_to(folder)
+        try:
+            table = _table(path.read_bytes())
+        except FAULTS as error:
+            raise damaged("Parquet", f"{name}: {error}") from error
+        for key, _, value in (part.partition("=") for part in name.parent.parts if "=" in part):
+            if unquote(key) not in table.column_names:
+                cell = pa.scalar(None if value == _NO_VALUE else unquote(value), pa.string())
+                table = table.append_column(unquote(key), pa.repeat(cell, len(table)))
+        if tables and {*table.column_names} != {*tables[0].column_names}:
+            raise LogError(
+                f"The files in {folder} are not parts of one table: {quoted(name)} has the columns "
+                f"{listed(table.column_names)}, unlike the first. Name one file."
+            )
+        tables.append(table)
+    try:
+        return _frame(pa.concat_tables(tables, promote_options="permissive"))
+    except FAULTS as error:
+        raise LogError(f"The parts in {folder} differ in their types ({error}).") from error
+
+
+def open_parquet(source: Any, unit: str = "us") -> Any:
+    """In nanoseconds, the old type INT96 would wrap round after the year 2262."""
+    return pyarrow.parquet.ParquetFile(
+        source, page_checksum_verification=True, coerce_int96_timestamp_unit=unit
+    )
+
+
+def fits_nanoseconds(times: Any) -> bool:
+    return all(
+        year is None or 1677 < year < 2262 for year in pc.min_max(pc.year(times)).as_py().values()
+    )
+
+
+def to_pandas(table: Any, **options: Any) -> pd.DataFrame:
+    """What Python has no type for, such as a time of day in nanoseconds, becomes text."""
+    try:
+        frame: pd.DataFrame = table.to_pandas(**options)
+    except (pa.ArrowInvalid, ValueError, OverflowError):
+        for position, column in enumerate(table.columns):
+            try:
+                column.to_pandas()
+            except (pa.ArrowInvalid, ValueError, OverflowError):
+                table = table.set_column(
+                    position, table.field(position).name, column.cast("string")
+                )
+        frame = table.to_pandas(**options)
+    return frame
+
+
+def _parts(folder: Path) -> list[Path]:
+    if (folder / "_delta_log").exists():
+        raise LogError(
+            f"The folder {folder} is a Delta table, which keeps deleted rows among its files. "
+            "Read it with Polars or Spark, or export it."
+        )
+    parts = []
+    for path in folder.rglob("*"):
+        is_aside = any(
+            p.startswith(("_", ".")) and "=" not in p for p in path.relative_to(folder).parts
+        )
+        if path.is_file() and not is_aside and path.stat().st_size:
+            with path.open("rb") as file:
+                if file.read(4) != b"PAR1":
+                    raise LogError(
+                        f"{folder} is a folder, and {quoted(path.name)} in it is no part of a "
+                        "Parquet table. Name a log file."
+                    )
+            parts.append(path)
+    if not parts:
+        raise LogError(f"{folder} is a folder with no Parquet files. Name a log file.")
+    return sorted(parts, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), str(path)))
+
+
+def _table(data: bytes) -> Any:
+    file = open_parquet(pa.BufferReader(data))
+    table = file.read()
+    old = [column.path for column in file.schema if column.physical_type == "INT96"]
+    for name in (name for name in old if table.column_names.count(name) == 1):
+        if fits_nanoseconds(table[name]):
+            exact = open_parquet(pa.BufferReader(data), "ns").read([name])[name]
+            table = table.set_column(table.column_names.index(name), name, exact)
+    table.validate(full=True)
+    return table
+
+
+def _frame(table: Any) -> pd.DataFrame:
+    frame = to_pandas(table)
     named = [name for name in frame.index.names if name is not None and name not in frame]
     frame = frame.reset_index(named) if named else frame
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))

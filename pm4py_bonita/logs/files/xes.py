@@ -1,22 +1,24 @@
-"""XES, with the standard library's XML parser. It never opens a file or an address."""
+"""XES and MXML, with the standard library's XML parser. It never opens a file or an address."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass
+from itertools import compress
 from xml.parsers import expat
 
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.logs.files import mxml
 from pm4py_bonita.logs.files.content import damaged
 from pm4py_bonita.logs.files.fast_xes import read_fast
+from pm4py_bonita.logs.files.mxml import Attributes
+from pm4py_bonita.logs.files.objects import object_centric
 from pm4py_bonita.logs.keys import CASE_ID, TIMESTAMP
-from pm4py_bonita.phrases import counted, quoted
-
-Attributes = dict[str, Any]
+from pm4py_bonita.phrases import counted, listed, quoted
 
 _TYPES: dict[str, Callable[[pd.Series], pd.Series]] = {
     "int": pd.to_numeric,
@@ -28,16 +30,80 @@ _TYPES: dict[str, Callable[[pd.Series], pd.Series]] = {
 }
 
 
-def read_xes(data: bytes) -> tuple[pd.DataFrame, int]:
-    """The events of UTF-8 XES, with their trace's attributes; and the number of empty traces."""
+@dataclass(frozen=True)
+class XmlLog:
+    frame: pd.DataFrame  # the events, with the attributes of their traces
+    empty_traces: int
+    classifiers: dict[str, str]  # the keys of each, as they are written
+
+
+def read_xml(data: bytes) -> XmlLog:
+    """Read XES or MXML in UTF-8."""
     data = data.lstrip()
-    frame, empty_traces = read_fast(data, check=lambda: _parse(data, None)), 0
+    root, classifiers = _read_head(data)
+    empty_traces = 0
+    frame = None if root == mxml.ROOT else read_fast(data, check=lambda: _parse(data, "XES"))
     if frame is None:
-        collector = _Collector()
-        _parse(data, collector)
-        frame, empty_traces = collector.frame(), collector.lengths.count(0)
+        collector = _read_mxml(data) if root == mxml.ROOT else _read_xes(data)
+        frame, empty_traces = _frame(collector), collector.lengths.count(0)
+        if isinstance(collector, _Collector):
+            _convert(frame, collector.tags)
     frame = frame[sorted(frame.columns)]
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="event")), empty_traces
+    index = pd.RangeIndex(1, len(frame) + 1, name="event")
+    return XmlLog(frame.set_axis(index), empty_traces, classifiers)
+
+
+class _HeadEnds(Exception):
+    pass
+
+
+def _read_head(data: bytes) -> tuple[str, dict[str, str]]:
+    """The first tag and the classifiers. Only an object-centric log is read to its end."""
+    tags: list[str] = []
+    classifiers: dict[str, str] = {}
+    types: list[str | None] = []
+
+    def enter(tag: str, attributes: dict[str, str]) -> None:
+        tags.append(tag := tag.rpartition(":")[2])
+        if tags[0] not in ("log", mxml.ROOT):
+            raise LogError(f"The file is XML, but not XES or MXML: it starts with <{tag}>.")
+        if tag in ("trace", mxml.ROOT):
+            raise _HeadEnds
+        if tag == "classifier" and attributes.get("scope", "event") == "event":
+            classifiers.setdefault(attributes.get("name", ""), attributes.get("keys", ""))
+        elif tag in ("object-type", "object"):  # OCEL 2.0
+            types.append(attributes.get("name" if tag == "object-type" else "type"))
+        elif types and attributes.get("key") == "type":  # in an object of OCEL 1.0
+            types.append(attributes.get("value"))
+
+    with suppress(_HeadEnds):
+        _parse(data, "XES", StartElementHandler=enter)
+    if types:
+        raise object_centric(types)
+    return tags[0], classifiers
+
+
+def _read_xes(data: bytes) -> _Collector:
+    collector = _Collector()
+    _parse(data, "XES", StartElementHandler=collector.enter, EndElementHandler=collector.leave)
+    return collector
+
+
+def _read_mxml(data: bytes) -> mxml.MxmlCollector:
+    collector = mxml.MxmlCollector()
+    _parse(
+        data,
+        "MXML",
+        StartElementHandler=collector.enter,
+        EndElementHandler=collector.leave,
+        CharacterDataHandler=collector.text.append,
+    )
+    if len(collector.processes) > 1:
+        warn(
+            f"The file has the processes {listed(collector.processes)}, which were read as one "
+            "log. Column 'case:process' tells them apart."
+        )
+    return collector
 
 
 class _Collector:
@@ -54,8 +120,6 @@ class _Collector:
         tag = tag.rpartition(":")[2]
         parent, owner = self.open[-1] if self.open else ("", None)
         own: Attributes | None = None
-        if not self.open and tag != "log":
-            raise LogError(f"The file is XML, but not XES: it starts with <{tag}> and not <log>.")
         if tag == "trace" and parent == "log":
             self.traces.append(own := {})
             self.lengths.append(0)
@@ -76,22 +140,27 @@ class _Collector:
     def leave(self, _tag: str) -> None:
         self.open.pop()
 
-    def frame(self) -> pd.DataFrame:
-        filled = [trace for trace, length in zip(self.traces, self.lengths, strict=True) if length]
-        _name_apart(filled)
-        traces = pd.DataFrame(filled)
-        traces = traces.loc[traces.index.repeat([length for length in self.lengths if length])]
-        frame = pd.DataFrame(self.events, index=range(len(self.events)))
-        for column in traces:
-            frame[column] = traces[column].array
-        for name, tags in self.tags.items():
-            tag = "float" if tags == {"int", "float"} else min(tags) if len(tags) == 1 else ""
-            if tag in _TYPES and name in frame and name not in (CASE_ID, TIMESTAMP):
-                with suppress(ValueError):  # a value that belies its type leaves the column text
-                    typed = _TYPES[tag](frame[name])
-                    if typed.count() == frame[name].count():
-                        frame[name] = typed
-        return frame
+
+def _frame(collector: _Collector | mxml.MxmlCollector) -> pd.DataFrame:
+    lengths = [length for length in collector.lengths if length]
+    filled = list(compress(collector.traces, collector.lengths))
+    _name_apart(filled)
+    traces = pd.DataFrame(filled)
+    traces = traces.loc[traces.index.repeat(lengths)]
+    frame = pd.DataFrame(collector.events, index=range(len(collector.events)))
+    for column in traces:
+        frame[column] = traces[column].array
+    return frame
+
+
+def _convert(frame: pd.DataFrame, tags_of: dict[str, set[str]]) -> None:
+    for name, tags in tags_of.items():
+        tag = "float" if tags == {"int", "float"} else min(tags) if len(tags) == 1 else ""
+        if tag in _TYPES and name in frame and name not in (CASE_ID, TIMESTAMP):
+            with suppress(ValueError):  # a value that belies its type leaves the column text
+                typed = _TYPES[tag](frame[name])
+                if typed.count() == frame[name].count():
+                    frame[name] = typed
 
 
 def _name_apart(traces: list[Attributes]) -> None:
@@ -112,17 +181,16 @@ def _name_apart(traces: list[Attributes]) -> None:
             trace[CASE_ID] = unique
 
 
-def _parse(data: bytes, collector: _Collector | None) -> None:
-    """Without a collector, this only checks that the XML is whole."""
+def _parse(data: bytes, kind: str, **handlers: Callable[..., None]) -> None:
+    """Without handlers, this only checks that the XML is whole."""
     parser = expat.ParserCreate("utf-8")
     parser.StartDoctypeDeclHandler = _refuse_definitions
-    if collector is not None:
-        parser.StartElementHandler = collector.enter
-        parser.EndElementHandler = collector.leave
+    for name, handler in handlers.items():
+        setattr(parser, name, handler)
     try:
         parser.Parse(data, True)
     except expat.ExpatError as error:
-        raise damaged("XES", error) from error
+        raise damaged(kind, error) from error
 
 
 def _refuse_definitions(_name: str, system: str | None, _public: str | None, inline: int) -> None:

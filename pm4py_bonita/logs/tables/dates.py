@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ import pyarrow.compute as pc
 
 from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.tables.spellings import CLOCK_MARK, Spelling, read_spellings
+from pm4py_bonita.logs.tables.zones import in_utc
 from pm4py_bonita.phrases import counted, quoted
 
 Readings = dict[str, pd.Series]  # each way to read a whole column, by the order of its fields
@@ -28,14 +31,41 @@ ISO_FORMATS = {
     "%Y-%m-%d": f"{_DAY}$",
 }
 
-_MOMENT = (
-    r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?(?P<date>.+?)"
-    r"(?:(?:T|,?\s+(?:at\s+)?)(?P<hour>\d{1,2})[:.](?P<minute>\d\d)"
-    r"(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?\s*(?P<half>[ap]\.?m\.?)?"
-    r"\s*(?P<zone>Z|UTC|GMT)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)?$"
+# A time is a date, a clock and what follows. The layouts differ in where the clock can stand.
+_GAP = r"(?:[^\pL\d]+|[年月년월] ?)"
+_BEFORE_CLOCK = (
+    (rf"\D*\d{{1,4}}{_GAP}\d\d?{_GAP}\d{{1,4}}", r"[^\d+]+"),  # 31.01.2024 14:05
+    (r"\D*\d{1,4}\D+\d{1,4}", r"[^\d+]+"),  # 31 Jan 2024 14:05
+    (r"\d{8}", r"[^\d+]*"),  # 20240131T1405
+    (r"\d{6}", r"[T _-]"),  # 240131 1405
+    (r"\D*\d\d?", r"[^\d+]+"),  # Wed Jan 31 14:05:00 CET 2024
+    ("", r"\D*"),  # 14:05 31.01.2024
 )
+_CLOCKS = (  # the sign between hour, minute and second, and the digits of the last two
+    (r"(?:[:.]| ?[hHm時时点分시분] ?)?", r"\d\d"),
+    ("[-_/ ]", r"\d\d"),
+    (r"(?:[:時时点分시분] ?)", r"\d\d?"),
+)
+_LAYOUTS = [
+    rf"^(?P<date>{date})(?:(?P<gap>{gap})(?P<hour>\d\d?)(?:{sign}(?P<minute>{digits})"
+    rf"(?:{sign}(?P<second>{digits})(?:[.,:](?P<fraction>\d+))?)?)?)?(?P<rest>(?:\D.*)?)$"
+    for sign, digits in _CLOCKS
+    for date, gap in _BEFORE_CLOCK
+]
+_PROBE = 50  # values that choose the layout
 _WORDS = ("now", "today")  # pandas reads these under any format, as the time of the call
-_THREE_FIELDS = re.compile(r"(\d+|[^\W\d]+)(\W+)(\d+|[^\W\d]+)(\W+)(\d+)(\.?)")
+_THREE_FIELDS = re.compile(r"(\d+)(\D+)(\d+)(\D+)(\d+)")
+
+
+@dataclass(frozen=True)
+class _Fields:
+    """A column under one layout. Row `i` has the spelling and the days at `codes[i]`."""
+
+    codes: np.ndarray
+    spellings: list[Spelling]
+    days: dict[str, pd.DatetimeIndex]  # the readings that fit best
+    clock: pd.TimedeltaIndex  # the time of day less the offset
+    bad: np.ndarray
 
 
 def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Readings:
@@ -50,19 +80,19 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
             pc.cast(array[:10], pa.timestamp(unit, zone))  # a cast fails only at its end
             moments = pc.cast(array, pa.timestamp(unit, zone)).cast(pa.timestamp(unit, "UTC"))
             return {CERTAIN: moments.to_pandas().set_axis(text.index)}
-    spaced = pc.replace_substring_regex(array, r"\p{Zs}+", " ")
-    with_colons = pc.replace_substring_regex(spaced, r"T(\d\d)(\d\d)(\d\d)", r"T\1:\2:\3")
-    parts = pc.extract_regex(with_colons, _MOMENT)
-    clock = _since_midnight(parts, text, advice)
-    codes, dates = pd.factorize(pc.struct_field(parts, "date").to_pandas())
-    readings = _read_days(dates)
-    fitting = {order: days for order, days in readings.items() if not days.hasnans}
-    if not fitting:
-        misfits = [np.asarray(days.isna())[codes] for days in readings.values()]
-        raise unreadable(text, min(misfits, key=np.count_nonzero), advice)
-    return {
-        order: pd.Series(days[codes] + clock, index=text.index) for order, days in fitting.items()
+    fields = _fields(array, _layout(array))
+    if fields.bad.any():
+        raise unreadable(text, fields.bad, advice)
+    zoned = np.array([s.offset is not None or bool(s.zone) for s in fields.spellings])
+    warn_of_mixed_zones(text, zoned[fields.codes])
+    readings = {
+        order: pd.Series(days[fields.codes] + fields.clock, index=text.index)
+        for order, days in fields.days.items()
     }
+    if not any(spelling.zone for spelling in fields.spellings):
+        return readings
+    names = pd.Categorical([spelling.zone for spelling in fields.spellings])[fields.codes]
+    return {order: in_utc(local, names, text) for order, local in readings.items()}
 
 
 def iso_format_of(text: str) -> str | None:
@@ -103,8 +133,19 @@ def _in_format(text: pd.Series, date_format: str, advice: str) -> pd.Series:
     return moments
 
 
-def _since_midnight(parts: pa.Array, text: pd.Series, advice: str) -> pd.TimedeltaIndex:
-    """The time of day less the offset. Exports often drop seconds, or a midnight, that are zero."""
+def _layout(array: pa.Array) -> str:
+    probe = array.take(np.unique(np.linspace(0, len(array) - 1, _PROBE).astype(int)))
+    misfits = {}
+    for layout in _LAYOUTS:
+        misfits[layout] = _fields(probe, layout).bad.sum()
+        if not misfits[layout]:
+            break
+    return min(misfits, key=misfits.__getitem__)
+
+
+def _fields(array: pa.Array, layout: str) -> _Fields:
+    """Exports often drop seconds, or a midnight, that are zero."""
+    parts = pc.extract_regex(array.cast(pa.large_string()), layout)
 
     def field(name: str) -> pa.Array:
         return pc.struct_field(parts, name).fill_null("")
@@ -112,34 +153,45 @@ def _since_midnight(parts: pa.Array, text: pd.Series, advice: str) -> pd.Timedel
     def number(name: str) -> np.ndarray:
         return np.asarray(pc.utf8_lpad(field(name), 1, "0").cast(pa.int64()))
 
-    def starts(name: str, letters: str) -> np.ndarray:
-        return np.asarray(pc.match_substring_regex(field(name), f"(?i)^[{letters}]"))
+    def has(name: str) -> np.ndarray:
+        return np.asarray(pc.not_equal(field(name), ""))
+
+    mark, nothing = (pa.scalar(text, pa.large_string()) for text in (CLOCK_MARK, ""))
+    around = field("date"), field("gap"), pc.if_else(has("hour"), mark, nothing), field("rest")
+    codes, texts = pd.factorize(pc.binary_join_element_wise(*around, nothing).to_pandas())
+    spellings = read_spellings(texts.tolist())
+    twelve_hours = np.array([s.afternoon is not None for s in spellings])[codes]
+    afternoon = np.array([bool(s.afternoon) for s in spellings])[codes]
+    offset = np.array([s.offset or 0 for s in spellings])[codes]
 
     hour, minute, second = number("hour"), number("minute"), number("second")
-    twelve_hours = starts("half", "ap")
     bad = (hour > np.where(twelve_hours, 12, 24)) | (minute > 59) | (second > 60)
-    bad |= (number("hours") > 23) | np.asarray(parts.is_null())
-    if bad.any():
-        raise unreadable(text, bad, advice)
-    warn_of_mixed_zones(text, starts("zone", "zug") | starts("sign", "+-"))
-    hour = np.where(twelve_hours, hour % 12 + 12 * starts("half", "p"), hour)
-    offset = np.where(starts("sign", "-"), -1, 1) * (number("hours") * 60 + number("minutes"))
+    bad |= np.where(twelve_hours, ~has("hour"), has("hour") & ~has("minute"))
+    hour = np.where(twelve_hours, hour % 12 + 12 * afternoon, hour)
     nine_digits = pc.utf8_slice_codeunits(pc.utf8_rpad(field("fraction"), 9, "0"), 0, 9)
     seconds = (hour * 60 + minute - offset) * 60 + second
-    nanoseconds = seconds * 10**9 + np.asarray(nine_digits.cast(pa.int64()))
-    if not (nanoseconds % 1000).any():  # microseconds reach the year 9999, nanoseconds only 2262
-        return pd.TimedeltaIndex((nanoseconds // 1000).astype("timedelta64[us]"))
-    return pd.TimedeltaIndex(nanoseconds.astype("timedelta64[ns]"))
+    ticks, unit = seconds * 10**9 + np.asarray(nine_digits.cast(pa.int64())), "ns"
+    if not (ticks % 1000).any():  # microseconds reach the year 9999, nanoseconds only 2262
+        ticks, unit = ticks // 1000, "us"
+
+    days = _read_days(pd.Index([spelling.date for spelling in spellings]))
+    misfit = min((np.asarray(found.isna())[codes] for found in days.values()), key=np.count_nonzero)
+    fitting = {order: found for order, found in days.items() if not found.hasnans}
+    if unit == "ns":
+        years = next(iter(days.values())).year
+        bad |= np.asarray((years < 1678) | (years > 2261))[codes]
+    clock = pd.TimedeltaIndex(ticks.astype(f"timedelta64[{unit}]"))
+    return _Fields(codes, spellings, fitting, clock, bad | misfit)
 
 
 def _read_days(dates: pd.Index) -> dict[str, pd.DatetimeIndex]:
     """The dates in each format that the first suggests, with NaT where one does not fit."""
-    # A month's name is cut to three letters, so that "May" fits with "June" and with "Jun".
-    dates = dates.str.replace(r"([A-Za-z]{3})[A-Za-z]*\.?", r"\1", regex=True)
-    known = dates.where(~dates.isin(_WORDS), "")
+    dates = dates.str.replace(r"^(\d\d)(\d\d)(\d\d)$", r"\1 \2 \3", regex=True)
+    if not dates.str.match(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])\d\d$").any():
+        dates = dates.str.replace(r"^(\d\d)(\d\d)((?:19|20)\d\d)$", r"\1 \2 \3", regex=True)
     days = {
-        order: pd.to_datetime(known, format=pattern, utc=True, errors="coerce")
-        for order, pattern in _formats(dates[0]).items()
+        order: pd.to_datetime(dates, format=pattern, utc=True, errors="coerce")
+        for order, pattern in _formats(next(filter(None, dates), "")).items()
     }
     if YEAR_FIRST in days and len(days) > 1:
         # Nearly any 15/01/24 also reads as 2015-01-24, but that scatters a log over decades.
@@ -151,20 +203,16 @@ def _read_days(dates: pd.Index) -> dict[str, pd.DatetimeIndex]:
 
 
 def _formats(date: str) -> dict[str, str]:
-    fields = _THREE_FIELDS.fullmatch(date.replace("%", ""))
-    if fields is None:
-        return {CERTAIN: "%Y%m%d" if len(date) == 8 else "%Y-%m-%d"}
-    first, gap, second, next_gap, third, end = fields.groups()
+    fields = _THREE_FIELDS.fullmatch(date)
+    if fields is None or (":" in date and len(fields[1]) < 4):  # 10:05:12 is a clock
+        return {CERTAIN: "%Y%m%d"}
+    first, gap, _, next_gap, third = fields.groups()
     year = "%Y" if len(third) == 4 else "%y"
 
     def pattern(*codes: str) -> str:
-        return f"{codes[0]}{gap}{codes[1]}{next_gap}{codes[2]}{end}"
+        return f"{codes[0]}{gap}{codes[1]}{next_gap}{codes[2]}"
 
-    if first.isalpha():
-        return {CERTAIN: pattern("%b", "%d", year)}
     if len(first) == 4:
-        return {CERTAIN: pattern("%Y", "%b" if second.isalpha() else "%m", "%d")}
-    if second.isalpha():
-        return {CERTAIN: pattern("%d", "%b", year)}
+        return {CERTAIN: pattern("%Y", "%m", "%d")}
     orders = {DAY_FIRST: pattern("%d", "%m", year), MONTH_FIRST: pattern("%m", "%d", year)}
     return orders | ({YEAR_FIRST: pattern("%y", "%m", "%d")} if year == "%y" else {})

@@ -9,14 +9,20 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.keys import LIFECYCLE
+from pm4py_bonita.logs.keys import INSTANCE
 from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.tables import lifecycle
 from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
 from pm4py_bonita.logs.tables.ordering import Numbers, ties_by_start, trace_order
 from pm4py_bonita.logs.tables.table import Table
-from pm4py_bonita.logs.tables.times import DateOptions, parse_times, refuse_unknown_times, ticks_of
+from pm4py_bonita.logs.tables.times import (
+    DateOptions,
+    end_running_activities,
+    parse_times,
+    refuse_unknown_times,
+    ticks_of,
+)
 from pm4py_bonita.phrases import counted, quoted
 
 
@@ -46,7 +52,9 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         messages.warn_of_sorting(keys.case_id_key, keys.timestamp_key)
     if keys.lifecycle_key is not None:
         completed = np.arange(len(case)) if completed is None else completed
-        group = case.astype(np.int64) * len(activities) + activity
+        group: Integers = case.astype(np.int64) * len(activities) + activity
+        if list(frame.columns).count(INSTANCE) == 1:
+            group = lifecycle.by_instance(frame[keys.lifecycle_key], group, frame[INSTANCE])
         ends, starts = lifecycle.pair_rows(frame[keys.lifecycle_key], group, completed)
         started = completed.copy()
         started[ends] = completed[starts]
@@ -76,10 +84,9 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
 
 
 def warn_of_unused_lifecycle(table: Table) -> None:
-    if table.keys.has_durations or list(table.frame.columns).count(LIFECYCLE) != 1:
-        return
-    if lifecycle.has_start_and_complete(table.frame[LIFECYCLE].unique()):
-        messages.warn_of_lifecycle(LIFECYCLE)
+    name = None if table.keys.has_durations else lifecycle.standard_column(table.frame.columns)
+    if name is not None and lifecycle.needs_pairing(table.frame[name].unique()):
+        messages.warn_of_lifecycle(name)
 
 
 def _cases(table: Table) -> tuple[Integers, pd.Index]:
@@ -94,6 +101,7 @@ def _times(table: Table, case: Integers) -> tuple[Numbers | None, Numbers | None
         return None, None, None
     names = [name for name in (keys.timestamp_key, keys.start_timestamp_key) if name is not None]
     ends, *others = parse_times([table.frame[name] for name in names], case, DateOptions())
+    ends = end_running_activities(ends, others[0]) if others else ends
     refuse_unknown_times(ends)
     if not others:
         (completed,), ticks_per_second = ticks_of([ends])

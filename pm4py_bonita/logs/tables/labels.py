@@ -59,9 +59,16 @@ def code_cases(column: pd.Series) -> tuple[Integers, pd.Index]:
     refuse_missing(column, _is_missing(codes, ids))
     if ids.dtype == object and ids.inferred_type != "string":
         # Reading a file in chunks can leave one case as both 7 and "7".
-        merged, ids = pd.factorize(ids.astype(str))
+        merged, ids = pd.factorize(_ids_as_text(ids))
         codes = merged[codes]
     return codes.astype(np.int32, copy=False), ids
+
+
+def _ids_as_text(ids: pd.Index) -> pd.Index:
+    try:
+        return ids.astype(str)
+    except UnicodeDecodeError:  # binary ids, as databases keep a UUID
+        return pd.Index([name.hex() if isinstance(name, bytes) else str(name) for name in ids])
 
 
 def _factorize(column: pd.Series) -> tuple[Integers, pd.Index]:

@@ -12,7 +12,7 @@ import pandas as pd
 from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.column_names import usual_columns
-from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, TIMESTAMP, Keys
+from pm4py_bonita.logs.keys import CASE_ID, INSTANCE, LIFECYCLES, TIMESTAMP, Keys
 from pm4py_bonita.phrases import counted
 
 Kind = Literal["pandas", "traces", "stream", "polars", "spark"]
@@ -105,7 +105,8 @@ def check_durations(start_timestamp_key: str | None, lifecycle_key: str | None) 
 
 
 def _names(keys: Keys) -> set[str]:
-    return {name for name in (*asdict(keys).values(), LIFECYCLE) if name is not None}
+    names = (*asdict(keys).values(), *LIFECYCLES, keys.lifecycle_key and INSTANCE)
+    return {name for name in names if name is not None}
 
 
 def _frame_of_events(events: Sequence[Any], keys: Keys) -> pd.DataFrame:

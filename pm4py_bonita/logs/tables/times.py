@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pm4py_bonita.errors import LogError, OptionError, warn
+from pm4py_bonita.errors import BonitaWarning, LogError, OptionError, warn
 from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.tables import dates
+from pm4py_bonita.logs.tables.clocks import are_plainly_clocks, may_be_clocks, no_dates
 from pm4py_bonita.logs.tables.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, Readings
-from pm4py_bonita.logs.tables.labels import Integers, refuse_missing
+from pm4py_bonita.logs.tables.labels import Integers, refuse_missing, text_of
 from pm4py_bonita.logs.tables.ordering import Numbers
-from pm4py_bonita.phrases import quoted
+from pm4py_bonita.phrases import counted, quoted
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _UNITS = (*_TICKS_PER_SECOND, "excel")
 _EXCEL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
 _COMPACT = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_WRAPPED = {  # forms that hold a more usual one
+    r"^/Date\((-?\d+)(?:[+-]\d{4})?\)/$": r"\1",  # .NET's JSON
+    r"^((?:19|20)\d\d[01]\d[0-3]\d)(\d{6})(\d{3}|\d{6})$": r"\1T\2.\3",
+}
+_SAMPLE = 200
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,7 @@ class DateOptions:
         "convert the column with pd.to_datetime(..., dayfirst=...), "
         "or read the file with read_log(..., day_first=...)"
     )
+    clock_advice: str = "add the dates, or take the rows as they stand with timestamp_key=None"
 
 
 def parse_times(
@@ -60,6 +70,37 @@ def parse_times(
         )
     choices = {o: [found.get(o, found.get(CERTAIN)) for found in readings] for o in orders}
     return _choose(choices, column, case, options)  # type: ignore[arg-type]
+
+
+def rough_seconds(column: pd.Series, options: DateOptions) -> Numbers | None:
+    """The likeliest reading, as evidence about a column: without a word, and None if it fails."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=BonitaWarning):
+            readings = _readings(column, options).values()
+            likeliest = min(readings, key=lambda times: times.max() - times.min())
+            (ticks,), ticks_per_second = ticks_of([likeliest]) if likeliest.count() else ([0], 1)
+    except LogError:
+        return None
+    return np.where(likeliest.isna(), np.nan, np.divide(ticks, ticks_per_second))
+
+
+def end_running_activities(ends: pd.Series, starts: pd.Series) -> pd.Series:
+    """An activity that has begun and not ended takes no time, as a lone start row does."""
+    running = (ends.isna() & starts.notna()).to_numpy()
+    if not running.any():
+        return ends
+    warn(
+        f"Column {quoted(ends.name)} has no time for "
+        f"{counted(int(running.sum()), 'activity', 'activities')} with a start, the first at "
+        f"{place(ends, int(running.argmax()))}. They are taken as still running: each stands at "
+        "its start, and takes no time."
+    )
+    if not ends.count():
+        return pd.Series(starts, name=ends.name)
+    ticks_of([ends, starts])  # refuses dates beside numbers
+    if ends.dtype.kind == "M":
+        ends, starts = _in_utc(ends, "s"), _in_utc(starts, "s")
+    return ends.mask(running, starts.array)
 
 
 def refuse_unknown_times(times: pd.Series) -> None:
@@ -179,6 +220,8 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
         return {CERTAIN: _from_objects(column)}
     if held == "timedelta":
         return {CERTAIN: pd.to_timedelta(column)}
+    if held == "bytes":
+        column = column.map(text_of, na_action="ignore")
     text = column.astype("string[pyarrow]").str.strip()
     present = (text.fillna("") != "").to_numpy(dtype=bool)
     if not present.any():
@@ -206,6 +249,21 @@ def _from_objects(column: pd.Series) -> pd.Series:
 
 
 def _read_text(text: pd.Series, options: DateOptions) -> Readings:
+    sample = [] if options.date_format else text.iloc[:: len(text) // _SAMPLE + 1].tolist()
+    if not are_plainly_clocks(sample) and not may_be_clocks(sample):
+        return _read_dates_or_numbers(text, options)
+    if not are_plainly_clocks(sample):
+        with suppress(LogError):
+            if len(readings := _read_dates_or_numbers(text, options)) == 1:
+                warn(no_dates(text, options.clock_advice, sure=False))
+                return readings
+    raise LogError(no_dates(text, options.clock_advice, sure=True))
+
+
+def _read_dates_or_numbers(text: pd.Series, options: DateOptions) -> Readings:
+    for form, usual in _WRAPPED.items():
+        if not _has_format(options) and re.match(form, text.iloc[0]):
+            text = text.str.replace(form, usual, regex=True)
     if _has_format(options) or not text.iloc[:100].str.fullmatch(_NUMBER).mean() > 0.5:
         return dates.read_dates(text, options.date_format, options.format_advice)
     bad = ~text.str.fullmatch(_NUMBER).to_numpy(dtype=bool)
@@ -223,7 +281,7 @@ def _read_text(text: pd.Series, options: DateOptions) -> Readings:
 
 def _unless_compact(numbers: pd.Series, options: DateOptions) -> pd.Series:
     """Numbers such as 20240131 or 20240131093000 are dates, if every one of them is."""
-    first = str(numbers.iloc[0])
+    first = str(min(numbers.iloc[:_SAMPLE], key=lambda n: not str(n).startswith(("19", "20"))))
     pattern = _COMPACT.get(len(first)) if first.startswith(("19", "20")) else None
     if pattern is None or options.date_format is not None or numbers.dtype.kind == "f":
         return numbers

@@ -80,6 +80,7 @@ WAYS = {
     ),
     "gzip": gzip.compress(CSV.encode()),
     "bzip2": bz2.compress(CSV.encode()),
+    "bzip2 at level 1": bz2.compress(CSV.encode(), 1),
     "zip": zipped(log=CSV),
     "xes": XES,
     "xes gzip": gzip.compress(XES.encode()),
@@ -133,7 +134,12 @@ def test_whatever_a_csv_writer_writes_is_read_back(
         writer = csv.writer(file, delimiter=separator, lineterminator=line_end, quoting=quoting)
         for row in [HEADER, *((case, name, t.strftime(date_format)) for case, name, t in rows)]:
             writer.writerow(row[column] for column in order)
-    assert rows_of(read_log(path)) == sorted(rows, key=lambda row: (row[0], row[2]))
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        found = rows_of(read_log(path))
+    assert all("share a time" in str(doubt.message) for doubt in doubts)
+    if any("lower row" in str(doubt.message) for doubt in doubts):
+        rows.reverse()
+    assert found == sorted(rows, key=lambda row: (row[0], row[2]))
 
 
 @given(
@@ -171,15 +177,19 @@ BROKEN = {
     "no activity": ("Title\n" + CSV.replace("Pay", ""), "'activity' has 3 missing.* line 4"),
     "error cell": (workbook(a=[HEADER, ["#N/A", "a", 1]]), "'case' has 1 missing.* row 2"),
     "binary": (bytes(range(256)), "none of XES, CSV"),
-    "json": ('[{"case": 1}]', "none of XES, CSV"),
+    "json of numbers": ('[{"case": 1}, 2]', "Item 2 of the JSON file"),
+    "cut json": ('[{"case": 1}, {"ca', "JSON file is truncated"),
     "web page": ("<!DOCTYPE html><html></html>", "not XES"),
     "xls": (b"\xd0\xcf\x11\xe0" + bytes(20), r"Save it as a plain \.xlsx"),
     "archive": (zipped(a=CSV, b=CSV), "archive of 'a', 'b'"),
-    "unknown names": (text_of(header="xyz"), "case_id_key. Columns found: 'x', 'y', 'z'"),
+    "unknown names": (
+        text_of(NAIVE[:2], header="xyz"),
+        "case_id_key.* Columns found: 'x', 'y', 'z'",
+    ),
     "rival names": ("case,task,event name,action,Task Name\n1,a,b,c,d\n", "any of 'task', 'ev"),
     "doubled name": ("case,activity,activity\n1,a,b\n", "several columns named 'activity'"),
     "unknown time": (
-        text_of(header=["case", "activity", "due"]),
+        text_of([(c, a, "2024-02-01") for c, a, _ in NAIVE], ["case", "activity", "due"]),
         "'due'.*timestamp_key.*row_order",
     ),
     "two sheets": (workbook(a=[HEADER, *NAIVE], b=[HEADER, *NAIVE]), "'a', 'b'.* with sheet"),

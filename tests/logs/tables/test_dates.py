@@ -57,7 +57,8 @@ def test_noon_and_midnight(read):
 
 def test_nanoseconds_and_far_years_are_kept(read):
     assert read("2024-01-31T00:00:00.000000001")[0].nanosecond == 1
-    assert read("0001-01-01", "9999-12-31") == [utc("0001-01-01"), utc("9999-12-31")]
+    with pytest.warns(BonitaWarning, match="placeholders"):
+        assert read("0001-01-01", "9999-12-31") == [utc("0001-01-01"), utc("9999-12-31")]
 
 
 def test_one_late_value_settles_the_whole_column(read):
@@ -100,7 +101,7 @@ def test_a_short_year_in_front_is_not_taken_for_a_day(read):
         (("2024-01-13", "14/01/2024"), {}),
         (("2024-01-13", "2024-02-30"), {}),
         (("2024-01-13 10:00", "2024-01-13 25:00"), {}),
-        (("2024-01-13 10:00", "2024-01-13 10:00 EST"), {}),
+        (("2024-01-13 10:00", "2024-01-13 10:00 XYZ"), {}),
         (("2024-01-13", "2024-01-1"), {"date_format": "%Y-%m-13"}),
         (("2024-01-13", "now"), {}),
         (("2024-01-13", "today"), {"date_format": "%Y-%m-%d"}),

@@ -1,0 +1,122 @@
+"""Which column of a file holds which part of an event."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pm4py_bonita.errors import LogError
+from pm4py_bonita.logs.column_names import plain, usual_groups
+from pm4py_bonita.logs.files.guessing.cells import Kind
+from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
+from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
+from pm4py_bonita.logs.files.guessing.time_columns import start_and_end
+from pm4py_bonita.logs.files.guessing.verdict import (
+    PARTS,
+    Verdict,
+    by_option,
+    unclear,
+)
+from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.keys import LIFECYCLE
+from pm4py_bonita.logs.tables.clocks import no_dates
+from pm4py_bonita.logs.tables.lifecycle import needs_pairing
+from pm4py_bonita.phrases import listed, quoted
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table has a row for each event; or, without `activity`, a column for each activity."""
+
+    case: str
+    activity: str | None
+    end: Time | None = None
+    start: Time | None = None
+    lifecycle: str | None = None
+    activity_times: tuple[Time, ...] = ()
+    notes: tuple[str, ...] = ()  # for the user, about what was guessed
+
+
+def recognise(frame: pd.DataFrame, options: ReadOptions) -> Columns:
+    with closing(Evidence(frame, options.dates)) as evidence:
+        return _recognise(evidence, options)
+
+
+def _recognise(evidence: Evidence, options: ReadOptions) -> Columns:
+    frame, verdict = evidence.frame, Verdict()
+    for option in (*PARTS, "start_timestamp_key", "lifecycle_key"):
+        by_option(option, evidence, options)  # a wrong option is the first thing to be told
+    case, activity = case_and_activity(evidence, options, verdict)
+    if case is None:
+        _check_for_clocks(evidence, options, verdict)
+        raise unclear(verdict.doubts, frame)
+    cases = evidence.cases(case)
+    if activity is None:
+        return _column_for_each_activity(cases)
+    start = end = None
+    if not options.row_order:
+        start, end = start_and_end(cases, activity, options, verdict)
+    if end is None:
+        _check_for_clocks(evidence, options, verdict)
+    if verdict.doubts:
+        raise unclear(verdict.doubts, frame)
+    taken = {case, activity, *(name for time in (start, end) if time for name in time.columns)}
+    lifecycle = by_option("lifecycle_key", evidence, options) or _lifecycle(evidence, taken)
+    if verdict.guessed:
+        verdict.notes.insert(0, _guesses(case, activity, start, end))
+    return Columns(case, activity, end, start, lifecycle, notes=tuple(verdict.notes))
+
+
+def _column_for_each_activity(cases: Cases) -> Columns:
+    note = (
+        f"Each row was taken as a case, with its id in column {quoted(cases.name)}, and the times "
+        f"in {listed(time.name for time in cases.times)} as its activities. If that is wrong, name "
+        "the columns with case_id_key, activity_key and timestamp_key."
+    )
+    return Columns(cases.name, None, activity_times=tuple(cases.times), notes=(note,))
+
+
+def _check_for_clocks(evidence: Evidence, options: ReadOptions, verdict: Verdict) -> None:
+    """A file that has only times of day must not pass for one without times."""
+    if options.row_order or options.timestamp_key or evidence.of_kind(Kind.MOMENT, Kind.DAY):
+        return
+    for name in evidence.of_kind(Kind.CLOCK, Kind.CLOCK_OR_NUMBER):
+        if not evidence.is_duration(name):
+            sure = evidence.kind(name) is Kind.CLOCK
+            message = no_dates(evidence.frame[name].dropna(), options.dates.clock_advice, sure=sure)
+            if sure:
+                raise LogError(message)
+            verdict.notes.append(message)
+
+
+def _lifecycle(evidence: Evidence, taken: set[str]) -> str | None:
+    """The standard column whatever it holds; another only with several rows for an activity."""
+    for group in usual_groups("lifecycle_key", [n for n in evidence.names if n not in taken]):
+        for name in group:
+            column = evidence.frame[name]
+            if plain(name) == plain(LIFECYCLE) or (
+                evidence.kind(name) is Kind.TEXT and needs_pairing(_distinct(column))
+            ):
+                return name
+    return None
+
+
+def _distinct(column: pd.Series) -> Iterable[object]:
+    try:
+        return list(column.unique())
+    except TypeError:  # lists and the like
+        return ()
+
+
+def _guesses(case: str, activity: str, start: Time | None, end: Time | None) -> str:
+    parts = [f"{quoted(case)} as the case id", f"{quoted(activity)} as the activity"]
+    for time, part in ((start, "start"), (end, "timestamp")):
+        if time is not None:
+            parts.append(f"{' with '.join(map(quoted, time.columns))} as the {part}")
+    return (
+        f"Columns were chosen by their content: {', '.join(parts)}. If that is wrong, or to "
+        "confirm it, name them with case_id_key, activity_key and timestamp_key."
+    )

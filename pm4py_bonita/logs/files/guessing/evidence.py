@@ -1,0 +1,186 @@
+"""What a table's content says about its columns. Each fact is worked out only when it is needed.
+
+The main fact is direction. Under the right case, activity and time, `a` leads to `b` far more often
+than `b` to `a`. Under a wrong one, such as who did the work, steps go both ways alike.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.logs.column_names import means, plain
+from pm4py_bonita.logs.files.guessing.cells import (
+    DAY_ZERO,
+    MIDNIGHT,
+    Kind,
+    kind_of,
+    mostly,
+    sample_of,
+)
+from pm4py_bonita.logs.tables.clocks import as_clocks
+from pm4py_bonita.logs.tables.labels import Integers
+from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.times import DateOptions, rough_seconds
+
+_SAMPLE_ROWS = 5_000
+_FILLED = 0.8  # a key column has a value in nearly every row
+
+
+@dataclass(frozen=True)
+class Time:
+    """A column of times, or a column of dates together with one of clocks."""
+
+    name: str
+    clock: str | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.name,) if self.clock is None else (self.name, self.clock)
+
+    def values(self, frame: pd.DataFrame) -> pd.Series:
+        if self.clock is None:
+            return frame[self.name]
+        days, clocks = (frame[name].astype("string") for name in self.columns)
+        clocks = as_clocks(clocks.str.replace(DAY_ZERO, "", regex=True))
+        return (days.str.replace(MIDNIGHT, "", regex=True) + " " + clocks).rename(self.columns[-1])
+
+
+class Evidence:
+    """About the columns of a table, each by itself."""
+
+    def __init__(self, frame: pd.DataFrame, dates: DateOptions) -> None:
+        self.frame, self.dates = frame, dates
+        self.names = [name for name, uses in Counter(frame.columns).items() if uses == 1]
+        self.values = cache(self._values)
+        self.kind = cache(lambda name: kind_of(self.values(name), dates))
+        self.cases = cache(lambda name: Cases(self, name))
+
+    def close(self) -> None:
+        """Let go of the table. The caches form cycles, which would keep it in memory for long."""
+        del self.frame
+
+    def _values(self, name: str) -> list[str]:
+        return sample_of(self.frame[name])
+
+    def of_kind(self, *kinds: Kind) -> list[str]:
+        return [name for name in self.names if self.kind(name) in kinds]
+
+    def is_duration(self, name: str) -> bool:
+        """A duration is written like a clock, but is mostly short."""
+        short = (value.startswith(("0:", "00:", "0 days 00:")) for value in self.values(name))
+        return means("duration", name) or mostly(short)
+
+    def is_filled(self, name: str) -> bool:
+        spread = self.frame[name].iloc[:: len(self.frame) // _SAMPLE_ROWS + 1]
+        return bool(spread.notna().mean() >= _FILLED)
+
+
+class Cases:
+    """About the columns, if one of them holds the case. It looks at a sample of whole cases."""
+
+    def __init__(self, evidence: Evidence, name: str) -> None:
+        self.evidence, self.name = evidence, name
+        self.rows = _some_cases(evidence.frame, name)
+        self.case = _codes(self.rows[name])
+        self.count = int(self.case.max(initial=-1)) + 1
+        self.steps = len(self.rows) - self.count  # from one event of a case to the next
+        self.codes = cache(self._codes)
+        self.seconds = cache(self._seconds)
+        self.order = cache(self._order)
+
+    def distinct(self, name: str) -> int:
+        return int(self.codes(name).max(initial=-1)) + 1
+
+    def distinct_in_cases(self, name: str) -> int:
+        codes = self.codes(name)
+        return len(np.unique((self.case * (len(codes) + 1) + codes)[codes >= 0]))
+
+    def varies(self, time: Time) -> bool:
+        """Whether the times belong to events, and not to the case as a whole."""
+        return any(
+            self.distinct_in_cases(name) > len(np.unique(self.case[self.codes(name) >= 0]))
+            for name in time.columns
+        )
+
+    def alike(self, one: str, other: str) -> bool:
+        """Whether two columns group the rows in the same way, as a code and its name do."""
+        return np.array_equal(self.codes(one), self.codes(other))
+
+    def neighbours(self, time: Time | None) -> tuple[Integers, Integers]:
+        """The rows before and after each step."""
+        order = self.order(time)
+        inside = self.case[order[1:]] == self.case[order[:-1]]
+        return order[:-1][inside], order[1:][inside]
+
+    def direction(self, activity: str, time: Time | None) -> float:
+        """From 0 to 1: the share of steps that no step in reverse, and no chance, accounts for."""
+        order = self.order(time)
+        ends = np.flatnonzero(np.diff(self.case[order], prepend=-1, append=-1))
+        trail = np.insert(self.codes(activity)[order].astype(np.int64) + 2, ends, 0)  # 0: no case
+        before, after = trail[:-1], trail[1:]
+        pair = pd.factorize(np.minimum(before, after) << 32 | np.maximum(before, after))[0]
+        surplus = np.abs(np.bincount(pair, np.sign(after - before))) - np.sqrt(np.bincount(pair))
+        return float(surplus.clip(0).sum() / max(len(before), 1))
+
+    @cached_property
+    def times(self) -> list[Time]:
+        """All that could be the time of an event, with each clock joined to its date."""
+        evidence = self.evidence
+        days = [name for name in evidence.of_kind(Kind.DAY) if name != self.name]
+        clocks = evidence.of_kind(Kind.CLOCK, Kind.CLOCK_OR_NUMBER) if days else []
+        pairs = [Time(max(days, key=lambda day: self._affinity(day, c)), c) for c in clocks]
+        pairs = [pair for pair in pairs if are_twins(pair) or self._tells_the_hour(pair)]
+        joined = {pair.name for pair in pairs}
+        alone = evidence.of_kind(Kind.MOMENT, Kind.DAY)
+        return pairs + [Time(name) for name in alone if name not in (*joined, self.name)]
+
+    def _affinity(self, day: str, clock: str) -> tuple[bool, int, bool, float]:
+        shared = SequenceMatcher(None, plain(day), plain(clock)).find_longest_match().size
+        position = self.evidence.names.index
+        distance = abs(position(clock) - position(day) - 0.5)  # a clock tends to follow its date
+        twins = are_twins(Time(day, clock))
+        return twins, shared if shared > 2 else 0, self.varies(Time(day)), -distance
+
+    def _tells_the_hour(self, pair: Time) -> bool:
+        clock = pair.columns[-1]
+        return not self.evidence.is_duration(clock) and (not self.steps or self.varies(Time(clock)))
+
+    def _codes(self, name: str) -> Integers:
+        return _codes(self.rows[name])
+
+    def _seconds(self, time: Time) -> Numbers | None:
+        values = time.values(self.rows)
+        if values.dtype.kind == "O" and pd.api.types.infer_dtype(values) == "string":
+            values = values.where(values.str.contains("[0-9]", na=False))
+        return rough_seconds(values, self.evidence.dates)
+
+    def _order(self, time: Time | None) -> Integers:
+        seconds = None if time is None else self.seconds(time)
+        return np.lexsort((self.case,) if seconds is None else (seconds, self.case))
+
+
+def are_twins(time: Time) -> bool:
+    """Whether the names are a pair such as "Start date" and "Start time"."""
+    return plain(time.name).replace("date", "time") == plain(time.clock) != plain(time.name)
+
+
+def _some_cases(frame: pd.DataFrame, case: str) -> pd.DataFrame:
+    """The first rows will do, unless the rows of a case lie far apart."""
+    rows = frame.iloc[:_SAMPLE_ROWS]
+    if len(rows) < len(frame) and _codes(rows[case]).max() * 2 > len(rows):
+        chosen = frame[case].isin(rows[case].iloc[: _SAMPLE_ROWS // 20].dropna())
+        rows = frame.iloc[np.flatnonzero(chosen)[:_SAMPLE_ROWS]]
+    return rows.take(np.flatnonzero(rows[case].notna()))
+
+
+def _codes(column: pd.Series) -> Integers:
+    try:
+        return pd.factorize(column)[0]
+    except (TypeError, NotImplementedError):  # lists and the like
+        return pd.factorize(column.map(repr))[0]

@@ -1,0 +1,178 @@
+"""Which columns hold the case and the activity."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.logs.column_names import means, usual_columns
+from pm4py_bonita.logs.files.guessing.cells import Kind, is_number, mostly
+from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
+from pm4py_bonita.logs.files.guessing.verdict import (
+    CASE,
+    CLEARLY_LESS,
+    LEAST_DIRECTION,
+    TASK,
+    TIME,
+    Verdict,
+    by_option,
+    without_doubles,
+)
+from pm4py_bonita.logs.files.objects import refuse_object_columns
+from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.keys import ACTIVITY
+from pm4py_bonita.logs.tables.lifecycle import are_transitions
+
+_CLEARLY_NO_CASE = 0.5  # cases that are run together keep much of their direction
+_FEW_ROWS = 20  # in fewer, all values may differ by chance
+
+
+def case_and_activity(
+    evidence: Evidence, options: ReadOptions, verdict: Verdict
+) -> tuple[str | None, str | None]:
+    """A case without an activity, and no doubt, means a column for each activity."""
+    named = {option: _by_name(option, evidence, options) for option in (CASE, TASK)}
+    if not named[CASE]:
+        refuse_object_columns(evidence.frame.columns)
+    if len(named[CASE]) == len(named[TASK]) == 1:
+        case, activity = named[CASE][0], named[TASK][0]
+        if options.activity_key or _can_be_activity(evidence.cases(case), activity):
+            return case, activity
+        best = max(_weigh(evidence, [case], _labels(evidence), options).values(), default=None)
+        if best is None:
+            return case, activity
+        named[TASK] = []
+
+    verdict.guessed = True
+    for option, names in named.items():
+        named[option] = names or [name for name in evidence.names if means(option, name)]
+    if len(named[CASE]) == len(named[TASK]) == 1 and _can_be_activity(
+        evidence.cases(named[CASE][0]), named[TASK][0]
+    ):
+        return named[CASE][0], named[TASK][0]
+    given = {getattr(options, option) for option in (TIME, "start_timestamp_key", "lifecycle_key")}
+    free = [name for name in _labels(evidence) if name not in given]
+    weights = _weigh(evidence, named[CASE] or free, named[TASK] or free, options)
+    if not named[TASK] and not (options.timestamp_key or options.row_order):
+        row_id = _case_of_each_row(evidence, named[CASE], free, max(weights.values(), default=0))
+        if row_id is not None:
+            return row_id, None
+    if not weights:
+        verdict.doubts |= {option: names for option, names in named.items() if len(names) != 1}
+        verdict.doubts = verdict.doubts or {TASK: []}
+        return None, None
+    return _best_pair(evidence, weights, verdict)
+
+
+def _by_name(option: str, evidence: Evidence, options: ReadOptions) -> list[str]:
+    name = by_option(option, evidence, options)
+    return [name] if name else without_doubles(usual_columns(option, evidence.frame.columns))
+
+
+def _labels(evidence: Evidence) -> list[str]:
+    """The columns that could name cases or activities. Long ids can look like seconds."""
+
+    def is_label(name: str) -> bool:
+        values = evidence.values(name)
+        if mostly(map(is_number, values)):
+            return not mostly(re.search(r"[.,]\d*[1-9]|[.,]\d\d", value) for value in values)
+        return evidence.kind(name) is Kind.TEXT
+
+    return [name for name in evidence.names if evidence.is_filled(name) and is_label(name)]
+
+
+def _can_be_activity(cases: Cases, name: str) -> bool:
+    """Not an id of each row, and not the start and complete of another column's activity."""
+    if name == ACTIVITY or cases.steps < _FEW_ROWS:
+        return True
+    distinct = cases.distinct(name)
+    return distinct < len(cases.rows) and not (
+        distinct < _FEW_ROWS and are_transitions(cases.rows[name].dropna().unique())
+    )
+
+
+def _weigh(
+    evidence: Evidence, ids: list[str], activities: list[str], options: ReadOptions
+) -> dict[tuple[str, str], float]:
+    """The weight of each pair of case and activity under which the events have a direction."""
+    weights = {}
+    for case in ids:
+        cases = evidence.cases(case)
+        if not cases.steps:
+            continue
+        orders = _orders(cases, options)
+        for activity in activities:
+            if activity == case or not _can_be_activity(cases, activity):
+                continue
+            direction, time = max(
+                ((cases.direction(activity, time), time) for time in orders), key=lambda d: d[0]
+            )
+            # A grouping that is too coarse, such as by priority, repeats each activity often.
+            fresh = min(1.0, 3 * cases.distinct_in_cases(activity) / len(cases.rows))
+            if direction * fresh >= LEAST_DIRECTION:
+                looks = _looks_like_id(evidence, case) * _looks_like_activity(cases, activity, time)
+                weights[case, activity] = direction * fresh * looks
+    return weights
+
+
+def _orders(cases: Cases, options: ReadOptions) -> list[Time | None]:
+    """The ways in which the events of a case may be ordered, before the time is chosen."""
+    if options.row_order:
+        return [None]
+    given = by_option(TIME, cases.evidence, options)
+    names = [given] if given else usual_columns(TIME, cases.evidence.names)
+    times = [time for time in cases.times if cases.varies(time)] + [Time(name) for name in names]
+    return [*times] or [None]
+
+
+def _looks_like_id(evidence: Evidence, name: str) -> float:
+    """Ids have digits. Mere numbers have one width or lie close together, and amounts do not."""
+    values = evidence.values(name)
+    if all(map(str.isdecimal, values)):
+        numbers = {int(value[-18:]) for value in values}
+        dense = max(numbers) - min(numbers) < 2 * len(evidence.frame) and min(numbers) <= 1
+        return 1.0 if dense or len(set(map(len, values))) == 1 else 0.45
+    return 1.0 if mostly(re.search(r"\d", value) for value in values) else 0.45
+
+
+def _looks_like_activity(cases: Cases, name: str, time: Time | None) -> float:
+    """Activities are words. A counter has direction too, and so have people who keep to a task."""
+    values = cases.evidence.values(name)
+    if mostly(map(is_number, values)):
+        numbers = pd.to_numeric(cases.rows[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        before, after = cases.neighbours(time)
+        return 0.25 if (numbers[before] < numbers[after]).mean() > 0.95 else 0.5
+    if means("resource", name):
+        return 0.4
+    return 1.0 if mostly(re.search(r"[^\W\d_]{3}|[^\x00-\x7f]", v) for v in values) else 0.7
+
+
+def _best_pair(
+    evidence: Evidence, weights: dict[tuple[str, str], float], verdict: Verdict
+) -> tuple[str, str]:
+    def length(name: str) -> int:
+        return sum(map(len, set(evidence.values(name))))  # a name says more than its code
+
+    case, activity = max(weights, key=lambda pair: (weights[pair], length(pair[1])))
+    best, cases = weights[case, activity], evidence.cases(case)
+    rivals = {
+        CASE: [c for (c, a), w in weights.items() if a == activity and w > best * _CLEARLY_NO_CASE],
+        TASK: [a for (c, a), w in weights.items() if c == case and w > best * CLEARLY_LESS],
+    }
+    for option, chosen in ((CASE, case), (TASK, activity)):
+        if not all(cases.alike(chosen, rival) for rival in rivals[option]):
+            verdict.doubts[option] = rivals[option]
+    return case, activity
+
+
+def _case_of_each_row(
+    evidence: Evidence, named: list[str], free: list[str], weight_as_events: float
+) -> str | None:
+    """The id, if each row is a case. Each further column of times speaks for that."""
+    for name in named or sorted(free, key=lambda name: -_looks_like_id(evidence, name)):
+        cases = evidence.cases(name)
+        if cases.count >= 0.9 * len(cases.rows) and len(cases.times) >= (2 if named else 3):
+            return name if weight_as_events < min(0.1 * len(cases.times), 0.5) else None
+    return None

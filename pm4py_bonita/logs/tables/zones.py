@@ -1,0 +1,121 @@
+"""Zones that are given by name: `CEST`, `MEZ`, `Pacific Daylight Time` or `Europe/Berlin`."""
+
+from __future__ import annotations
+
+import zoneinfo
+from collections import Counter, defaultdict
+from datetime import datetime, timedelta
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.errors import warn
+from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.tables.calendar_words import LANGUAGES
+from pm4py_bonita.phrases import counted, quoted
+
+Meanings = dict[str, dict[str, timedelta]]  # for a name, its offset in each place that uses it
+
+_SURE = 0.9  # the share of places that must agree on what a name means
+
+
+def is_zone(name: str) -> bool:
+    return name in _places() or bool(_meanings(name, datetime.now().year))
+
+
+def in_utc(local: pd.Series, names: pd.Categorical[str], column: pd.Series) -> pd.Series:
+    """`local` has clock times that are marked as UTC, and `names` the zone of each, or ""."""
+    year = int(np.clip(local.dt.year.median(), 1971, 2100))
+    short = {n: _meanings(n, year) for n in names.categories if n and "/" not in n}
+    moments = local.copy()
+    for name in filter(None, names.categories):
+        rows = np.asarray(names == name)
+        if name in short:
+            moments[rows] = local[rows] - _offset(name, short, column)
+        else:
+            moments[rows] = _from_place(local[rows], name, column[rows])
+    return moments
+
+
+def _offset(name: str, meanings: Meanings, column: pd.Series) -> timedelta:
+    """Names are not unique, so places that use all of the column's names count first."""
+    users = meanings[name]
+    shared = [p for p in users if all(p in others for others in meanings.values())]
+    votes = Counter(users[p] for p in shared or users)
+    offset = max(votes, key=lambda offset: (votes[offset], offset))
+    if votes[offset] < _SURE * votes.total():
+        warn(
+            f"The zone {quoted(name)} in column {quoted(column.name)} has several meanings, and "
+            f"was taken as UTC{offset.total_seconds() / 3600:+g}. If that is wrong, write the "
+            "offset in its place."
+        )
+    return offset
+
+
+def _from_place(local: pd.Series, name: str, column: pd.Series) -> pd.Series:
+    first, second = (
+        local.dt.tz_localize(None).dt.tz_localize(
+            zoneinfo.ZoneInfo(name), np.full(len(local), summer), nonexistent="shift_forward"
+        )
+        for summer in (True, False)
+    )
+    if (twice := (first != second).to_numpy()).any():
+        warn(
+            f"Column {quoted(column.name)} has {counted(int(twice.sum()), 'time')} in the hour "
+            f"that comes twice in {name}, the first at {place(column, int(twice.argmax()))}. "
+            "They were taken as summer time; add their offset if that is wrong."
+        )
+    moments: pd.Series = first.dt.tz_convert("UTC")
+    return moments
+
+
+def _meanings(name: str, year: int) -> dict[str, timedelta]:
+    """A name that was out of use in `year` has the meaning that it has today."""
+    today = datetime.now().year
+    return (
+        _abbreviations(year).get(name)
+        or _abbreviations(today).get(name)
+        or _local_names(today).get(name, {})
+    )
+
+
+@cache
+def _places() -> frozenset[str]:
+    return frozenset(name for name in zoneinfo.available_timezones() if "/" in name)
+
+
+def _winter_and_summer(name: str, year: int) -> list[tuple[timedelta, str]]:
+    moments = (datetime(year, month, 15, tzinfo=zoneinfo.ZoneInfo(name)) for month in (1, 7))
+    return sorted((m.utcoffset() or timedelta(), m.tzname() or "") for m in moments)
+
+
+@cache
+def _abbreviations(year: int) -> Meanings:
+    meanings: Meanings = defaultdict(dict)
+    for name in _places():
+        for offset, abbreviation in _winter_and_summer(name, year):
+            meanings[abbreviation][name] = offset
+    return meanings
+
+
+@cache
+def _local_names(year: int) -> Meanings:
+    """What the Unicode locale data calls the winter and summer time of each group of places."""
+    from babel import Locale
+    from babel.core import get_global
+
+    offsets: dict[tuple[str, str], dict[str, timedelta]] = defaultdict(dict)
+    for name, group in get_global("meta_zones").items():
+        if name in _places():
+            (winter, _), (summer, _) = _winter_and_summer(name, year)
+            offsets[group, "standard"][name] = winter
+            if summer != winter:
+                offsets[group, "daylight"][name] = summer
+    return {
+        name: offsets[group, season]
+        for code in reversed(LANGUAGES)
+        for group, widths in Locale.parse(code).meta_zones.items()
+        for names in widths.values()
+        for season, name in names.items()
+    }
