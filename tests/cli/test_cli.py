@@ -12,7 +12,6 @@ from processes import bpmn_of_tree, graph_of_paths
 from support import frame_of, language, tasks_of
 
 import pm4py_bonita
-from pm4py_bonita.cli import main
 from pm4py_bonita.cli.commands import COMMANDS
 from pm4py_bonita.cli.wording import with_flags
 from pm4py_bonita.conformance.aligned_log import align_log
@@ -29,19 +28,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     frame_of(TRACES).to_csv("log.csv", index=False)
     return tmp_path
-
-
-@pytest.fixture
-def bonita(capsys):
-    def run(line, *more):
-        capsys.readouterr()
-        try:
-            code = main([*line.split(), *more])
-        except SystemExit as stop:
-            code = stop.code
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def runs_of(path):

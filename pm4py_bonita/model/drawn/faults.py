@@ -6,6 +6,7 @@ from pm4py_bonita.model.drawn.outline import Outline
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.model.soundness import Fault
 
+_LOOSE = ("unreached", "dead end")
 _FIXES = {
     "unreached": "Lead a flow to it from a start event, or delete it",
     "dead end": "Lead a flow from it to an end event, or delete it",
@@ -13,11 +14,15 @@ _FIXES = {
     "starves": "Join with the kind of gateway that split the branches",
     "twice": "Join those branches with a parallel or inclusive gateway first",
 }
+_LINK_FIX = "Give each link that throws exactly one link of the same name that catches"
 
 
 def in_words(fault: Fault, outline: Outline) -> str:
     node = _culprit(fault, outline)
-    return f"{fault.in_words(described(node, outline))}. {_FIXES[fault.problem]}"
+    element = outline.elements[node]
+    is_loose_link = element is not None and "link" in element.triggers and fault.problem in _LOOSE
+    fix = _LINK_FIX if is_loose_link else _FIXES[fault.problem]
+    return f"{fault.in_words(described(node, outline))}. {fix}"
 
 
 def described(node: int, outline: Outline) -> str:
@@ -37,7 +42,7 @@ def described(node: int, outline: Outline) -> str:
 def _culprit(fault: Fault, outline: Outline) -> int:
     """A loose end cuts off all that hangs on it. Name the loose end itself."""
     graph = outline.graph
-    if fault.problem not in ("unreached", "dead end"):
+    if fault.problem not in _LOOSE:
         return fault.node
     onward = graph.predecessors if fault.problem == "unreached" else graph.successors
     cut_off, seen = [fault.node], {fault.node}
