@@ -8,7 +8,9 @@ import pm4py
 from pm4py.objects.bpmn.obj import BPMN
 from pm4py.objects.petri_net import semantics
 
+from pm4py_bonita.conformance.aligner import alignments_of
 from pm4py_bonita.logs.variants import variants_from_counts
+from pm4py_bonita.model.language import Language
 
 
 def frame_of(traces):
@@ -83,3 +85,7 @@ def is_safe_and_sound(marked_net):
             can_end.add(marking)
             pending += earlier.get(marking, [])
     return can_end == earlier.keys() and fired == set(net.transitions)
+
+
+def aligned(graph, log):
+    return list(alignments_of(Language(graph), log))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum, nan, sqrt
+from operator import mul
 
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.aligner import Alignment
@@ -48,27 +49,28 @@ def _precision(aligned: AlignedLog, weighted: Sequence[tuple[Alignment, int]]) -
 
     A prefix weighs as much as the cases that pass it, and to end the case is a move too.
     """
-    nodes, language = aligned.graph.nodes, aligned.language
-    states, visits = [START], [0]
-    longer: list[dict[str, int]] = [{}]  # for each prefix, those with one more label
+    language, labels = aligned.language, [node.label for node in aligned.graph.nodes]
+    states, shorter, visits = [START], [0], [0]  # by prefix
+    longer: dict[tuple[int, str], int] = {}
     ends = set()
     for alignment, cases in weighted:
         prefix = 0
-        visits[prefix] += cases
-        for label in (nodes[node].label for _, node in alignment.moves if node is not None):
-            if label not in longer[prefix]:
-                state = language.after(states[prefix], label)
+        for label in [labels[node] for _, node in alignment.moves if node is not None]:
+            earlier, prefix = prefix, longer.setdefault((prefix, label), len(states))
+            if prefix == len(states):
+                state = language.after(states[earlier], label)
                 assert state is not None  # an alignment holds a run of the model
-                longer[prefix][label] = len(states)
                 states.append(state)
+                shorter.append(earlier)
                 visits.append(0)
-                longer.append({})
-            prefix = longer[prefix][label]
-            visits[prefix] += cases
+        visits[prefix] += cases
         ends.add(prefix)
+    for prefix in range(len(states) - 1, 0, -1):
+        visits[shorter[prefix]] += visits[prefix]
     choices = {s: len(language.options(s)) + language.can_end(s) for s in set(states)}
-    taken = sum(n * (len(longer[prefix]) + (prefix in ends)) for prefix, n in enumerate(visits))
-    return taken / sum(n * choices[state] for n, state in zip(visits, states, strict=True))
+    taken = sum(map(visits.__getitem__, [*shorter[1:], *ends]))
+    allowed: int = sum(map(mul, visits, map(choices.__getitem__, states)))
+    return taken / allowed
 
 
 def _generalization(graph: FlowGraph, weighted: Sequence[tuple[Alignment, int]]) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from pm4py_bonita.conformance.aligner import Aligner, Alignment, Move
+from pm4py_bonita.conformance.aligner import Alignment, alignments_of
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.language import Language
@@ -38,19 +38,20 @@ def align_log(
     """Align each trace optimally. The model must be sound. `advance` is told of each trace done."""
     process = Process(model, Core(model)) if isinstance(model, FlowGraph) else model
     assert process.core is not None
-    aligner, alignments = Aligner(process.core.graph), []
-    for trace in variants.traces:
-        alignment = aligner.align([variants.activities[code] for code in trace])
+    language, alignments = Language(process.core.graph), []
+    name_of = variants.activities.__getitem__
+    traces = [tuple(map(name_of, trace)) for trace in variants.traces]
+    found = alignments_of(language, [(), *traces])
+    shortest_run = next(found).cost
+    for alignment in found:
         alignments.append(_as_drawn(alignment, process.core))
         advance(1)
-    return AlignedLog(
-        process, variants, tuple(alignments), aligner.align(()).cost, aligner.language
-    )
+    return AlignedLog(process, variants, tuple(alignments), shortest_run, language)
 
 
 def _as_drawn(alignment: Alignment, core: Core) -> Alignment:
     if core.tasks is None or core.flows is None:
         return alignment
-    moves = (Move(at, None if node is None else core.tasks[node]) for at, node in alignment.moves)
+    moves = ((at, None if node is None else core.tasks[node]) for at, node in alignment.moves)
     flows = (flow for each in alignment.flows for flow in core.flows[each])
     return Alignment(alignment.cost, tuple(moves), tuple(flows))

@@ -8,22 +8,17 @@ match. The rule speaks of labels only, so two models of one language get the sam
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain
-from typing import NamedTuple
 
-from pm4py_bonita.conformance.alignment_costs import CostSearch, CostTable, cost_model
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.conformance.cost_search import CostSearch
+from pm4py_bonita.conformance.cost_table import Affordable, CostTable, Labels, has_few_states
 from pm4py_bonita.model.language import START, Language
 
-
-class Move(NamedTuple):
-    """An event matched with a task, or, where one of them is None, a deviation."""
-
-    event: int | None  # the position in the trace
-    node: int | None
+# The position of an event and the task that it is matched with. In a deviation, one is None.
+Move = tuple[int | None, int | None]
 
 
 @dataclass(frozen=True)
@@ -39,47 +34,53 @@ class Alignment:
     flows: tuple[int, ...]
 
 
-class Aligner:
-    """Aligns traces on one model, and keeps what it has learnt of the model between them."""
+def alignments_of(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment]:
+    @cache
+    def run_of(labels: tuple[str, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        nodes, flows, _ = zip(*language.steps_of(labels), strict=True)
+        return nodes[:-1], tuple(chain.from_iterable(flows))
 
-    def __init__(self, graph: FlowGraph) -> None:
-        self.language = Language(graph)
-        self._run_of = cache(self._find_run)
-
-    @cached_property
-    def _costs(self) -> CostTable | CostSearch:
-        return cost_model(self.language)
-
-    def align(self, trace: Sequence[str]) -> Alignment:
-        cost, pairs = (0, enumerate(trace)) if self.language.allows(trace) else self._repair(trace)
-        pairs = list(pairs)
-        tasks, flows = self._run_of(tuple(label for _, label in pairs if label is not None))
+    fits = [language.allows(trace) for trace in traces]
+    prices = _prices(language, [trace for trace, fit in zip(traces, fits, strict=True) if not fit])
+    for trace, fit in zip(traces, fits, strict=True):
+        if fit:
+            tasks, flows = run_of(tuple(trace))
+            yield Alignment(0, tuple(enumerate(tasks)), flows)
+            continue
+        cost, affordable = next(prices)
+        events, labels = _repaired(language, trace, cost, affordable)
+        tasks, flows = run_of(tuple(filter(None, labels)))
         task = iter(tasks)
-        moves = [Move(event, None if label is None else next(task)) for event, label in pairs]
-        return Alignment(cost, tuple(moves), flows)
+        nodes = [next(task) if label else None for label in labels]
+        yield Alignment(cost, tuple(zip(events, nodes, strict=True)), flows)
 
-    def _repair(self, trace: Sequence[str]) -> tuple[int, list[tuple[int | None, str | None]]]:
-        """The least cost, and the positions of the trace paired with the labels of the run."""
-        cost, affordable = self._costs.price(trace)
-        pairs: list[tuple[int | None, str | None]] = []
-        state, at, left = START, 0, cost
-        while left:
-            if at < len(trace) and affordable(state, at + 1, left - 1):
-                pairs.append((at, None))
-                at, left = at + 1, left - 1
-                continue
-            moves = self.language.moves(state)
-            for label, following in moves.items():
-                if affordable(following, at, left - 1):
-                    pairs.append((None, label))
-                    state, left = following, left - 1
-                    break
-            else:
-                pairs.append((at, trace[at]))
-                state, at = moves[trace[at]], at + 1
-        pairs.extend(enumerate(trace[at:], at))
-        return cost, pairs
 
-    def _find_run(self, labels: tuple[str, ...]) -> tuple[list[int], tuple[int, ...]]:
-        steps = self.language.steps_of(labels)
-        return [step.node for step in steps], tuple(chain.from_iterable(s.flows for s in steps))
+def _prices(language: Language, traces: Sequence[Labels]) -> Iterator[tuple[int, Affordable]]:
+    costs = CostTable(language) if has_few_states(language) else CostSearch(language)
+    yield from costs.prices(traces)
+
+
+def _repaired(
+    language: Language, trace: Labels, cost: int, affordable: Affordable
+) -> tuple[list[int | None], list[str | None]]:
+    """For each move, its position in the trace and its label in the run."""
+    events, labels = list[int | None](), list[str | None]()
+    state, at, length = START, 0, len(trace)
+    while cost:
+        if at < length and affordable(state, at + 1, cost - 1):
+            events.append(at)
+            labels.append(None)
+            at, cost = at + 1, cost - 1
+            continue
+        moves = language.moves(state)
+        for label, following in moves.items():
+            if affordable(following, at, cost - 1):
+                events.append(None)
+                labels.append(label)
+                state, cost = following, cost - 1
+                break
+        else:
+            events.append(at)
+            labels.append(trace[at])
+            state, at = moves[trace[at]], at + 1
+    return [*events, *range(at, length)], [*labels, *trace[at:]]

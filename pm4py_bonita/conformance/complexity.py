@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 from math import nan
 
-import networkx as nx
-
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.process import Process
 from pm4py_bonita.model.simplify import with_explicit_gateways
+
+Links = dict[int, set[int]]  # the neighbours of each node
 
 
 def control_flow_complexity(graph: FlowGraph) -> int:
@@ -43,41 +43,74 @@ def structuredness(graph: FlowGraph) -> float:
     direction. Its gateways count. So do the tasks and events that follow one another on the main
     line of the model, or on a branch of a block whose gateways are of one kind.
     """
-    directed = nx.DiGraph(graph.flows)
-    directed.add_nodes_from(range(len(graph.nodes)))
-    directed.add_edge(graph.end, graph.start)
-    if not nx.is_strongly_connected(directed):
+    after = {node: set(nodes) for node, nodes in enumerate(graph.successors)}
+    before = {node: set(nodes) for node, nodes in enumerate(graph.predecessors)}
+    if _reached(after, graph.start) & _reached(before, graph.end) != after.keys():
         return nan
     plain = {index for index, node in enumerate(graph.nodes) if not node.is_gateway}
-    plain |= {index for index in directed if directed.degree(index) == 2}
-    links = nx.Graph(graph.flows)
-    structured = {graph.start, graph.end} | plain.intersection(nx.articulation_points(links))
-    links.add_edge(graph.end, graph.start)
+    plain |= {node for node in after if len(after[node]) + len(before[node]) == 2}
+    links = {node: after[node] | before[node] for node in after}
+    structured = {graph.start, graph.end} | plain & _cut_nodes(links, graph.start)
+    links[graph.start].add(graph.end)
+    links[graph.end].add(graph.start)
     for one, other in _blocks(graph, links):
         structured |= {one, other}
         if graph.nodes[one].kind is graph.nodes[other].kind:
-            for branch in nx.connected_components(_without(links, one, other)):
-                if graph.start not in branch:
-                    line = nx.Graph(links.edges(branch))
-                    structured |= plain.intersection(nx.articulation_points(line))
+            inside = links.keys() - _reached(links, graph.start, one, other) - {one, other}
+            while inside:
+                branch = _reached(links, first := inside.pop(), one, other)
+                ends = {end: links[end] & branch for end in (one, other)}
+                structured |= plain & _cut_nodes({n: links[n] for n in branch} | ends, first)
+                inside -= branch
     return len(structured) / len(graph.nodes)
 
 
-def _blocks(graph: FlowGraph, links: nx.Graph) -> Iterator[tuple[int, int]]:
+def _blocks(graph: FlowGraph, links: Links) -> Iterator[tuple[int, int]]:
     """The pairs of gateways that part the model in three: two branches, and all the rest."""
-    direct = Counter(frozenset(flow) for flow in graph.flows)
+    direct = Counter(graph.flows)
     gateways = [index for index, node in enumerate(graph.nodes) if node.is_gateway]
-    rest = links.copy()
-    for one in gateways:
-        rest.remove_node(one)
-        pieces = Counter(node for piece in nx.biconnected_components(rest) for node in piece)
-        rest.add_edges_from(links.edges(one))
-        for other in gateways:
-            if one < other and pieces[other] + direct[frozenset((one, other))] >= 3:
-                yield one, other
+    for rank, one in enumerate(gateways):
+        pieces = _pieces(links, graph.start, one)
+        for other in links[one]:
+            pieces[other] += direct[one, other] + direct[other, one]
+        yield from ((one, other) for other in gateways[rank + 1 :] if pieces[other] >= 3)
 
 
-def _without(links: nx.Graph, *nodes: int) -> nx.Graph:
-    rest = links.copy()
-    rest.remove_nodes_from(nodes)
-    return rest
+def _reached(links: Links, first: int, *barred: int) -> set[int]:
+    seen, pending = {first, *barred}, [first]
+    for node in pending:
+        pending += links[node] - seen
+        seen |= links[node]
+    return set(pending)
+
+
+def _cut_nodes(links: Links, root: int) -> set[int]:
+    return {node for node, pieces in _pieces(links, root).items() if pieces > 1}
+
+
+def _pieces(links: Links, root: int, barred: int | None = None) -> Counter[int]:
+    """For each node, the pieces that the graph falls into without it and the barred one.
+
+    This is Hopcroft and Tarjan's search. It runs once for each gateway, and with networkx that
+    takes longer than aligning a log.
+    """
+    pieces = Counter(dict.fromkeys(links.keys() - {root}, 1))
+    depth, path, highest = {root: 0}, [(root, iter(links[root]))], [0]
+    while path:
+        for other in path[-1][1]:
+            if other in depth:
+                if depth[other] < highest[-1]:
+                    highest[-1] = depth[other]
+            elif other != barred:
+                depth[other] = len(path)
+                highest.append(len(path))
+                path.append((other, iter(links[other])))
+                break
+        else:
+            path.pop()
+            reach = highest.pop()
+            if path and reach >= len(path) - 1:
+                pieces[path[-1][0]] += 1
+            elif path and reach < highest[-1]:
+                highest[-1] = reach
+    return pieces

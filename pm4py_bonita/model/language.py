@@ -11,6 +11,9 @@ from pm4py_bonita.model.token_game import Marking, Step, TokenGame
 START = 0
 _FEW_COPIES = 8  # an unfolded model has thousands of tasks for a label, and few are near
 
+# The markings after some labels, each with the flows that it takes more than the nearest one.
+Layer = tuple[tuple[Marking, int], ...]
+
 
 class Language:
     """A state is a number for all the markings that some sequence of labels can lead to.
@@ -29,6 +32,9 @@ class Language:
         for index, node in enumerate(graph.nodes):
             if node.kind in (Kind.TASK, Kind.END):
                 self.nodes_of.setdefault(self._label_of[index], []).append(index)
+        self._layers: list[Layer] = [((self.game.initial, 0),)]
+        self._layer_numbers = {self._layers[START]: START}
+        self._next_layer = cache(self._find_layer)
         self.steps = cache(self._find_steps)
         self.after = cache(self._find_state)
         self.options = cache(self._find_options)
@@ -69,22 +75,30 @@ class Language:
 
     def steps_of(self, labels: Sequence[str]) -> list[Step]:
         """A run with these labels and no needless detour. Its last step is to the end."""
-        layers: list[dict[Marking, tuple[Marking, Step]]] = []
-        lengths = {self.game.initial: 0}
+        layer, ways_in = START, []
         for label in (*labels, None):
-            layer, reached = {}, dict[Marking, int]()
-            for marking, length in lengths.items():
-                for step in self.steps(marking, label):
-                    total = length + len(step.flows)
-                    if step.marking not in reached or total < reached[step.marking]:
-                        reached[step.marking], layer[step.marking] = total, (marking, step)
-            layers.append(layer)
-            lengths = reached
-        steps, marking = [], Marking()
-        for layer in reversed(layers):
-            marking, step = layer[marking]
+            layer, ways = self._next_layer(layer, label)
+            ways_in.append(ways)
+        steps, rank = [], 0
+        for ways in reversed(ways_in):
+            rank, step = ways[rank]
             steps.append(step)
         return steps[::-1]
+
+    def _find_layer(self, layer: int, label: str | None) -> tuple[int, list[tuple[int, Step]]]:
+        """The next layer, and for each of its markings the best way in, by rank in this one."""
+        lengths, ways = dict[Marking, int](), {}
+        for rank, (marking, length) in enumerate(self._layers[layer]):
+            for step in self.steps(marking, label):
+                total = length + len(step.flows)
+                if step.marking not in lengths or total < lengths[step.marking]:
+                    lengths[step.marking], ways[step.marking] = total, (rank, step)
+        least = min(lengths.values())
+        following = tuple((marking, length - least) for marking, length in lengths.items())
+        if following not in self._layer_numbers:
+            self._layer_numbers[following] = len(self._layers)
+            self._layers.append(following)
+        return self._layer_numbers[following], list(ways.values())
 
     def _find_steps(self, marking: Marking, label: str | None) -> list[Step]:
         nodes = self.nodes_of.get(label, ())

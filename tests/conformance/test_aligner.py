@@ -6,11 +6,10 @@ import pytest
 from hypothesis import given
 from pm4py.objects.log.obj import Event, EventLog, Trace
 from processes import bpmn_of_tree, graph_of_paths, graph_of_tree, traces, trees
-from support import language
+from support import aligned, language
 
-from pm4py_bonita.conformance import alignment_costs
+from pm4py_bonita.conformance import cost_table
 from pm4py_bonita.conformance.aligned_log import align_log
-from pm4py_bonita.conformance.aligner import Aligner
 from pm4py_bonita.logs.variants import variants_from_counts
 from pm4py_bonita.model.convert import from_bpmn, to_bpmn
 from pm4py_bonita.model.graph import Kind
@@ -60,7 +59,7 @@ def assert_is_valid(graph, trace, alignment):
 def test_costs_are_those_of_pm4py(tree, log):
     model = bpmn_of_tree(tree)
     graph = from_bpmn(model)
-    alignments = [Aligner(graph).align(trace) for trace in log]
+    alignments = aligned(graph, log)
     assert [alignment.cost for alignment in alignments] == pm4py_costs(model, log)
     for trace, alignment in zip(log, alignments, strict=True):
         assert_is_valid(graph, trace, alignment)
@@ -70,25 +69,33 @@ def test_costs_are_those_of_pm4py(tree, log):
 @given(tree=trees(), log=traces)
 def test_the_search_finds_the_very_alignments_of_the_table(spare_states, tree, log):
     graph = graph_of_tree(tree)
-    expected = [Aligner(graph).align(trace) for trace in log]
+    expected = aligned(graph, log)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(alignment_costs, "SPARE_STATES", spare_states)
-        patch.setattr("pm4py_bonita.conformance.aligner.cost_model", alignment_costs.CostSearch)
-        assert [Aligner(graph).align(trace) for trace in log] == expected
+        patch.setattr(cost_table, "SPARE_STATES", spare_states)
+        patch.setattr("pm4py_bonita.conformance.aligner.has_few_states", lambda language: False)
+        assert aligned(graph, log) == expected
+
+
+@given(trees(), traces)
+def test_traces_are_aligned_alike_together_and_one_at_a_time(tree, log):
+    graph = graph_of_tree(tree)
+    expected = aligned(graph, log)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cost_table, "_CELLS_AT_ONCE", 0)
+        assert aligned(graph, log) == expected
 
 
 @given(trees(leaves=6))
 def test_every_run_of_the_model_fits(tree):
     model = bpmn_of_tree(tree)
-    aligner = Aligner(from_bpmn(model))
-    assert not any(aligner.align(trace).cost for trace in language(model, 4))
+    assert not any(each.cost for each in aligned(from_bpmn(model), list(language(model, 4))))
 
 
 @pytest.mark.parametrize("paths", [N_SHAPE, CROSSED, ("start>a>b>end", "a>c>b>a", "start>c>end")])
 def test_models_that_no_tree_gives(paths):
     graph, random = graph_of_paths(*paths), Random(0)
     log = [random.choices("abcd", k=random.randint(1, 5)) for _ in range(40)]
-    alignments = [Aligner(graph).align(trace) for trace in log]
+    alignments = aligned(graph, log)
     assert [alignment.cost for alignment in alignments] == pm4py_costs(to_bpmn(graph), log)
     for trace, alignment in zip(log, alignments, strict=True):
         assert_is_valid(graph, trace, alignment)
@@ -105,14 +112,14 @@ def test_models_that_no_tree_gives(paths):
 )
 def test_of_equal_alignments_the_one_that_deviates_first_is_taken(tree, trace, run, events):
     graph = graph_of_tree(tree)
-    alignment = Aligner(graph).align(trace)
+    alignment = aligned(graph, [trace])[0]
     assert run_of(graph, alignment) == list(run)
-    assert [move.event for move in alignment.moves] == events
+    assert [event for event, _ in alignment.moves] == events
 
 
 def test_a_loop_is_not_taken_without_need():
     graph = graph_of_tree("*(+(X('a', tau), X('b', tau)), tau)")
-    flows = Aligner(graph).align("ab").flows
+    flows = aligned(graph, ["ab"])[0].flows
     assert len(flows) == len(set(flows))
 
 
@@ -140,6 +147,6 @@ def test_twenty_parallel_tasks_with_deviating_cases():
 def test_a_chain_of_1500_tasks():
     names = [f"t{n}" for n in range(1500)]
     graph = graph_of_paths(">".join(["start", *names, "end"]))
-    alignment = Aligner(graph).align(["stray", *names[:700], *names[800:]])
+    alignment = aligned(graph, [["stray", *names[:700], *names[800:]]])[0]
     assert alignment.cost == 101
     assert run_of(graph, alignment) == names

@@ -3,8 +3,8 @@ from collections import Counter
 import pytest
 from hypothesis import given
 from processes import graph_of_tree, traces, trees
+from support import aligned
 
-from pm4py_bonita.conformance.aligner import Aligner
 from pm4py_bonita.conformance.deviations import deviations_in
 
 
@@ -20,7 +20,7 @@ from pm4py_bonita.conformance.deviations import deviations_in
 )
 def test_kinds(trace, expected):
     graph = graph_of_tree("->('a', 'b', 'c')")
-    found = deviations_in(graph, trace, Aligner(graph).align(trace))
+    found = deviations_in(graph, trace, aligned(graph, [trace])[0])
     assert [deviation[:3] for deviation in found] == expected
 
 
@@ -28,7 +28,7 @@ def test_kinds(trace, expected):
 def test_missing_and_extra_are_the_difference_between_the_case_and_the_run(tree, log):
     graph = graph_of_tree(tree)
     for trace in log:
-        alignment = Aligner(graph).align(trace)
+        alignment = aligned(graph, [trace])[0]
         found = deviations_in(graph, trace, alignment)
         run = Counter(graph.nodes[node].label for _, node in alignment.moves if node is not None)
         assert len(found) == alignment.cost

@@ -1,33 +1,19 @@
-"""What the rest of a trace costs to align, from any state of a model.
-
-A model with few states gets an exact table. One with many is searched, and tables of its parts
-give the lower bounds that keep the search short.
-"""
+"""What the rest of a trace costs to align, on a model with too many states for a table."""
 
 from __future__ import annotations
 
-import sys
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
-
+from pm4py_bonita.conformance.cost_table import Affordable, CostTable, Labels, has_few_states
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.language import START, Language
 from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking
 
-# A table may have one state for each task, as a model without concurrency has, and so many more.
-SPARE_STATES = 600
-_REMEMBERED_ROWS = 5_000
-
-# Whether the events from a position on can be aligned, from a state, within a budget.
-Affordable = Callable[[int, int, int], bool]
 View = tuple[int, ...]  # the state of each part of a model, after the same labels
+Bound = Callable[[View, int], int]  # on the cost of the events from a position on
 
 
 class Option(NamedTuple):
@@ -37,69 +23,6 @@ class Option(NamedTuple):
     view: View
     events: int
     cost: int
-
-
-def cost_model(language: Language) -> CostTable | CostSearch:
-    return CostTable(language) if _is_small(language) else CostSearch(language)
-
-
-def _is_small(language: Language) -> bool:
-    tasks = sum(node.kind is Kind.TASK for node in language.graph.nodes)
-    return language.has_at_most(tasks + SPARE_STATES)
-
-
-class CostTable:
-    """Dynamic programming from the last event to the first, on the whole automaton."""
-
-    def __init__(self, language: Language) -> None:
-        self.language = language
-        language.has_at_most(sys.maxsize)
-        states = range(len(language.markings))
-        self._sources: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        linked = np.zeros((len(states), len(states)), dtype=bool)
-        for state in states:
-            for label, following in language.moves(state).items():
-                self._sources[label][following].append(state)
-                linked[following, state] = True
-        self._distance_to = shortest_path(csr_array(linked), "D", unweighted=True).astype("float32")
-        endings = [state for state in states if language.can_end(state)]
-        self._to_end = self._distance_to[endings].min(axis=0)
-        self._matches = cache(self._find_matches)
-        self._earlier = lru_cache(_REMEMBERED_ROWS)(self._find_earlier)
-
-    def _find_matches(self, label: str) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-        """The states that a label leads to, and the tasks to skip to reach each by that label."""
-        sources = self._sources[label]
-        skipped = [self._distance_to[states].min(axis=0) for states in sources.values()]
-        return np.array(list(sources)), np.array(skipped)
-
-    def _find_earlier(self, later: bytes, label: str) -> tuple[bytes, float]:
-        """The row of costs one event earlier, less its least cost; and that cost."""
-        costs = np.frombuffer(later, np.float32)
-        row = costs + np.float32(1)
-        if label in self._sources:
-            targets, skipped = self._matches(label)
-            np.minimum(row, (skipped + costs[targets, None]).min(axis=0), out=row)
-        least = row.min()
-        return (row - least).tobytes(), float(least)
-
-    def costs(self, trace: Sequence[str]) -> Callable[[int, int], float]:
-        """The least cost by position in the trace and by state.
-
-        Up to a constant, the same few rows recur in every trace, so each step is remembered.
-        """
-        row, base = self._to_end.tobytes(), 0.0
-        rows = [(memoryview(row).cast("f"), base)]
-        for label in reversed(trace):
-            row, least = self._earlier(row, label)
-            base += least
-            rows.append((memoryview(row).cast("f"), base))
-        rows.reverse()
-        return lambda at, state: rows[at][0][state] + rows[at][1]
-
-    def price(self, trace: Sequence[str]) -> tuple[int, Affordable]:
-        cost = self.costs(trace)
-        return int(cost(0, START)), lambda state, at, budget: cost(at, state) <= budget
 
 
 class CostSearch:
@@ -120,8 +43,17 @@ class CostSearch:
         self._views = [(START,) * len(parts)]
         self._options = lru_cache(REMEMBERED_MARKINGS)(self._find_options)
 
-    def price(self, trace: Sequence[str]) -> tuple[int, Affordable]:
-        bound, labels = self._lower_bound(trace), (*trace, None)
+    def prices(self, traces: Sequence[Labels]) -> Iterator[tuple[int, Affordable]]:
+        by_part = [self._part_costs(part, traces) for part in range(len(self._tables))]
+        for trace, *costs in zip(traces, *by_part, strict=True):
+            yield self._price(trace, self._lower_bound(trace, costs))
+
+    def _part_costs(self, part: int, traces: Sequence[Labels]) -> Iterator[memoryview]:
+        own = ([label for label in trace if self._part_of.get(label) == part] for trace in traces)
+        return self._tables[part].costs(own)
+
+    def _price(self, trace: Labels, bound: Bound) -> tuple[int, Affordable]:
+        labels = (*trace, None)
         too_little: dict[tuple[Marking, int], int] = {}  # the largest budget known to fail
 
         def affordable(state: int, at: int, budget: int) -> bool:
@@ -146,7 +78,7 @@ class CostSearch:
             too_little.update(tried)
             return False
 
-        cost = int(bound(self._view_of(START), 0))
+        cost = bound(self._view_of(START), 0)
         while not affordable(START, 0, cost):
             cost += 1
         return cost, affordable
@@ -166,18 +98,17 @@ class CostSearch:
                     options.append(Option(following, view, events=0, cost=0))
         return options + matches
 
-    def _lower_bound(self, trace: Sequence[str]) -> Callable[[View, int], float]:
-        parts = np.array([self._part_of.get(label, -1) for label in trace], dtype=int)
-        unknown = [*np.cumsum(parts[::-1] < 0)[::-1].tolist(), 0]
-        costs = []
-        for part, table in enumerate(self._tables):
-            own = table.costs([label for label in trace if self._part_of.get(label) == part])
-            costs.append((own, [0, *np.cumsum(parts == part).tolist()]))
+    def _lower_bound(self, trace: Labels, by_part: Sequence[memoryview]) -> Bound:
+        parts = [self._part_of.get(label) for label in trace]
+        unknown = [*accumulate((part is None for part in reversed(parts)), initial=0)][::-1]
+        positions = [
+            [*accumulate((part == own for part in parts), initial=0)] for own in range(len(by_part))
+        ]
 
-        def bound(view: View, at: int) -> float:
-            total: float = unknown[at]
-            for (cost, position), state in zip(costs, view, strict=True):
-                total += cost(position[at], state)
+        def bound(view: View, at: int) -> int:
+            total: int = unknown[at]
+            for costs, position, state in zip(by_part, positions, view, strict=True):
+                total += costs[position[at], state]
             return total
 
         return bound
@@ -202,7 +133,7 @@ def _halve(graph: FlowGraph, labels: list[str]) -> Iterator[tuple[list[str], Lan
             for node in graph.nodes
         )
         part = Language(FlowGraph(nodes, graph.flows))
-        if _is_small(part):
+        if has_few_states(part):
             yield half, part
         elif len(half) > 1:
             yield from _halve(graph, half)
