@@ -27,13 +27,13 @@ def listed(values: Iterable[object], most: int = 40) -> str:
     return (", ".join(names[:most]) or "none") + more
 
 
-def duration(seconds: float) -> str:
-    """A time span in the unit that suits it.
+def duration(seconds: float, *, in_days: bool = True) -> str:
+    """A time span in the unit that suits it. Working time is not told `in_days` of 24 hours.
 
     >>> [duration(s) for s in (0, 0.25, 90, 7200, 86400 * 12.4)]
     ['0 s', '250 ms', '1.5 min', '2 h', '12 days']
     """
-    for unit, length, at_least in _UNITS:
+    for unit, length, at_least in _UNITS if in_days else _UNITS[2:]:
         if seconds >= length * at_least:
             return f"{_rounded(seconds / length)} {unit}"
     return f"{_rounded(seconds * 1000)} ms" if 0 < seconds < 1 else f"{_rounded(seconds)} s"

@@ -1,4 +1,4 @@
-"""Figures for people, read from an aligned log: counts, times, rework and deviations. No markup.
+"""Figures for people, as tables: counts, waits, choices, rework and deviations. No markup.
 
-Begin with `counts.py`.
+Begin with `tables.py`.
 """

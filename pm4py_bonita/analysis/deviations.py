@@ -1,62 +1,45 @@
-"""Where the cases of a log depart from a model."""
+"""The kinds of deviation, ranked by the cases that have them."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
+import pandas as pd
 
-from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.conformance.aligner import Alignment
-from pm4py_bonita.logs.timeline import Timeline
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.logs.keys import ACTIVITY
 
-# An extra event is one that the model does not expect there; a skipped task has no event.
-Verdict = Literal["fits", "extra", "skipped"]
-Step = tuple[Verdict, str]
-
-_DEVIANTS, _EXAMPLES = 8, 3
+KIND = ["kind", ACTIVITY]
 
 
-@dataclass(frozen=True)
-class Deviant:
-    """The cases that follow one trace which the model does not allow."""
+def deviations_by_kind(replay: Replay) -> pd.DataFrame:
+    """A row for each variant and kind. An event that is out of order counts once.
 
-    cases: int
-    examples: tuple[str, ...]
-    steps: tuple[Step, ...]
-    flows: tuple[int, ...]  # of the nearest run
-
-
-def deviations_of(aligned: AlignedLog, timeline: Timeline) -> tuple[Counter[Step], list[Deviant]]:
-    """The number of cases that have each deviation, and the most common deviating traces."""
-    graph, variants, alignments = aligned.graph, aligned.variants, aligned.alignments
-    deviations: Counter[Step] = Counter()
-    deviants: list[Deviant] = []
-    # Of equally common traces, those nearest to the model are the easiest to learn from.
-    for variant in sorted(
-        (variant for variant, alignment in enumerate(alignments) if alignment.cost),
-        key=lambda variant: (-variants.counts[variant], alignments[variant].cost),
-    ):
-        cases, alignment = variants.counts[variant], alignments[variant]
-        steps = _steps(graph, [variants.activities[a] for a in variants.traces[variant]], alignment)
-        deviations.update({step: cases for step in steps if step[0] != "fits"})
-        if len(deviants) < _DEVIANTS:
-            ids = (
-                timeline.case_ids[i] for i in np.flatnonzero(timeline.variant_of_case == variant)
-            )
-            deviants.append(Deviant(cases, tuple(sorted(ids)[:_EXAMPLES]), steps, alignment.flows))
-    return deviations, deviants
+    `wholly` is true where the case lacks a missing activity altogether, or has an extra one at no
+    place where the model expects it.
+    """
+    variants, rows = replay.aligned.variants, []
+    for variant, deviations in enumerate(replay.deviations):
+        counts = Counter(
+            (each.kind, each.activity)
+            for each in deviations
+            if each.kind == "missing" or each.node is None
+        )
+        events = Counter(variants.activities[code] for code in variants.traces[variant])
+        for (kind, activity), count in counts.items():
+            wholly = events[activity] == (0 if kind == "missing" else count)
+            rows.append((variant, variants.counts[variant], kind, activity, count, wholly))
+    numbers = {"variant": int, "cases": int, "count": int, "wholly": bool}
+    return pd.DataFrame(rows, columns=["variant", "cases", *KIND, "count", "wholly"]).astype(
+        numbers
+    )
 
 
-def _steps(graph: FlowGraph, trace: Sequence[str], alignment: Alignment) -> tuple[Step, ...]:
-    steps: list[Step] = []
-    for event, node in alignment.moves:
-        if event is not None:
-            steps.append(("extra" if node is None else "fits", trace[event]))
-        elif node is not None:
-            steps.append(("skipped", graph.nodes[node].label))
-    return tuple(steps)
+def deviation_table(by_kind: pd.DataFrame) -> pd.DataFrame:
+    """`covered` counts the cases that have the deviation of this row or of one above it."""
+    weighted = by_kind.assign(count=by_kind["count"] * by_kind["cases"])
+    table = weighted.groupby(KIND)[["cases", "count"]].sum()
+    table = table.sort_values("cases", ascending=False, kind="stable").reset_index()
+    ranked = by_kind.merge(table[KIND].reset_index(names="rank"))
+    firsts = ranked.sort_values("rank").drop_duplicates("variant").groupby("rank")["cases"].sum()
+    return table.assign(covered=firsts.reindex(table.index, fill_value=0).cumsum())

@@ -1,4 +1,4 @@
-"""The loops of a model, each with how often cases go round it again and how long that takes."""
+"""The loops of a model, and the work that cases really do again in each."""
 
 from __future__ import annotations
 
@@ -7,21 +7,23 @@ from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
-from pm4py_bonita.analysis.passages import Passage, passages_of
-from pm4py_bonita.analysis.times import first_events
-from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.logs.timeline import Timeline
-from pm4py_bonita.model.direction import back_flows, forward_network
-from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.nearest_tasks import nearest_tasks
+from pm4py_bonita.analysis.branches import neighbouring_activities
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.passages import NONE
+from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.times import for_each_case, median_and_total
+from pm4py_bonita.model.direction import back_flows, forward_network, ways_back
+from pm4py_bonita.model.graph import FlowGraph, Kind
 
 
 @dataclass(frozen=True)
 class Loop:
-    """After one of the tasks `last`, a case may take `flow` back to one of the tasks `first`."""
+    """After one of the activities `last`, a case may take `flow` back to one of `first`."""
 
     flow: int
+    turn: int  # where the way back begins: the same flow, unless tasks lie on that way
     body: frozenset[int]
     first: tuple[str, ...]
     last: tuple[str, ...]
@@ -29,88 +31,107 @@ class Loop:
 
 @dataclass(frozen=True)
 class Rework:
-    """Rework lasts from the last event before a case goes back to its last event in the loop."""
-
-    loop: Loop
-    cases: int  # with at least one repeat
-    repeats: int
-    most_repeats: int  # in one case
-    median_seconds: float | None  # among those cases
-    total_seconds: float | None
+    cases: pd.DataFrame  # for each `loop` and `case` that repeats work in it: `repeats`, `seconds`
+    events: pd.DataFrame  # for each `loop`, each `event` that is done again in it
 
 
-def loops_of(graph: FlowGraph, counts: Sequence[int]) -> list[Loop]:
-    """One loop for each flow that the diagram draws backwards, given the same counts."""
-    back = back_flows(graph, counts)
+def loops_in(graph: FlowGraph, loads: Sequence[int]) -> list[Loop]:
+    """One loop for each flow that the diagram draws backwards, given the same loads."""
+    back = back_flows(graph, loads)
     forward, whole = forward_network(graph, back), forward_network(graph, frozenset())
     loops = []
     for flow in sorted(back):
         tail, head = graph.flows[flow]
-        inside = nx.descendants(forward, head)
         body = frozenset({head, tail})
         if tail != head:
-            body |= nx.ancestors(whole.subgraph(inside), tail)
+            body |= nx.ancestors(whole.subgraph(nx.descendants(forward, head)), tail)
         inner = FlowGraph(graph.nodes, tuple(forward.subgraph(body).edges))
-        first, last = _outermost(inner, head), _outermost(inner, tail, backwards=True)
-        loops.append(Loop(flow, body, first, last))
+        first = neighbouring_activities(inner, head)
+        last = neighbouring_activities(inner, tail, backwards=True)
+        way = ways_back(graph, frozenset({flow}))
+        passed = {graph.flows[each][1] for each in way}
+        turn = next((each for each in way if graph.flows[each][0] not in passed), flow)
+        loops.append(Loop(flow, turn, body, _sorted(first), _sorted(last)))
     return loops
 
 
-def _outermost(body: FlowGraph, node: int, *, backwards: bool = False) -> tuple[str, ...]:
-    """The labels of the tasks in the body that are nearest to one of its ends."""
-    tasks = (
-        nearest_tasks(body, node, backwards=backwards) if body.nodes[node].is_gateway else {node}
-    )
-    return tuple(sorted({body.nodes[task].label for task in tasks}))
+def _sorted(activities: Sequence[str | None]) -> tuple[str, ...]:
+    return tuple(sorted(filter(None, activities)))
 
 
-def rework_of(aligned: AlignedLog, loops: Sequence[Loop], timeline: Timeline) -> list[Rework]:
-    """The rework in each loop, the costliest first."""
-    graph, completed = aligned.graph, timeline.completed
-    by_flow = {loop.flow: loop for loop in loops}
-    repeats: dict[Loop, list[tuple[int, int]]] = {loop: [] for loop in loops}
-    seconds: dict[Loop, list[np.ndarray]] = {loop: [] for loop in loops}
-    for alignment, firsts in zip(aligned.alignments, first_events(timeline), strict=True):
-        taken = [by_flow[flow] for flow in by_flow.keys() & alignment.flows]
-        passages = passages_of(graph, alignment) if taken else []
-        for loop in taken:
-            if not (rounds := list(_repeats(graph, loop, passages))):
-                continue
-            repeats[loop].append((len(rounds), len(firsts)))
-            if completed is not None:
-                spans = [
-                    completed[firsts + end] - completed[firsts + begin] for begin, end in rounds
-                ]
-                seconds[loop].append(np.maximum(spans, 0).sum(axis=0))
-    found = []
-    for loop in loops:
-        per_case = np.concatenate(seconds[loop]) if seconds[loop] else None
-        found.append(
-            Rework(
-                loop,
-                cases=sum(cases for _, cases in repeats[loop]),
-                repeats=sum(times * cases for times, cases in repeats[loop]),
-                most_repeats=max((times for times, _ in repeats[loop]), default=0),
-                median_seconds=None if per_case is None else float(np.median(per_case)),
-                total_seconds=None if per_case is None else float(per_case.sum()),
-            )
-        )
-    return sorted(found, key=lambda rework: (-(rework.total_seconds or 0), -rework.repeats))
+def rework_of(replay: Replay, loops: Sequence[Loop], log: LogTables) -> Rework:
+    """Rework takes the time that leads up to the events done again, each moment counted once."""
+    by_turn = {loop.turn: loop for loop in loops}
+    rounds, redone, stretches = [], [], []
+    for variant, alignment in enumerate(replay.aligned.alignments):
+        for turn in sorted(by_turn.keys() & alignment.flows):
+            loop, placements = by_turn[turn], replay.placements[variant]
+            if repeats := list(_repeats(replay, variant, loop)):
+                rounds.append((variant, loop.flow, len(repeats)))
+                again = [(placements[event][1], event) for events in repeats for event in events]
+                redone += [(variant, loop.flow, event) for _, event in again]
+                stretches += [(variant, loop.flow, *ends) for ends in _joined(again)]
+    spans = for_each_case(replay.table(stretches, ["loop", "since", "until"]), log.timeline)
+    since, until = (log.times.completed[spans["first"] + spans[end]] for end in ("since", "until"))
+    spans["seconds"] = np.maximum(until - since, 0)
+    seconds = spans.groupby(["case", "loop"])["seconds"].sum(min_count=1)
+    cases = for_each_case(replay.table(rounds, ["loop", "repeats"]), log.timeline)
+    events = for_each_case(replay.table(redone, ["loop", "position"]), log.timeline)
+    events["event"] = events["first"] + events["position"]
+    return Rework(cases.join(seconds, on=["case", "loop"]), events)
 
 
-def _repeats(
-    graph: FlowGraph, loop: Loop, passages: Sequence[Passage]
-) -> Iterator[tuple[int, int]]:
-    """For each further round, the last event before it and the last event in it.
+def _repeats(replay: Replay, variant: int, loop: Loop) -> Iterator[list[int]]:
+    """The events done again in each round that redoes something from before the case went back."""
+    trace = replay.aligned.variants.traces[variant]
+    for events in _further_rounds(replay, variant, loop):
+        if events and not set(trace[: events[0]]).isdisjoint(trace[event] for event in events):
+            yield [event for event in events if trace.index(trace[event]) < event]
 
-    A round with no event is no repeat. So where a loop has its only task on the way back, a case
-    that does that task once has repeated nothing.
+
+def _further_rounds(replay: Replay, variant: int, loop: Loop) -> list[list[int]]:
+    """Each lasts from going back until the case goes back again or leaves the loop."""
+    rounds: list[list[int]] = []
+    is_inside, placements = False, replay.placements[variant]
+    for flow, _, before, _ in replay.passages[variant]:
+        source, target = replay.graph.flows[flow]
+        if flow == loop.turn:
+            rounds.append([])
+            is_inside = True
+        elif source in loop.body and target not in loop.body:
+            is_inside = False
+        if is_inside and before != NONE and placements[before][0] == target in loop.body:
+            rounds[-1].append(before)
+    return [sorted(set(events)) for events in rounds]
+
+
+def _joined(stretches: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     """
-    begin = None
-    for passage in passages:
-        source, target = graph.flows[passage.flow]
-        goes_back = passage.flow == loop.flow
-        if goes_back or (source in loop.body and target not in loop.body):
-            if begin is not None and passage.after is not None and passage.after > begin:
-                yield begin, passage.after
-            begin = passage.after if goes_back else None
+    >>> _joined([(1, 3), (1, 4), (6, 7)])
+    [(1, 4), (6, 7)]
+    """
+    joined: list[tuple[int, int]] = []
+    for since, until in sorted(stretches):
+        if joined and since <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(until, joined[-1][1])
+        else:
+            joined.append((max(since, 0), until))
+    return joined
+
+
+def loop_table(graph: FlowGraph, loops: Sequence[Loop], rework: pd.DataFrame) -> pd.DataFrame:
+    """A row for each loop, indexed by its flow back, the costliest first."""
+
+    def activities(loop: Loop) -> tuple[str, ...]:
+        nodes = (graph.nodes[node] for node in loop.body)
+        return tuple(sorted({node.label for node in nodes if node.kind is Kind.TASK}))
+
+    table = pd.DataFrame(
+        [(loop.last, loop.first, activities(loop)) for loop in loops],
+        index=pd.Index([loop.flow for loop in loops], dtype=int, name="loop"),
+        columns=["after", "back_to", "activities"],
+    )
+    counts = rework.groupby("loop")["repeats"].agg(cases="size", repeats="sum", most_repeats="max")
+    table = table.join(counts.reindex(table.index, fill_value=0))
+    table = table.join(median_and_total(rework, "loop", "seconds"))
+    return table.sort_values(["total_seconds", "repeats"], ascending=False, kind="stable")

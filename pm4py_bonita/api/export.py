@@ -6,8 +6,10 @@ import os
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 from pm4py.objects.bpmn.obj import BPMN
 
+from pm4py_bonita.analysis.working_hours import working_hours_of
 from pm4py_bonita.api.discovery import mine_log
 from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.errors import OptionError
@@ -50,6 +52,8 @@ def save_vis(
     path: str | os.PathLike[str],
     log: Any = None,
     overlay: str = "frequency",
+    *,
+    working_hours: str | None = None,
     **keys: Unpack[KeyOptions],
 ) -> None:
     """Draw the model in BPMN notation. No other program is needed.
@@ -58,6 +62,7 @@ def save_vis(
     :param path: the file to write. Its suffix picks the format: `.svg`, `.png` or `.pdf`.
     :param log: the log to replay on the model. Without one the picture is plain.
     :param overlay: `"frequency"` shows counts, and `"performance"` median times.
+    :param working_hours: for those times, count only these hours, as in `"Mon-Fri 9-17"`.
     """
     graph = from_bpmn(model)
     suffix = Path(path).suffix.lower()
@@ -65,12 +70,13 @@ def save_vis(
         raise OptionError(f"Cannot tell the format of {str(path)!r}. End it in .svg, .png or .pdf.")
     if overlay not in OVERLAYS:
         raise OptionError(f"Unknown overlay {overlay!r}. Use 'frequency' or 'performance'.")
+    hours = working_hours_of(working_hours)
     check_writable(path)
     if log is None:
         picture = Outputs(graph).picture(suffix, None)
     else:
         variants, timeline = project(log, Keys(**keys), with_timeline=overlay == "performance")
-        picture = Outputs(graph, variants, timeline).picture(suffix, overlay)
+        picture = Outputs(graph, variants, timeline, working_hours=hours).picture(suffix, overlay)
     write_whole(path, picture)
 
 
@@ -83,6 +89,8 @@ def write_report(
     variant: str = "tuned",
     noise_threshold: float | None = None,
     duplicate_tasks: bool = True,
+    working_hours: str | None = None,
+    case_ids: bool = True,
     **keys: Unpack[KeyOptions],
 ) -> None:
     """Discover a model and write one HTML page about it, which works offline.
@@ -90,12 +98,21 @@ def write_report(
     :param path: the file to write. If writing fails, what was there stays whole.
     :param title: the heading of the page.
     :param variant: as in `discover`, and so are `noise_threshold` and `duplicate_tasks`.
+    :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
+    :param case_ids: `False` leaves the ids of cases out of the page.
     """
     check_options(variant, noise_threshold, duplicate_tasks)
     if not isinstance(title, str):
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
+    if not isinstance(case_ids, bool | np.bool_):
+        raise OptionError(f"case_ids must be True or False, not {case_ids!r}.")
+    hours = working_hours_of(working_hours)
     check_writable(path)
     timeline = timeline_of(log, Keys(**keys))
     _, mined = mine_log(timeline.variants, variant, noise_threshold, duplicate_tasks, Keys())
     reasons = reasons_for(timeline.variants, mined)
-    write_whole(path, Outputs(mined.graph, timeline.variants, timeline).report(reasons, title))
+    outputs = Outputs(mined.graph, timeline.variants, timeline, working_hours=hours)
+    page = outputs.report(
+        reasons, title, case_ids=case_ids, variant=variant, duplicate_tasks=duplicate_tasks
+    )
+    write_whole(path, page)

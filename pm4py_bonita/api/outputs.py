@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
-from pm4py_bonita.analysis.counts import Counts, counts_of
-from pm4py_bonita.analysis.times import times_of
+import pandas as pd
+
+from pm4py_bonita.analysis.counts import flow_counts, task_counts
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.drawing.layout import Diagram, lay_out
@@ -18,8 +24,6 @@ from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.guards.flags import Guard
-from pm4py_bonita.report.findings import findings_of
-from pm4py_bonita.report.page import report_of
 from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 from pm4py_bonita.writers.pictures import picture_bytes
@@ -37,16 +41,22 @@ class Outputs:
     variants: Variants | None = None
     timeline: Timeline | None = None
     guards: tuple[Guard, ...] = ()
+    working_hours: WorkingHours | None = None
 
     @cached_property
     def aligned(self) -> AlignedLog:
         assert self.variants is not None
         return checked_alignment(self.graph, self.variants, is_optional=True)
 
+    @cached_property
+    def tables(self) -> Tables:
+        assert self.timeline is not None
+        return Tables(LogTables(self.timeline, self.working_hours), self._replay)
+
     def bpmn(self, *, with_counts: bool) -> bytes:
         if not with_counts:
             return bpmn_of(self._plain_diagram)
-        return bpmn_of(self._counted_diagram, self._counts.flows)
+        return bpmn_of(self._counted_diagram, self._flows["count"].tolist())
 
     def pnml(self) -> bytes:
         return pnml_of(self.graph, self.guards)
@@ -57,14 +67,37 @@ class Outputs:
         marks = self._frequency if overlay == "frequency" else self._performance
         return picture_bytes(svg_of(self._counted_diagram, marks), suffix)
 
-    def report(self, reasons: Reasons, title: str) -> bytes:
-        assert self.timeline is not None
-        findings = findings_of(self.aligned, self._counts, self.timeline, reasons)
-        return report_of(findings, self._counted_diagram, title)
+    def frequency_sketch(self) -> Callable[[], str]:
+        """Draws the picture with counts when it is called, and holds on to no log."""
+        return partial(_svg, self.graph, self._replay.loads, self._frequency)
+
+    def report(
+        self,
+        reasons: Reasons,
+        title: str,
+        *,
+        case_ids: bool = True,
+        variant: str = "tuned",
+        duplicate_tasks: bool = True,
+    ) -> bytes:
+        """The page of a discovered model. The miner's options hold for each stop of the slider."""
+        from pm4py_bonita.api.slider import stops_around
+        from pm4py_bonita.report.page import report_of
+        from pm4py_bonita.report.stops import Stop, picture_of
+
+        picture = picture_of(self._counted_diagram, self._replay.loads)
+        default = Stop(self.tables, picture, self.bpmn(with_counts=True), reasons, is_default=True)
+        return report_of(
+            self.tables.log, stops_around(default, variant, duplicate_tasks), title, case_ids
+        )
 
     @cached_property
-    def _counts(self) -> Counts:
-        return counts_of(self.aligned)
+    def _replay(self) -> Replay:
+        return Replay(self.aligned)
+
+    @cached_property
+    def _flows(self) -> pd.DataFrame:
+        return flow_counts(self._replay)
 
     @cached_property
     def _plain_diagram(self) -> Diagram:
@@ -72,19 +105,22 @@ class Outputs:
 
     @cached_property
     def _counted_diagram(self) -> Diagram:
-        return lay_out(self.graph, self._counts.flows)
+        return lay_out(self.graph, self._replay.loads)
 
     @cached_property
     def _frequency(self) -> Overlay:
-        return frequency_overlay(self.graph, self._counts)
+        tasks = task_counts(self._replay)
+        return frequency_overlay(tasks, self._flows, self.aligned.variants.cases)
 
     @cached_property
     def _performance(self) -> Overlay:
-        assert self.timeline is not None
-        times = times_of(self.aligned, self.timeline)
-        if times is None:
+        if not self.tables.log.has_times:
             raise LogError(
                 "The log has no times, so there is no performance to show. "
                 "Name the column that has them with timestamp_key, or use overlay='frequency'."
             )
-        return performance_overlay(self.graph, self._counts, times)
+        return performance_overlay(self.tables)
+
+
+def _svg(graph: FlowGraph, loads: Sequence[int], overlay: Overlay) -> str:
+    return svg_of(lay_out(graph, loads), overlay)

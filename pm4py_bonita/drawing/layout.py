@@ -16,18 +16,39 @@ from pm4py_bonita.drawing.captions import (
 )
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of
 from pm4py_bonita.drawing.spacers import place_with_room
-from pm4py_bonita.drawing.text import LINE_HEIGHT, width_of, wrapped
+from pm4py_bonita.drawing.text import FONT_SIZE, LINE_HEIGHT, width_of, wrapped
 from pm4py_bonita.model.direction import back_flows, main_path, ways_back
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 
-TASK_PADDING = 7
 _FIGURES_HEIGHT = 30  # below the label of a task, where a picture puts its counts or its times
 
-# The sizes that modelling tools give to new shapes.
-_EVENT, _GATEWAY, _TASK = (36, 36), (50, 50), (100, 80)
 _WIDEST_TASK = 220
 _CONDITION_WIDTH = 90  # at which modelling tools break the name of a flow
 _MARGIN = 24
+
+
+@dataclass(frozen=True)
+class Style:
+    """The smallest size of each shape, and the room that is kept around it."""
+
+    event: Size
+    gateway: Size
+    task: Size
+    clearance: int
+    padding: int  # beside the label in a task
+    font_size: int  # of that label
+
+    @property
+    def line_height(self) -> int:
+        return self.font_size + LINE_HEIGHT - FONT_SIZE
+
+    def lines_of(self, label: str, width: int) -> list[str]:
+        """The label as it is broken in a task of this width."""
+        return wrapped(label, (width - 2 * self.padding) * FONT_SIZE / self.font_size)
+
+
+STANDARD = Style((36, 36), (50, 50), (100, 80), 14, 7, FONT_SIZE)  # as in modelling tools
+COMPACT = Style((26, 26), (30, 30), (80, 60), 7, 3, 14)  # for a screen, which must hold it whole
 
 
 @dataclass(frozen=True)
@@ -41,20 +62,23 @@ class Diagram:
     leftwards: frozenset[int]
     main_path: tuple[int, ...]
     size: Size
+    style: Style = STANDARD
 
 
-def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
+def lay_out(
+    graph: FlowGraph, counts: Sequence[int] | None = None, style: Style = STANDARD
+) -> Diagram:
     """Lay the model out from left to right. `counts` says how often a log uses each flow."""
     caption_sizes = {} if counts is None else _caption_sizes(graph, counts)
     rooms = {f: _with_condition(text, caption_sizes.get(f)) for f, text in graph.conditions}
     counts = counts or [0] * len(graph.flows)
     back = back_flows(graph, counts)
     leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
-    shapes, routes = place_with_room(graph, _sizes(graph), counts, leftwards, main, rooms)
+    shapes, routes = place_with_room(graph, _sizes(graph, style), counts, leftwards, main, rooms)
     captions = place_captions(shapes, routes, caption_sizes | rooms)
 
     corners = [Box(*point, *point) for route in routes for point in route[1:-1]]
-    taken = [box.grown(14) for box in shapes] + [box.grown(9) for box in corners]
+    taken = [box.grown(style.clearance) for box in shapes] + [box.grown(9) for box in corners]
     taken += [caption.room.grown(3) for caption in captions.values()]
     new_x = _squeezer([(box.left, box.right) for box in taken], widest_gap=4)
     new_y = _squeezer([(box.top, box.bottom) for box in taken], widest_gap=12)
@@ -73,12 +97,8 @@ def lay_out(graph: FlowGraph, counts: Sequence[int] | None = None) -> Diagram:
         leftwards,
         main,
         (whole.right + _MARGIN, whole.bottom + _MARGIN),
+        style,
     )
-
-
-def lines_of(label: str, width: int) -> list[str]:
-    """The label as it is broken in a task of this width."""
-    return wrapped(label, width - 2 * TASK_PADDING)
 
 
 def condition_lines(text: str) -> list[str]:
@@ -93,27 +113,27 @@ def _with_condition(text: str, figure: Size | None) -> Size:
     return 2 * ceil(widest / 2), height + len(lines) * CAPTION_LINE_HEIGHT
 
 
-def _sizes(graph: FlowGraph) -> list[Size]:
+def _sizes(graph: FlowGraph, style: Style) -> list[Size]:
     """Tasks look best equally high, unless that would blow them all up for one long name."""
-    sizes = [_size_of(node) for node in graph.nodes]
-    usual = min(max(height for _, height in sizes), _TASK[1] + 10)
+    sizes = [_size_of(node, style) for node in graph.nodes]
+    usual = min(max(height for _, height in sizes), style.task[1] + 10)
     return [
         (width, max(height, usual) if node.kind is Kind.TASK else height)
         for node, (width, height) in zip(graph.nodes, sizes, strict=True)
     ]
 
 
-def _size_of(node: Node) -> Size:
+def _size_of(node: Node, style: Style) -> Size:
     if node.kind is not Kind.TASK:
-        return _GATEWAY if node.is_gateway else _EVENT
-    longest_word = max(map(width_of, node.label.split()), default=0)
-    width = _TASK[0]
+        return style.gateway if node.is_gateway else style.event
+    longest_word = max((width_of(word, style.font_size) for word in node.label.split()), default=0)
+    width = style.task[0]
     while width < _WIDEST_TASK and (
-        longest_word > width - 2 * TASK_PADDING or len(lines_of(node.label, width)) > 3
+        longest_word > width - 2 * style.padding or len(style.lines_of(node.label, width)) > 3
     ):
         width += 10
-    needed = len(lines_of(node.label, width)) * LINE_HEIGHT + _FIGURES_HEIGHT + 10
-    return width, max(_TASK[1], 10 * ceil(needed / 10))
+    needed = len(style.lines_of(node.label, width)) * style.line_height + _FIGURES_HEIGHT + 10
+    return width, max(style.task[1], 10 * ceil(needed / 10))
 
 
 def _caption_sizes(graph: FlowGraph, counts: Sequence[int]) -> dict[int, Size]:

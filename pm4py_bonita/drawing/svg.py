@@ -11,7 +11,7 @@ from math import ceil
 
 from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT
 from pm4py_bonita.drawing.geometry import Box, Point, Route
-from pm4py_bonita.drawing.layout import Diagram, condition_lines, lines_of
+from pm4py_bonita.drawing.layout import Diagram, Style, condition_lines
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, LINE_HEIGHT, escaped, width_of, wrapped
 from pm4py_bonita.model.graph import Kind
@@ -117,15 +117,21 @@ def _node(diagram: Diagram, index: int, overlay: Overlay) -> str:
     node, shape = diagram.graph.nodes[index], diagram.shapes[index]
     x, y = shape.centre
     if node.kind is Kind.TASK:
-        body = _task(node.label, shape, overlay.nodes.get(index, Mark()), overlay.tints)
+        body = _task(
+            node.label, shape, overlay.nodes.get(index, Mark()), overlay.tints, diagram.style
+        )
     elif node.is_gateway:
+        cross, plus = round(0.16 * shape.width), round(0.24 * shape.width)
         sign = (
-            "m-8 -8l16 16m0 -16l-16 16" if node.kind is Kind.EXCLUSIVE else "m-12 0h24m-12 -12v24"
+            f"m-{cross} -{cross}l{2 * cross} {2 * cross}m0 -{2 * cross}l-{2 * cross} {2 * cross}"
+            if node.kind is Kind.EXCLUSIVE
+            else f"m-{plus} 0h{2 * plus}m-{plus} -{plus}v{2 * plus}"
         )
         body = (
             f'<path d="M{shape.left} {y}L{x} {shape.top}L{shape.right} {y}L{x} {shape.bottom}Z" '
             f'fill="#ffffff" stroke="{INK}" stroke-width="1.4" stroke-linejoin="round"/>'
-            f'<path d="M{x} {y}{sign}" fill="none" stroke="{INK}" stroke-width="3.2"/>'
+            f'<path d="M{x} {y}{sign}" fill="none" stroke="{INK}" '
+            f'stroke-width="{0.064 * shape.width:.1f}"/>'
         )
     else:
         fill, stroke, width = (
@@ -138,12 +144,16 @@ def _node(diagram: Diagram, index: int, overlay: Overlay) -> str:
     return f'<g data-node="{index}">{body}</g>'
 
 
-def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str]) -> str:
-    rows = [(line, LINE_HEIGHT, 'xml:space="preserve"') for line in lines_of(label, shape.width)]
+def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str], style: Style) -> str:
+    font = "" if style.font_size == FONT_SIZE else f' font-size="{style.font_size}"'
+    lines = style.lines_of(label, shape.width)
+    rows = [(line, style.line_height, f'xml:space="preserve"{font}') for line in lines]
     if mark.figure:
-        rows.append((mark.figure, LINE_HEIGHT + 3, 'font-size="11.5" font-weight="bold"'))
+        size = _font_size_for(mark.figure, 11.5, shape)
+        rows.append((mark.figure, LINE_HEIGHT + 3, f'font-size="{size}" font-weight="bold"'))
     if mark.note:
-        rows.append((mark.note, 12, 'font-size="10" fill="#414b5c"'))
+        size = _font_size_for(mark.note, 10, shape)
+        rows.append((mark.note, 12, f'font-size="{size}" fill="#414b5c"'))
     x, y = shape.centre
     y -= sum(height for _, height, _ in rows) // 2 + 3
     parts = [
@@ -151,10 +161,15 @@ def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str]) -> str:
         f'<rect x="{shape.left}" y="{shape.top}" width="{shape.width}" height="{shape.height}" '
         f'rx="10" fill="{_blend(*tints, mark.strength)}" stroke="{INK}" stroke-width="1.4"/>',
     ]
-    for text, height, style in rows:
+    for text, height, attributes in rows:
         y += height
-        parts.append(_text(x, y, text, style))
+        parts.append(_text(x, y, text, attributes))
     return "".join(parts)
+
+
+def _font_size_for(figure: str, usual: float, shape: Box) -> float:
+    """A figure cannot be broken, so a long one is set smaller."""
+    return min(usual, round((shape.width - 6) / width_of(figure, 1), 1))
 
 
 def _text(x: int, y: int, text: str, style: str) -> str:

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
 from datetime import datetime, tzinfo
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import group_cases, variants_of
 from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_lifecycle
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
-from pm4py_bonita.logs.tables.table import table_of
+from pm4py_bonita.logs.tables.table import kind_of, table_of
 from pm4py_bonita.logs.variants import Variants
 
 _UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
@@ -78,8 +79,13 @@ class Timeline:
     completed: NDArray[np.float64] | None
     case_ids: tuple[str, ...]
     case_keys: pd.Index  # the same ids as the log has them, which need not be text
-    rows: Integers  # for each event, its position among the rows or events of the log
     clock: Clock | None
+    read_other_columns: Callable[[], pd.DataFrame]
+
+    @cached_property
+    def other_columns(self) -> pd.DataFrame:
+        """A row for each event, with all that the log has beside its keys."""
+        return self.read_other_columns()
 
     def times_of(self, events: Integers) -> pd.Series | None:
         """Exactly when these events completed, in the log's own zone and type.
@@ -120,6 +126,25 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
         seconds(events.completed),
         tuple(map(str, events.case_ids.tolist())),
         events.case_ids,
-        rows,
         clock,
+        partial(_other_columns, log, table.keys, rows),
     )
+
+
+def _other_columns(log: Any, keys: Keys, rows: Integers) -> pd.DataFrame:
+    kind = kind_of(log)
+    if kind == "polars":
+        frame = log.lazy().collect().to_pandas()
+    elif kind == "stream":
+        frame = pd.DataFrame([dict(event) for event in log])
+    elif kind == "traces":
+        frame = pd.DataFrame(
+            {f"case:{name}": value for name, value in trace.attributes.items()} | dict(event)
+            for trace in log
+            for event in trace
+        )
+    else:
+        frame = log
+    known = frame.columns.isin([*astuple(keys), CASE_ID, LIFECYCLE]) | frame.columns.duplicated()
+    others: pd.DataFrame = frame.loc[:, ~known].iloc[rows].reset_index(drop=True)
+    return others

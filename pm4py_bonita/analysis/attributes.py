@@ -1,0 +1,91 @@
+"""The log's other columns: who did an event, and what was known of a case at each point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pm4py_bonita.analysis.passages import NONE
+from pm4py_bonita.logs.column_names import plain
+from pm4py_bonita.logs.tables.labels import Integers, text_of
+from pm4py_bonita.logs.timeline import Timeline
+
+# From the surest name to the vaguest.
+_RESOURCE_NAMES = (
+    "orgresource resource resourceid resourcename user username userid performer originator "
+    "employee agent orgrole role orggroup group"
+)
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """`values` has a number for each event: the latest that its case has shown, or NaN."""
+
+    name: str
+    values: NDArray[np.float64]
+    categories: tuple[str, ...] | None  # what the numbers stand for, unless they are amounts
+    is_of_case: bool  # and so known before its first event
+
+    def known(self, first: Integers, after: Integers) -> NDArray[np.float64]:
+        """Just after these positions, in the cases that begin at `first`."""
+        values = self.values.take(first + np.maximum(after, 0), mode="clip")
+        return values if self.is_of_case else np.where(after == NONE, np.nan, values)
+
+
+def resources_in(timeline: Timeline) -> pd.Series | None:
+    columns = timeline.other_columns
+    for usual in _RESOURCE_NAMES.split():
+        for name, column in columns.items():
+            if plain(name) == usual and (coded := _coded(column)) and coded[1]:
+                return pd.Series(pd.Categorical.from_codes(coded[0], pd.Index(coded[1])), name=name)
+    return None
+
+
+def attributes_in(timeline: Timeline) -> list[Attribute]:
+    """Dates, lists and the numbers that count the rows say nothing of a case, and are left out."""
+    case = np.repeat(np.arange(len(timeline.case_ids)), np.diff(timeline.offsets))
+    found = []
+    for name, column in timeline.other_columns.items():
+        if str(name).startswith("@@") or column.dtype.kind in "Mm":
+            continue
+        if not (coded := _coded(column)) or not coded[1]:
+            continue
+        codes, texts = coded
+        amounts = _amounts(texts)
+        if amounts is not None and len(texts) == len(codes) and not (amounts % 1).any():
+            continue
+        numbers = np.arange(len(texts)) if amounts is None else amounts
+        own = pd.Series(np.where(codes < 0, np.nan, numbers[codes]))
+        by_case = own.groupby(case)
+        is_of_case = str(name).startswith("case:") or own.equals(by_case.transform("first"))
+        values = by_case.ffill().to_numpy()
+        categories = texts if amounts is None else None
+        found.append(Attribute(str(name).removeprefix("case:"), values, categories, is_of_case))
+    return found
+
+
+def _coded(column: pd.Series) -> tuple[Integers, tuple[str, ...]] | None:
+    """Each value as an index into the distinct texts, or -1 where it is missing or blank."""
+    try:
+        codes, values = pd.factorize(column)
+    except (TypeError, NotImplementedError):
+        return None
+    if values.inferred_type in ("datetime", "datetime64", "date"):
+        return None
+    texts = [
+        text_of(int(value) if isinstance(value, float) and value.is_integer() else value)
+        for value in values.tolist()
+    ]
+    merged, distinct = pd.factorize(pd.Series([t if t.strip() else None for t in texts], dtype="O"))
+    return np.append(merged, -1)[codes], tuple(distinct)
+
+
+def _amounts(texts: tuple[str, ...]) -> NDArray[np.float64] | None:
+    """None unless all are numbers. One with a leading zero is a code."""
+    numbers = pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce").to_numpy(np.float64)
+    if np.isnan(numbers).any() or any(text[:1] == "0" and text[1:2].isdigit() for text in texts):
+        return None
+    return np.nan_to_num(numbers, posinf=np.nan, neginf=np.nan)

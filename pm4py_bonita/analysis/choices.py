@@ -1,0 +1,56 @@
+"""The branches of each choice: where they lead, and how often cases take them."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+
+import pandas as pd
+
+from pm4py_bonita.analysis.branches import choices_in, neighbouring_activities
+from pm4py_bonita.analysis.passages import NONE
+from pm4py_bonita.analysis.replay import Replay
+
+
+def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each branch, indexed by its flow. Within a choice, the busiest comes first."""
+    graph, choices = replay.graph, choices_in(replay.graph)
+    counts = flows["count"].tolist()
+    passes = replay.passes[replay.passes["flow"].isin([f for fs in choices.values() for f in fs])]
+    sources, targets = (_activities_at(end, passes, replay) for end in ("after", "before"))
+    rows = []
+    for choice, branches in choices.items():
+        visits = sum(counts[flow] for flow in branches)
+        if graph.nodes[choice].kind.value == "inclusive":  # one visit takes several branches
+            own = passes[passes["flow"].isin(branches)]
+            visits = own.drop_duplicates(["variant", "after"])["cases"].sum()
+        after = _commonest(sum((sources[flow] for flow in branches), Counter()))
+        for flow in sorted(branches, key=lambda flow: -counts[flow]):
+            rows.append(
+                (
+                    flow,
+                    choice,
+                    after or neighbouring_activities(graph, choice, backwards=True),
+                    _commonest(targets[flow])
+                    or neighbouring_activities(graph, graph.flows[flow][1]),
+                    replay.bypassed.get(flow, ()),
+                    counts[flow] / visits if visits else float("nan"),
+                )
+            )
+    table = pd.DataFrame(rows, columns=["flow", "choice", "after", "to", "around", "share"])
+    return table.astype({"flow": int, "share": float}).set_index("flow").join(flows)
+
+
+def _activities_at(
+    end: str, passes: pd.DataFrame, replay: Replay
+) -> dict[int, Counter[str | None]]:
+    """For each flow, how often each activity is at this end of a pass."""
+    variants = replay.aligned.variants
+    found: dict[int, Counter[str | None]] = defaultdict(Counter)
+    for variant, flow, position, cases in passes[["variant", "flow", end, "cases"]].values.tolist():
+        name = None if position == NONE else variants.activities[variants.traces[variant][position]]
+        found[flow][name] += cases
+    return found
+
+
+def _commonest(counts: Counter[str | None]) -> tuple[str | None, ...]:
+    return tuple(activity for activity, _ in counts.most_common())

@@ -1,0 +1,79 @@
+"""What is known of a case when it comes to a choice, as columns to learn from and to word."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pm4py_bonita.analysis.attributes import Attribute
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.passages import NONE
+
+_VALUES_TRIED = 20  # of an attribute: the commonest at this choice
+
+
+@dataclass(frozen=True)
+class Clue:
+    """A number for each visit to a choice. A fact is 0 or 1, and has words for both."""
+
+    values: NDArray[np.generic]
+    subject: str
+    says: tuple[str, str] | None = None  # None for an amount
+
+
+def clues_at(visits: pd.DataFrame, log: LogTables) -> list[Clue]:
+    """Only what the case has shown by the event `after` which it chooses."""
+    first, after = visits["first"].to_numpy(), visits["after"].to_numpy()
+    is_empty = log.timeline.offsets[visits["case"].to_numpy() + 1] == first
+    clues = list(_earlier_steps(visits, log))
+    for attribute in log.attributes:
+        clues += _values(attribute, np.where(is_empty, np.nan, attribute.known(first, after)))
+    # Of clues that say the same, the first has the plainest words.
+    distinct: dict[bytes, Clue] = {}
+    for clue in clues:
+        values = clue.values if clue.says is None else clue.values != clue.values[0]
+        if values.any():
+            distinct.setdefault(values.tobytes(), clue)
+    return list(distinct.values())
+
+
+def _earlier_steps(visits: pd.DataFrame, log: LogTables) -> Iterator[Clue]:
+    variants = log.timeline.variants
+    names = variants.activities
+    prefix, prefixes = pd.MultiIndex.from_frame(visits[["variant", "after"]]).factorize()
+    done = np.zeros((len(prefixes), len(names)), dtype=np.int32)
+    last = np.full(len(prefixes), NONE)
+    for row, (variant, after) in enumerate(prefixes):
+        if after != NONE:
+            done[row] = np.bincount(variants.traces[variant][: after + 1], minlength=len(names))
+            last[row] = variants.traces[variant][after]
+    for times, says in (
+        (1, ("has not been done", "has been done")),
+        (2, ("has not been repeated", "has been repeated")),
+    ):
+        reached = done >= times
+        for activity in np.flatnonzero(reached.any(axis=0) & ~reached.all(axis=0)):
+            yield Clue(reached[prefix, activity], names[activity], says)
+    for activity in np.unique(last[last != NONE]):
+        says = ("is not the step before", "is the step before")
+        yield Clue(last[prefix] == activity, names[activity], says)
+
+
+def _values(attribute: Attribute, known: NDArray[np.float64]) -> Iterator[Clue]:
+    is_known = ~np.isnan(known)
+    if attribute.categories is None:
+        yield Clue(is_known, attribute.name, ("has no value", "has a value"))
+        yield Clue(known, attribute.name)
+        return
+    codes, counts = np.unique(known[is_known], return_counts=True)
+    for code in codes[np.argsort(-counts, kind="stable")[:_VALUES_TRIED]]:
+        value = attribute.categories[int(code)]
+        says = (f"is not {value}", f"is {value}")
+        if len(codes) == 2 and is_known.all():
+            says = (f"is {attribute.categories[int(codes.sum() - code)]}", says[1])
+        yield Clue(known == code, attribute.name, says)
+    yield Clue(is_known, attribute.name, ("has no value", "has a value"))

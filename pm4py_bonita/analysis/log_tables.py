@@ -1,0 +1,136 @@
+"""The tables that a log has by itself, whatever the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.analysis.attributes import Attribute, attributes_in, resources_in
+from pm4py_bonita.analysis.times import Times, for_each_case, median_and_total, times_of
+from pm4py_bonita.analysis.working_hours import WorkingHours
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
+from pm4py_bonita.logs.tables.labels import Integers
+from pm4py_bonita.logs.timeline import Timeline
+from pm4py_bonita.phrases import duration
+
+
+@dataclass(frozen=True)
+class LogTables:
+    """A time is in seconds, and NaN where the log does not tell it."""
+
+    timeline: Timeline
+    working_hours: WorkingHours | None = None
+
+    @property
+    def has_times(self) -> bool:
+        return self.timeline.completed is not None
+
+    @cached_property
+    def times(self) -> Times:
+        return times_of(self.timeline, self.working_hours)
+
+    @cached_property
+    def attributes(self) -> list[Attribute]:
+        return attributes_in(self.timeline)
+
+    @cached_property
+    def resources(self) -> pd.Series | None:
+        """Who did each event."""
+        return resources_in(self.timeline)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """A row for each event of the timeline. Its `wait` is since the `previous` activity."""
+        traces = self.timeline.variants.traces
+        lengths = list(map(len, traces))
+        steps = {
+            "variant": np.repeat(np.arange(len(traces), dtype=np.int32), lengths),
+            "position": np.fromiter(chain.from_iterable(map(range, lengths)), np.int32),
+            "activity": np.fromiter(chain.from_iterable(traces), np.int32),
+            "cases": 0,
+        }
+        events = for_each_case(pd.DataFrame(steps), self.timeline)
+        first, position = events["first"].to_numpy(), events["position"].to_numpy()
+        return events.assign(
+            previous=np.roll(events["activity"].to_numpy(), 1),
+            wait=self.times.waits(first, position - 1, position),
+            work=self.times.work(first + position),
+        )
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        """The events that follow another in their case."""
+        return self.events[self.events["position"] > 0]
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        timeline = self.timeline
+        lengths = np.diff(timeline.offsets)
+        filled = np.flatnonzero(lengths)
+        first, last = timeline.offsets[filled], timeline.offsets[filled + 1] - 1
+        seconds = self.times.completed[last] - np.minimum.reduceat(self.times.started, first)
+        return pd.DataFrame(
+            {
+                CASE_ID: timeline.case_keys,
+                "variant": timeline.variant_of_case,
+                "events": lengths,
+                "first": self._moments(first).set_axis(filled),
+                "last": self._moments(last).set_axis(filled),
+                "seconds": pd.Series(np.maximum(seconds, 0), filled),
+            },
+            index=pd.RangeIndex(len(lengths)),
+        )
+
+    @cached_property
+    def activities(self) -> pd.DataFrame:
+        """Indexed as the activities of the variants are."""
+        events, completed = self.events, self.timeline.completed
+        in_case = events.groupby(["activity", "case"]).size()
+        moments = pd.Series(events.index if completed is None else completed)
+        by_activity = moments.groupby(events["activity"])
+        columns = {
+            ACTIVITY: self.timeline.variants.activities,
+            "events": in_case.groupby("activity").sum(),
+            "cases": in_case.groupby("activity").size(),
+            "repeating_cases": (in_case > 1).groupby("activity").sum(),
+            "first": self._moments(by_activity.idxmin().to_numpy()),
+            "last": self._moments(by_activity.idxmax().to_numpy()),
+        }
+        times = [median_and_total(events, "activity", kind) for kind in ("wait", "work")]
+        return pd.DataFrame(columns).join([*times])
+
+    @cached_property
+    def waits(self) -> pd.DataFrame:
+        """From one event straight to the next, the largest total first. No two waits overlap."""
+        pair, names = ["previous", "activity"], np.array(self.timeline.variants.activities, object)
+        steps = self.steps[[*pair, "case", "wait"]].rename(columns={"wait": "seconds"})
+        counts = steps.groupby(pair)["case"].agg(count="size", cases="nunique")
+        table = counts.join(median_and_total(steps, pair, "seconds"))
+        table.insert(0, "source", names[table.index.get_level_values(0)])
+        table.insert(1, "target", names[table.index.get_level_values(1)])
+        table["share"] = table["total_seconds"] / (self.cases["seconds"].sum() or np.nan)
+        return table.sort_values(["total_seconds", "count"], ascending=False, kind="stable")
+
+    @cached_property
+    def variants(self) -> pd.DataFrame:
+        variants = self.timeline.variants
+        return pd.DataFrame(
+            {
+                "activities": [tuple(variants.activities[a] for a in t) for t in variants.traces],
+                "cases": variants.counts,
+                "share": np.array(variants.counts) / variants.cases,
+                "median_seconds": self.cases.groupby("variant")["seconds"].median(),
+            }
+        )
+
+    def span(self, seconds: float) -> str:
+        """One of these times in words."""
+        return duration(seconds, in_days=self.working_hours is None)
+
+    def _moments(self, events: Integers) -> pd.Series:
+        times = self.timeline.times_of(events)
+        return pd.Series(pd.NaT, range(len(events))) if times is None else times

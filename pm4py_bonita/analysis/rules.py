@@ -1,0 +1,160 @@
+"""What decides a choice: a rule of one or two conditions, learnt on some cases and tried on others.
+
+A decision tree proposes rules for each branch. Only the best one is tried on the held-out cases,
+so that chance has one try to pass.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.analysis.branches import choices_in
+from pm4py_bonita.analysis.clues import Clue, clues_at
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.times import for_each_case
+from pm4py_bonita.logs.tables.labels import Mask
+from pm4py_bonita.phrases import percent
+
+_HELD_OUT = 1 / 3
+_MOST_VISITS = 12_000  # of one choice; a longer log is sampled
+_FEWEST_VISITS = 10  # that a rule is learnt from
+_ERRORS_LEFT = 0.5  # a rule must be wrong at most half as often as naming the branch blindly
+_COVERED = 0.25  # and speak of so many of the times that the branch is taken
+_CHANCE = 0.001  # that a rule which knows nothing does as well on the held-out cases
+_SECOND_CONDITION = 1.15  # must explain so much more than one
+_MOVED_BY_ROUNDING = 0.01
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Of the held-out `visits` in which the condition holds, this `share` take the branch."""
+
+    condition: str
+    share: float
+    visits: int
+
+    def __str__(self) -> str:
+        return f"{self.condition}: {percent(self.share)}"
+
+
+class _Condition(NamedTuple):
+    words: str
+    holds: Mask
+
+
+def rules_of(replay: Replay, log: LogTables) -> dict[int, Rule]:
+    """By flow, for the branches that have one."""
+    rank = np.random.default_rng(0).permutation(len(log.timeline.case_ids))
+    rules = {}
+    for choice, flows in choices_in(replay.graph).items():
+        passes = replay.passes[replay.passes["flow"].isin(flows)]
+        if passes["cases"].sum() < 2 * _FEWEST_VISITS:
+            continue
+        visits = for_each_case(passes, log.timeline)
+        visits["rank"] = rank[visits["case"]]
+        visits = visits.sort_values("rank", kind="stable").head(_MOST_VISITS)
+        taken = {flow: visits["flow"] == flow for flow in flows}
+        if replay.graph.nodes[choice].kind.value == "inclusive":  # a visit has several passes
+            visit = [visits["case"], visits["after"]]
+            visits = visits.drop_duplicates(["case", "after"])
+            taken = {f: t.groupby(visit).transform("any")[visits.index] for f, t in taken.items()}
+        rules |= _rules_at(visits, taken, log)
+    return rules
+
+
+def _rules_at(visits: pd.DataFrame, taken: dict[int, pd.Series], log: LogTables) -> dict[int, Rule]:
+    clues, case = clues_at(visits, log), visits["case"].to_numpy()
+    is_held_out = visits["rank"].to_numpy() % round(1 / _HELD_OUT) == 0
+    if not clues:
+        return {}
+    table = np.column_stack([clue.values[~is_held_out] for clue in clues])
+    table = table.clip(-1e38, 1e38).astype(np.float32) if table.dtype != bool else table
+    rules = {}
+    for flow, column in taken.items():
+        takes = column.to_numpy()
+        if best := _best(_proposals(clues, table, takes, ~is_held_out), takes, ~is_held_out):
+            holds, outcomes = best.holds[is_held_out], takes[is_held_out]
+            if _predicts(holds, outcomes) and _beats_chance(holds, outcomes, case[is_held_out]):
+                rules[flow] = Rule(best.words, float(outcomes[holds].mean()), int(holds.sum()))
+    return rules
+
+
+def _proposals(
+    clues: Sequence[Clue], table: np.ndarray, takes: Mask, learning: Mask
+) -> Iterator[list[_Condition]]:
+    """The conditions on the way to each node of a tree of two levels."""
+    if min(takes[learning].sum(), (~takes[learning]).sum()) < _FEWEST_VISITS / 2:
+        return
+    # Imported here, since that takes a second and most calls need no rules.
+    from sklearn.tree import DecisionTreeClassifier  # type: ignore[import-untyped,unused-ignore]
+
+    learner = DecisionTreeClassifier(max_depth=2, min_samples_leaf=_FEWEST_VISITS, random_state=0)
+    tree = learner.fit(table, takes[learning]).tree_
+    paths: list[tuple[int, list[_Condition]]] = [(0, [])]
+    for node, path in paths:
+        children = tree.children_left[node], tree.children_right[node]
+        if children[0] != children[1] and np.isfinite(tree.threshold[node]):
+            sides = _sides(clues[tree.feature[node]], tree.threshold[node], learning)
+            for child, side in zip(children, sides, strict=True):
+                paths.append((child, [*path, side]))
+                yield [*path, side]
+
+
+def _sides(clue: Clue, threshold: float, learning: Mask) -> list[_Condition]:
+    if clue.says is not None:
+        return [
+            _Condition(f"{clue.subject} {words}", clue.values == truth)
+            for truth, words in enumerate(clue.says)
+        ]
+    amounts = clue.values.astype(np.float64)
+    limit = _rounded(threshold, amounts[learning])
+    shown = f"{limit:,.12g}"
+    return [
+        _Condition(f"{clue.subject} at most {shown}", amounts <= limit),
+        _Condition(f"{clue.subject} above {shown}", amounts > limit),
+    ]
+
+
+def _rounded(threshold: float, amounts: np.ndarray) -> float:
+    """The roundest number that parts the amounts almost as the threshold does."""
+    above = amounts > threshold
+    may_move = _MOVED_BY_ROUNDING * min(above.sum(), (amounts <= threshold).sum())
+    limits = [0.0, float(np.floor(threshold))]
+    limits[1:1] = [float(f"{threshold:.{digits}g}") for digits in range(1, 13)]
+    limits.sort(key=lambda limit: (limit % 1 != 0, len(f"{limit:.12f}".strip("0."))))
+    fitting = (limit for limit in limits if ((amounts > limit) != above).sum() <= may_move)
+    return next(fitting, threshold)
+
+
+def _best(proposals: Iterator[list[_Condition]], takes: Mask, learning: Mask) -> _Condition | None:
+    """The one that names the most passes beyond those that chance would."""
+    best, most = None, 0.0
+    for path in proposals:
+        for conditions in [path, path[1:]] if len(path) > 1 else [path]:
+            holds = np.logical_and.reduce([condition.holds for condition in conditions])
+            gain = (takes[learning] - takes[learning].mean())[holds[learning]].sum()
+            gain /= _SECOND_CONDITION ** (len(conditions) - 1)
+            if gain > most and _predicts(holds[learning], takes[learning]):
+                best, most = _Condition(" and ".join(c.words for c in conditions), holds), gain
+    return best
+
+
+def _predicts(holds: Mask, takes: Mask) -> bool:
+    if not holds.any() or (holds & takes).sum() < _COVERED * takes.sum():
+        return False
+    return bool(1 - takes[holds].mean() <= _ERRORS_LEFT * (1 - takes.mean()))
+
+
+def _beats_chance(holds: Mask, takes: Mask, case: np.ndarray) -> bool:
+    """Fisher's exact test. The visits of one case are not independent, so together they weigh 1."""
+    from scipy.stats import fisher_exact
+
+    _, own, visits = np.unique(case, return_inverse=True, return_counts=True)
+    cells = np.bincount(2 * holds + takes, 1 / visits[own], minlength=4).round().astype(int)
+    return bool(fisher_exact(cells.reshape(2, 2), alternative="greater").pvalue < _CHANCE)

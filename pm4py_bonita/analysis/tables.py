@@ -1,0 +1,113 @@
+"""All the tables about one log and one model. Each is made when it is first needed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.analysis.choices import branch_table
+from pm4py_bonita.analysis.counts import flow_counts, task_counts
+from pm4py_bonita.analysis.deviations import deviation_table, deviations_by_kind
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.passages import NONE
+from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.rework import Loop, Rework, loop_table, loops_in, rework_of
+from pm4py_bonita.analysis.rules import Rule, rules_of
+from pm4py_bonita.analysis.times import for_each_case, median_and_total
+from pm4py_bonita.logs.keys import ACTIVITY
+from pm4py_bonita.model.graph import FlowGraph
+
+
+@dataclass(frozen=True)
+class Tables:
+    """`analyze` hands these out, and pictures and the report show nothing else."""
+
+    log: LogTables
+    replay: Replay
+
+    @property
+    def graph(self) -> FlowGraph:
+        return self.replay.graph
+
+    @cached_property
+    def fitting_share(self) -> float:
+        aligned = self.replay.aligned
+        return sum(n for each, n in aligned.weighted() if not each.cost) / aligned.variants.cases
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """A row for each event of the timeline, with its `task`, its `wait` and its `work`."""
+        rows = self._with_waits(self.replay.events.drop(columns="activity"), "position")
+        return rows.assign(work=self.log.times.work(rows.index.to_numpy()))
+
+    @cached_property
+    def passes(self) -> pd.DataFrame:
+        """A row for each time that a case takes a `flow`, with its `wait` for the next `event`."""
+        return self._with_waits(self.replay.passes.drop(columns="after"), "before")
+
+    @cached_property
+    def tasks(self) -> pd.DataFrame:
+        times = [median_and_total(self.events, "task", kind) for kind in ("wait", "work")]
+        return task_counts(self.replay).join(times[0]).join(times[1])
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        return flow_counts(self.replay).join(median_and_total(self.passes, "flow", "wait"))
+
+    @cached_property
+    def activities(self) -> pd.DataFrame:
+        table = self.log.activities.copy()
+        placed = self.tasks.groupby(ACTIVITY)["placed"].sum()
+        table.insert(3, "placed", placed.reindex(table[ACTIVITY], fill_value=0).to_numpy())
+        return table.sort_values("events", ascending=False, kind="stable")
+
+    @cached_property
+    def rules(self) -> dict[int, Rule]:
+        return rules_of(self.replay, self.log)
+
+    @cached_property
+    def choices(self) -> pd.DataFrame:
+        table = branch_table(self.replay, self.flows)
+        words = {"condition": dict(self.graph.conditions), "rule": self.rules}
+        for name, by_flow in words.items():
+            texts = [str(by_flow[flow]) if flow in by_flow else None for flow in table.index]
+            table[name] = pd.Series(texts, table.index, dtype=object)
+        return table
+
+    @cached_property
+    def loop_shapes(self) -> dict[int, Loop]:
+        return {loop.flow: loop for loop in loops_in(self.graph, self.replay.loads)}
+
+    @cached_property
+    def rework(self) -> Rework:
+        return rework_of(self.replay, list(self.loop_shapes.values()), self.log)
+
+    @cached_property
+    def loops(self) -> pd.DataFrame:
+        return loop_table(self.graph, list(self.loop_shapes.values()), self.rework.cases)
+
+    @cached_property
+    def variants(self) -> pd.DataFrame:
+        return self.log.variants.assign(fits=[not each for each in self.replay.deviations])
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        cases = self.log.cases
+        return cases.assign(fits=self.variants["fits"].to_numpy()[cases["variant"]])
+
+    @cached_property
+    def deviating_variants(self) -> pd.DataFrame:
+        return deviations_by_kind(self.replay)
+
+    @cached_property
+    def deviations(self) -> pd.DataFrame:
+        return deviation_table(self.deviating_variants)
+
+    def _with_waits(self, rows: pd.DataFrame, until: str) -> pd.DataFrame:
+        rows = for_each_case(rows, self.log.timeline)
+        first, since, end = (rows.pop(column).to_numpy() for column in ("first", "since", until))
+        event = np.where(end == NONE, NONE, first + end)
+        return rows.assign(event=event, wait=self.log.times.waits(first, since, end))

@@ -1,0 +1,100 @@
+"""`analyze`: the figures of a log and a model, as DataFrames."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import pandas as pd
+
+from pm4py_bonita.analysis.working_hours import working_hours_of
+from pm4py_bonita.api.discovery import mine_log
+from pm4py_bonita.api.outputs import Outputs
+from pm4py_bonita.logs.key_signatures import takes_keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys
+from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.model.convert import from_bpmn, to_bpmn
+from pm4py_bonita.report.analysis_view import analysis_html, analysis_text
+
+if TYPE_CHECKING:
+    from pm4py.objects.bpmn.obj import BPMN
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Analysis:
+    """Figures of a log, as its own rows have them. A time is in seconds, or NaN if unknown.
+
+    :ivar activities: for each activity of the log, its events, its cases and its times.
+    :ivar tasks: for each task, how many events of its activity the model places there.
+    :ivar choices: for each branch, its count, its share, and a rule in words or None.
+    :ivar loops: for each loop, the cases that do work again in it, and the time that takes.
+    :ivar waits: from one activity straight to the next, the largest total first.
+    :ivar variants: for each order of activities, its cases and whether it fits.
+    :ivar cases: for each case, its variant, its duration and whether it fits.
+    :ivar deviations: for each activity that is missing, extra or out of order, the cases.
+    :ivar model: the model that was given or discovered.
+    """
+
+    activities: pd.DataFrame
+    tasks: pd.DataFrame
+    choices: pd.DataFrame
+    loops: pd.DataFrame
+    waits: pd.DataFrame
+    variants: pd.DataFrame
+    cases: pd.DataFrame
+    deviations: pd.DataFrame
+    model: BPMN
+    _draw: Callable[[], str]  # only on demand, since a layout takes time
+
+    def __repr__(self) -> str:
+        return analysis_text(self._tables())
+
+    def _repr_html_(self) -> str:
+        return analysis_html(self._tables(), self._draw())
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            name: value for name, value in vars(self).items() if isinstance(value, pd.DataFrame)
+        }
+
+
+@takes_keys(KeyOptions)
+def analyze(
+    log: Any,
+    model: BPMN | None = None,
+    *,
+    working_hours: str | None = None,
+    **keys: Unpack[KeyOptions],
+) -> Analysis:
+    """The counts, waits, choices, rework and variants of a log: the tables behind the report.
+
+    :param log: any log in memory. Its other columns are searched for what decides each choice.
+    :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
+    :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
+
+    >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abac")})
+    >>> log["time:timestamp"] = pd.date_range("2024-01-01", periods=4, freq="min")
+    >>> analyze(log).waits[["source", "target", "total_seconds"]]
+      source target  total_seconds
+    0      a      b           60.0
+    1      a      c           60.0
+    """
+    hours = working_hours_of(working_hours)
+    timeline = timeline_of(log, Keys(**keys))
+    if model is None:
+        model = to_bpmn(mine_log(timeline.variants, "tuned", None, True, Keys())[1].graph)
+    outputs = Outputs(from_bpmn(model), timeline.variants, timeline, working_hours=hours)
+    tables = outputs.tables
+    return Analysis(
+        activities=tables.activities.reset_index(drop=True),
+        tasks=tables.tasks.reset_index(drop=True),
+        choices=tables.choices.reset_index(drop=True),
+        loops=tables.loops.reset_index(drop=True),
+        waits=tables.log.waits.reset_index(drop=True),
+        variants=tables.variants,
+        cases=tables.cases,
+        deviations=tables.deviations,
+        model=model,
+        _draw=outputs.frequency_sketch(),
+    )

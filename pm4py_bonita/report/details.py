@@ -1,0 +1,122 @@
+"""What a click shows: figures, the spread of times, who does it, and which cases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.drawing.text import escaped
+from pm4py_bonita.phrases import counted, percent
+from pm4py_bonita.report import charts
+from pm4py_bonita.report.case_lists import packed_variants
+from pm4py_bonita.report.markup import name
+
+_RESOURCES = 6
+_NOTHING = np.empty(0, dtype=int)
+
+
+@dataclass(frozen=True)
+class Spread:
+    title: str
+    seconds: np.ndarray
+    cases: np.ndarray  # of each time
+
+
+@dataclass(frozen=True)
+class Detail:
+    """The `nodes`, the `flows` and the tasks of the `activities` are lit up on the model."""
+
+    kind: str
+    html_title: str
+    html_figures: dict[str, str]
+    variants: np.ndarray  # whose cases it is about
+    spreads: tuple[Spread, ...] = ()
+    events: np.ndarray = field(default_factory=lambda: _NOTHING)  # for who does them
+    html_note: str = ""
+    nodes: Iterable[int] = ()
+    flows: Iterable[int] = ()
+    activities: Iterable[str] = ()
+
+
+class Groups:
+    """The rows of a long table that have one value in a column, at a small cost for each value."""
+
+    def __init__(self, rows: pd.DataFrame, key: str | list[str]) -> None:
+        self._places = rows.groupby(key).indices
+        self._columns = {column: rows[column].to_numpy() for column in rows}
+        self._index = rows.index.to_numpy()
+
+    def column(self, column: str, value: Any) -> np.ndarray:
+        return np.asarray(self._columns[column][self._places.get(value, _NOTHING)])
+
+    def index(self, value: Any) -> np.ndarray:
+        return np.asarray(self._index[self._places.get(value, _NOTHING)])
+
+    def spread(self, title: str, column: str, value: Any) -> Spread:
+        return Spread(title, self.column(column, value), self.column("case", value))
+
+
+def case_durations(log: LogTables, variants: np.ndarray) -> Spread:
+    cases = np.flatnonzero(np.isin(log.timeline.variant_of_case, variants))
+    return Spread("How long these cases last", log.cases["seconds"].to_numpy()[cases], cases)
+
+
+def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -> dict[str, Any]:
+    """The details as the page's script reads them."""
+    counts = np.array(log.timeline.variants.counts)
+    data = {}
+    for key, detail in details.items():
+        variants = np.flatnonzero(np.bincount(detail.variants))
+        cases = int(counts[variants].sum())
+        share = f"{cases:,} <small>{escaped(percent(cases / counts.sum()))}</small>"
+        blocks = [f"<div>{charts.figures(detail.html_figures | {'Cases': share})}</div>"]
+        blocks += [_spread(spread, log, with_ids) for spread in detail.spreads]
+        data[key] = {
+            "kind": detail.kind,
+            "title": detail.html_title,
+            "note": detail.html_note,
+            "blocks": "".join(blocks) + _resources(detail.events, log),
+            "nodes": sorted(set(map(int, detail.nodes))),
+            "flows": sorted(set(map(int, detail.flows))),
+            "activities": sorted(set(detail.activities)),
+            "cases": cases,
+            "variants": packed_variants(variants if with_ids else ()),
+        }
+    return data
+
+
+def _spread(spread: Spread, log: LogTables, with_ids: bool) -> str:
+    known = ~np.isnan(spread.seconds)
+    seconds, cases = spread.seconds[known], spread.cases[known]
+    if not len(seconds):
+        return ""
+    summary = charts.quantiles(seconds, log)
+    if with_ids and seconds.max() > np.median(seconds):
+        slowest = log.timeline.case_ids[cases[seconds.argmax()]]
+        summary["Longest"] += f" <small>(<bdi>{escaped(slowest)}</bdi>)</small>"
+    return (
+        f'<div class="spread"><h4>{spread.title}</h4>{charts.figures(summary)}'
+        f"{charts.spread(seconds, log)}</div>"
+    )
+
+
+def _resources(events: np.ndarray, log: LogTables) -> str:
+    if log.resources is None or not len(events):
+        return ""
+    people = log.resources.cat.categories
+    unknown, *known = np.bincount(log.resources.array.codes[events].astype(int) + 1).tolist()
+    busiest = sorted(np.flatnonzero(known).tolist(), key=lambda person: -known[person])
+    named = busiest if len(busiest) <= _RESOURCES + 1 else busiest[:_RESOURCES]
+    rows = [(name(people[person]), known[person]) for person in named]
+    if others := busiest[len(named) :]:
+        rows.append((counted(len(others), "other"), sum(known[person] for person in others)))
+    if unknown:
+        rows.append(("not recorded", unknown))
+    chart = charts.bars([label for label, _ in rows], [count for _, count in rows])
+    title = f"Who does it <small>({escaped(str(log.resources.name))})</small>"
+    return f"<div><h4>{title}</h4>{chart}</div>"

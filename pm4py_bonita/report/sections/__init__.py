@@ -1,0 +1,1 @@
+"""The sections of the report. Each module words some tables, and the details behind their rows."""

@@ -1,0 +1,169 @@
+"""The activities of the log, their tasks, and what the model leaves out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isnan
+
+from pm4py_bonita.analysis.branches import neighbouring_activities
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.drawing.text import escaped
+from pm4py_bonita.logs.keys import ACTIVITY
+from pm4py_bonita.mining.reasons import Reasons
+from pm4py_bonita.phrases import counted, percent
+from pm4py_bonita.report import wording
+from pm4py_bonita.report.details import Detail, Groups
+from pm4py_bonita.report.markup import (
+    link,
+    long_table,
+    name,
+    names,
+    of_cases,
+    rows_of,
+    section,
+    step,
+)
+
+_LISTED = 500
+
+
+def activities_section(tables: Tables) -> str:
+    log, cases = tables.log, len(tables.log.cases)
+    modelled = set(tables.tasks[ACTIVITY])
+    times = {"Median wait": "median_wait_seconds"} if log.has_times else {}
+    if log.times.has_durations:
+        times["Median work"] = "median_work_seconds"
+    rows = [
+        [
+            link(f"activity:{each.Index}", name(each.activity)),
+            f"{each.events:,}",
+            f"{each.placed:,}" if each.activity in modelled else "no task",
+            of_cases(each.cases, cases),
+            f"{each.repeating_cases:,}",
+            *(_time(getattr(each, column), log) for column in times.values()),
+        ]
+        for each in rows_of(tables.activities.head(_LISTED))
+    ]
+    headings = [
+        "Activity",
+        "Events",
+        "Placed in the model",
+        "Cases",
+        "Cases that repeat it",
+        *times,
+    ]
+    lead = "Every activity as the log has it. An event is placed where the model expects it."
+    lead += " A wait here runs from the event just before in the case." * log.has_times
+    return section(
+        "activities", "Activities", lead, long_table(headings, rows, len(log.activities))
+    )
+
+
+def activity_details(log: LogTables) -> Iterator[tuple[str, Detail]]:
+    events = Groups(log.events, "activity")
+    for each in rows_of(log.activities.nlargest(_LISTED, "events")):
+        code = each.Index
+        yield (
+            f"activity:{code}",
+            Detail(
+                "Activity",
+                name(each.activity),
+                {"Events": f"{each.events:,}", "Cases that repeat it": f"{each.repeating_cases:,}"},
+                events.column("variant", code),
+                (
+                    events.spread("Wait since the event before", "wait", code),
+                    events.spread("How long it takes", "work", code),
+                ),
+                events.index(code),
+                activities=[each.activity],
+            ),
+        )
+
+
+def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
+    events = Groups(tables.events, "task")
+    in_log = tables.activities.set_index(ACTIVITY)["cases"].to_dict()
+    for task in rows_of(tables.tasks):
+        node = task.Index
+        figures = {"Events in the log": f"{task.events:,}"}
+        if task.placed != task.events:
+            figures["Cases that have one"] = f"{in_log[task.activity]:,}"
+        undone = {"Missing here": task.missing, "Due here, done out of order": task.out_of_order}
+        figures |= {what: f"{times:,}" for what, times in undone.items() if times}
+        figures["Events placed here"] = f"{task.placed:,}"
+        yield (
+            f"node:{node}",
+            Detail(
+                "Task",
+                name(task.activity),
+                figures,
+                events.column("variant", node),
+                (
+                    events.spread("Wait, not counting parallel branches", "wait", node),
+                    events.spread("How long it takes", "work", node),
+                ),
+                events.index(node),
+                nodes=[node],
+            ),
+        )
+
+
+def copies_section(tables: Tables) -> str:
+    log, graph, rows = tables.log, tables.graph, []
+    copies = tables.tasks[tables.tasks.duplicated(ACTIVITY, keep=False)]
+    for task in rows_of(copies.sort_values(ACTIVITY, kind="stable")):
+        before = [
+            activity
+            for node in graph.predecessors[task.Index]
+            for activity in neighbouring_activities(graph, node, backwards=True)
+        ]
+        rows.append(
+            [
+                link(f"node:{task.Index}", name(task.activity)),
+                f"after {names(list(dict.fromkeys(before)), 'or', nothing='the start')}",
+                f"{task.placed:,} of {task.events:,}",
+                *[_time(task.median_wait_seconds, log)] * log.has_times,
+            ]
+        )
+    if not rows:
+        return ""
+    return section(
+        "copies",
+        "Activities with several tasks",
+        "An activity that stands at several places has a task at each, with figures of its own.",
+        long_table(["Activity", "Place", "Events", *["Median wait"] * log.has_times], rows),
+    )
+
+
+def left_out_section(tables: Tables, reasons: Reasons | None) -> str:
+    """Only a miner's `reasons` say which steps its model does not allow."""
+    title, cases = "What the model leaves out", len(tables.log.cases)
+    absent = tables.activities[~tables.activities[ACTIVITY].isin(tables.tasks[ACTIVITY])]
+    absent = absent.sort_values("cases", ascending=False, kind="stable")
+    steps = reasons.left_out_flows if reasons else {}
+    if not len(absent) and not steps:
+        lead = "The model has every activity of the log."
+        if reasons and reasons.misfits:
+            lead += (
+                " It allows every step from one to the next somewhere. "
+                f"But {wording.misfit_count(reasons)} as a whole."
+            )
+        return section("left-out", title, lead)
+    lead = f"It has no task for {len(absent):,} of "
+    lead += counted(len(tables.activities), "activity", "activities")
+    rows = [[name(each.activity), of_cases(each.cases, cases)] for each in rows_of(absent)]
+    lists = [long_table(["Activity", "Cases"], rows[:_LISTED], len(rows))] * bool(rows)
+    if reasons and steps:
+        share = percent(sum(steps.values()) / sum(reasons.directly_follows.values()))
+        lead += f", and no way for {escaped(share)} of the steps from one activity to the next"
+        rows = [[step(ends), f"{times:,}"] for ends, times in steps.items()]
+        lists.append(long_table(["Step", "Times"], rows[:_LISTED], len(rows)))
+    group = wording.left_out_group(reasons) if reasons else None
+    columns = "".join(f"<div>{listing}</div>" for listing in lists)
+    lead += f". <b>{group}</b>" if group else "."
+    return section("left-out", title, lead, f'<div class="columns even">{columns}</div>')
+
+
+def _time(seconds: float, log: LogTables) -> str:
+    return "none" if isnan(seconds) else log.span(seconds)

@@ -1,0 +1,159 @@
+"""What decides each choice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isnan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.drawing.text import escaped
+from pm4py_bonita.mining.reasons import Reasons
+from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.phrases import counted, percent
+from pm4py_bonita.report import wording
+from pm4py_bonita.report.details import Detail, Groups
+from pm4py_bonita.report.markup import (
+    bar,
+    link,
+    long_table,
+    more,
+    name,
+    names,
+    open_rows,
+    rows_of,
+    section,
+    times_in_cases,
+)
+
+_OPEN_CHOICES = 6
+
+
+def choices_section(tables: Tables) -> str:
+    """The choices that have a rule come first, and then the busiest."""
+    choices = sorted(
+        (branches for _, branches in tables.choices.groupby("choice")),
+        key=lambda branches: (branches["rule"].isna().all(), -branches["count"].sum()),
+    )
+    if not choices:
+        return ""
+    cards = [
+        f'<div class="choice"><h3>{_place(branches)}</h3>{_branches(branches, tables)}</div>'
+        for branches in choices
+    ]
+    shown = open_rows(len(cards), _OPEN_CHOICES)
+    first, rest = (
+        f'<div class="choices">{"".join(c)}</div>' for c in (cards[:shown], cards[shown:])
+    )
+    lead = "The share of each branch in the times that cases come to a choice."
+    if tables.rules:
+        lead += (
+            " A rule uses only what is known at that point, and was learnt from two thirds of the "
+            "cases. Its percentage says how often the other cases take the branch when it holds."
+        )
+    return section(
+        "choices", "What decides each choice", lead, first + more(len(cards) - shown, rest)
+    )
+
+
+def choice_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
+    passes, graph = Groups(tables.passes, "flow"), tables.graph
+    for _, branches in tables.choices.groupby("choice"):
+        choice = int(branches["choice"].iloc[0])
+        for branch in rows_of(branches):
+            flow = branch.Index
+            figures = {"Taken": counted(branch.count, "time"), "Of this choice": _share(branch)}
+            if branch.unclear:
+                figures["Not counted, as the case deviates here"] = f"{branch.unclear:,}"
+            note = _rule(branch, tables, in_full=True)
+            yield (
+                f"flow:{flow}",
+                Detail(
+                    "Branch",
+                    f"{_place(branches)}: {_way(branch)}",
+                    figures,
+                    passes.column("variant", flow),
+                    (passes.spread("Time until the next task", "wait", flow),),
+                    _next_events(passes, flow),
+                    note,
+                    nodes=graph.flows[flow],
+                    flows=[flow],
+                ),
+            )
+        if graph.nodes[choice].kind is not Kind.TASK:
+            yield (
+                f"node:{choice}",
+                Detail(
+                    "Choice",
+                    _place(branches),
+                    {"Branches": f"{len(branches):,}"},
+                    np.concatenate([passes.column("variant", flow) for flow in branches.index]),
+                    html_note=_branches(branches, tables),
+                    nodes=[choice],
+                    flows=branches.index,
+                ),
+            )
+
+
+def conditions_section(tables: Tables, reasons: Reasons | None) -> str:
+    if reasons is None or not reasons.conditions:
+        return ""
+    rows = [
+        [
+            link(f"flow:{flow}", f"F{wording.branch_words(condition, name)[1:]}"),
+            name(condition.text),
+            f"{condition.cases:,}",
+            f"{condition.exceptions:,}",
+        ]
+        for (flow, _), condition in zip(tables.graph.conditions, reasons.conditions, strict=True)
+    ]
+    return section(
+        "conditions",
+        "Choices that follow from earlier ones",
+        "The model names these conditions beside its flows. The counts are of the cases that fit "
+        "it. The quality figures take no account of conditions.",
+        long_table(["Branch", "Taken only", "Cases", "Exceptions"], rows),
+    )
+
+
+def _next_events(passes: Groups, flow: int) -> np.ndarray:
+    events = passes.column("event", flow)
+    return np.asarray(events[events >= 0])
+
+
+def _place(branches: pd.DataFrame) -> str:
+    after = branches["after"].iloc[0]
+    return "At the start" if after == (None,) else f"After {names(after, 'or', 3, 'the start')}"
+
+
+def _way(branch: Any) -> str:
+    if branch.around:
+        return f"around {names(branch.around, 'and', 3)}" + ", to the end" * (branch.to == (None,))
+    return f"to {names(branch.to, 'or', 3)}"
+
+
+def _share(branch: Any) -> str:
+    return "none" if isnan(branch.share) else escaped(percent(branch.share))
+
+
+def _rule(branch: Any, tables: Tables, *, in_full: bool = False) -> str:
+    if branch.rule is None:
+        return ""
+    visits = counted(tables.rules[branch.Index].visits, "time")
+    evidence = f" of the {visits} that this holds in cases kept aside to test it" * in_full
+    return f'<p class="rule">If <bdi>{escaped(branch.rule)}</bdi>{evidence}</p>'
+
+
+def _branches(branches: pd.DataFrame, tables: Tables) -> str:
+    items = "".join(
+        f"<li>{link(f'flow:{branch.Index}', _way(branch))}<b>{_share(branch)}</b>"
+        f"{bar(0 if isnan(branch.share) else branch.share)}"
+        f"<small>{times_in_cases(branch.count, branch.cases)}</small>{_rule(branch, tables)}</li>"
+        for branch in rows_of(branches)
+    )
+    unclear = branches["unclear"].sum()
+    note = f'<p class="hint">Not counted: {counted(unclear, "time")} that a case deviates here.</p>'
+    return f'<ul class="branches">{items}</ul>{note if unclear else ""}'

@@ -1,0 +1,75 @@
+"""Where time goes: the waits between events, and how long cases last."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.drawing.text import escaped
+from pm4py_bonita.phrases import percent
+from pm4py_bonita.report import charts
+from pm4py_bonita.report.details import Detail, Groups
+from pm4py_bonita.report.markup import bar, link, long_table, section, step, with_note
+
+_LISTED = 50
+
+
+def time_section(log: LogTables) -> str:
+    if not log.has_times:
+        return ""
+    lead = "A wait runs from one event of a case to its next. "
+    if log.times.has_durations:
+        lead += "It leaves out the time that the next activity itself takes."
+    else:
+        lead += (
+            "The log does not say when work began, so a wait includes the work on that next step. "
+            "Together the waits make up all the time of all cases."
+        )
+    if log.working_hours:
+        lead += f" <b>Only working hours count: {escaped(log.working_hours.text)}.</b>"
+    shares = log.waits["share"].fillna(0)
+    rows = [
+        [
+            link(f"wait:{rank}", step((wait.source, wait.target)))
+            + bar(shares.iloc[rank] / (shares.max() or 1)),
+            f"{wait.count:,}",
+            log.span(wait.median_seconds),
+            with_note(log.span(wait.total_seconds), f"{percent(shares.iloc[rank])} of case time"),
+        ]
+        for rank, wait in _listed(log)
+    ]
+    waits = long_table(["From → to", "Times", "Median", "Total"], rows, len(log.waits))
+    seconds = log.cases["seconds"].dropna().to_numpy()
+    return section(
+        "time",
+        "Where time goes",
+        lead,
+        '<div class="columns"><div><h3>The waits, by their total</h3>'
+        f"{waits if rows else '<p>None: no case has a second event.</p>'}</div>"
+        f"<div><h3>How long a case lasts</h3>{charts.figures(charts.quantiles(seconds, log))}"
+        f"{charts.spread(seconds, log, most_bars=11)}</div></div>",
+    )
+
+
+def wait_details(log: LogTables) -> Iterator[tuple[str, Detail]]:
+    if not log.has_times:
+        return
+    steps = Groups(log.steps, ["previous", "activity"])
+    for rank, wait in _listed(log):
+        yield (
+            f"wait:{rank}",
+            Detail(
+                "Wait",
+                step((wait.source, wait.target)),
+                {"Times": f"{wait.count:,}", "Total": log.span(wait.total_seconds)},
+                steps.column("variant", wait.Index),
+                (steps.spread("The wait", "wait", wait.Index),),
+                steps.index(wait.Index),
+                activities=(wait.source, wait.target),
+            ),
+        )
+
+
+def _listed(log: LogTables) -> Iterator[tuple[int, Any]]:
+    return enumerate(log.waits.head(_LISTED).itertuples())
