@@ -13,6 +13,7 @@ from pm4py_bonita.errors import BonitaWarning, LogError, ModelError, OptionError
 from pm4py_bonita.plugin import register
 
 if TYPE_CHECKING:
+    from pm4py_bonita.api.analyzing import Analysis, analyze
     from pm4py_bonita.api.checking import Conformance, check_conformance
     from pm4py_bonita.api.discovery import (
         discover,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Analysis",
     "BonitaWarning",
     "Conformance",
     "Evaluation",
@@ -37,6 +39,7 @@ __all__ = [
     "LogError",
     "ModelError",
     "OptionError",
+    "analyze",
     "check_conformance",
     "compare",
     "discover",
@@ -53,6 +56,7 @@ __all__ = [
 
 # pm4py takes seconds to import, and `bonita --help` must not wait, so names load on first use.
 _HOMES = {
+    "api.analyzing": ("Analysis", "analyze"),
     "api.checking": ("Conformance", "check_conformance"),
     "api.discovery": ("discover", "discover_bpmn_bonita", "discover_petri_net_bonita", "explain"),
     "api.evaluation": ("compare", "evaluate"),

@@ -6,14 +6,12 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-from pm4py_bonita.api.discovery import explain
-from pm4py_bonita.api.outputs import Outputs
+from pm4py_bonita.api.outputs import Outputs, discovery_of
 from pm4py_bonita.cli.results import left_out_lines
 from pm4py_bonita.cli.wording import error_line
 from pm4py_bonita.conformance.measures import measure
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.timeline import timeline_of
-from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.simulation import simulate_claims
 from pm4py_bonita.writers.files import write_whole
 
@@ -29,20 +27,20 @@ def run_demo(folder: Path) -> None:
     log = simulate_claims()
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
     timeline = timeline_of(log, Keys())
-    explanation = explain(timeline.variants)
-    outputs = Outputs(from_bpmn(explanation.model), timeline.variants, timeline)
+    found = discovery_of(timeline.variants)
+    outputs = Outputs(found.process, timeline.variants, timeline, discovery=found)
     write_whole(files["Log"], log.to_csv(index=False).encode())
     write_whole(files["Model"], outputs.bpmn(with_counts=True))
     write_whole(files["Picture"], outputs.picture(".svg", "frequency"))
-    write_whole(files["Report"], outputs.report(explanation, "Insurance claims"))
+    write_whole(files["Report"], outputs.report("Insurance claims"))
 
     result = measure(outputs.aligned)
     print(
         f"The model has {result.size} nodes and is {'sound' if result.sound else 'not sound'}. "
-        f"{result.fitting_cases:.1%} of the {explanation.cases:,} cases fit exactly "
+        f"{result.fitting_cases:.1%} of the {found.reasons.cases:,} cases fit exactly "
         f"(fitness {result.fitness:.3f}, precision {result.precision:.3f})."
     )
-    print(*left_out_lines(explanation), "", sep="\n")
+    print(*left_out_lines(found.reasons), "", sep="\n")
     for name, file in files.items():
         print(f"{name + ':':8} {file}")
 

@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 
 NODE_MODULES = Path(__file__).parent / "js" / "node_modules"
 
+LOCAL = ("file:", "data:", "blob:")
 QUIET_BROWSER = [
     "--disable-gpu",
     "--disable-quic",
@@ -56,9 +57,10 @@ def page(browser):
     """An offline page. The test fails if it logs a problem or asks the network for anything."""
     context = browser.new_context(offline=True, viewport={"width": 1280, "height": 800})
     page, problems = context.new_page(), []
+    page.set_default_timeout(10_000)
     page.on("console", lambda m: m.type in ("warning", "error") and problems.append(m.text))
     page.on("pageerror", problems.append)
-    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    page.on("request", lambda r: r.url.startswith(LOCAL) or problems.append(r.url))
     yield page
     context.close()
     assert problems == []

@@ -61,7 +61,7 @@ def attributes_in(timeline: Timeline) -> list[Attribute]:
         own = pd.Series(np.where(codes < 0, np.nan, numbers[codes]))
         by_case = own.groupby(case)
         is_of_case = str(name).startswith("case:") or own.equals(by_case.transform("first"))
-        values = by_case.ffill().to_numpy()
+        values = np.asarray(by_case.ffill(), np.float64)
         categories = texts if amounts is None else None
         found.append(Attribute(str(name).removeprefix("case:"), values, categories, is_of_case))
     return found

@@ -9,6 +9,7 @@ import networkx as nx
 
 from pm4py_bonita.model.direction import back_flows, forward_network, ways_back
 from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.nearest_tasks import STOPS, nearest_tasks
 
 
 def choices_in(graph: FlowGraph) -> dict[int, list[int]]:
@@ -46,17 +47,13 @@ def bypassed_activities(graph: FlowGraph, loads: Sequence[int]) -> dict[int, tup
 
 
 def neighbouring_activities(
-    graph: FlowGraph, origin: int, *, backwards: bool = False
+    graph: FlowGraph, origin: int, *, backwards: bool = False, in_a_branch: bool = True
 ) -> tuple[str | None, ...]:
-    """Those at the node, or with no other task between. None is the start or the end."""
-    ahead = graph.predecessors if backwards else graph.successors
-    found: dict[str | None, None] = {}
-    reached = [origin]
-    for node in reached:
-        if graph.nodes[node].kind is Kind.TASK:
-            found[graph.nodes[node].label] = None
-        elif node == (graph.start if backwards else graph.end):
-            found[None] = None
-        else:
-            reached += [other for other in ahead[node] if other not in reached]
-    return tuple(found)
+    """Those at the node, or with no other task between. None is the start or the end.
+
+    A node `in_a_branch` leads past a parallel join whatever the other branches hold.
+    """
+    nodes = {origin}
+    if graph.nodes[origin].kind not in STOPS:
+        nodes = nearest_tasks(graph, origin, backwards=backwards, is_done=lambda _: in_a_branch)
+    return tuple(label or None for label in sorted({graph.nodes[node].label for node in nodes}))

@@ -9,6 +9,7 @@ import pandas as pd
 from pm4py_bonita.analysis.branches import choices_in, neighbouring_activities
 from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.model.graph import Kind
 
 
 def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
@@ -20,7 +21,7 @@ def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for choice, branches in choices.items():
         visits = sum(counts[flow] for flow in branches)
-        if graph.nodes[choice].kind.value == "inclusive":  # one visit takes several branches
+        if graph.nodes[choice].kind is Kind.INCLUSIVE:  # one visit takes several branches
             own = passes[passes["flow"].isin(branches)]
             visits = own.drop_duplicates(["variant", "after"])["cases"].sum()
         after = _commonest(sum((sources[flow] for flow in branches), Counter()))

@@ -109,7 +109,7 @@ class LogTables:
         pair, names = ["previous", "activity"], np.array(self.timeline.variants.activities, object)
         steps = self.steps[[*pair, "case", "wait"]].rename(columns={"wait": "seconds"})
         counts = steps.groupby(pair)["case"].agg(count="size", cases="nunique")
-        table = counts.join(median_and_total(steps, pair, "seconds"))
+        table: pd.DataFrame = counts.join(median_and_total(steps, pair, "seconds"))
         table.insert(0, "source", names[table.index.get_level_values(0)])
         table.insert(1, "target", names[table.index.get_level_values(1)])
         table["share"] = table["total_seconds"] / (self.cases["seconds"].sum() or np.nan)

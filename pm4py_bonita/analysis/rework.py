@@ -46,8 +46,8 @@ def loops_in(graph: FlowGraph, loads: Sequence[int]) -> list[Loop]:
         if tail != head:
             body |= nx.ancestors(whole.subgraph(nx.descendants(forward, head)), tail)
         inner = FlowGraph(graph.nodes, tuple(forward.subgraph(body).edges))
-        first = neighbouring_activities(inner, head)
-        last = neighbouring_activities(inner, tail, backwards=True)
+        first = neighbouring_activities(inner, head, in_a_branch=False)
+        last = neighbouring_activities(inner, tail, backwards=True, in_a_branch=False)
         way = ways_back(graph, frozenset({flow}))
         passed = {graph.flows[each][1] for each in way}
         turn = next((each for each in way if graph.flows[each][0] not in passed), flow)

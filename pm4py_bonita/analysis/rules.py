@@ -19,6 +19,7 @@ from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.times import for_each_case
 from pm4py_bonita.logs.tables.labels import Mask
+from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import percent
 
 _HELD_OUT = 1 / 3
@@ -51,7 +52,7 @@ class _Condition(NamedTuple):
 def rules_of(replay: Replay, log: LogTables) -> dict[int, Rule]:
     """By flow, for the branches that have one."""
     rank = np.random.default_rng(0).permutation(len(log.timeline.case_ids))
-    rules = {}
+    rules: dict[int, Rule] = {}
     for choice, flows in choices_in(replay.graph).items():
         passes = replay.passes[replay.passes["flow"].isin(flows)]
         if passes["cases"].sum() < 2 * _FEWEST_VISITS:
@@ -60,7 +61,7 @@ def rules_of(replay: Replay, log: LogTables) -> dict[int, Rule]:
         visits["rank"] = rank[visits["case"]]
         visits = visits.sort_values("rank", kind="stable").head(_MOST_VISITS)
         taken = {flow: visits["flow"] == flow for flow in flows}
-        if replay.graph.nodes[choice].kind.value == "inclusive":  # a visit has several passes
+        if replay.graph.nodes[choice].kind is Kind.INCLUSIVE:  # a visit has several passes
             visit = [visits["case"], visits["after"]]
             visits = visits.drop_duplicates(["case", "after"])
             taken = {f: t.groupby(visit).transform("any")[visits.index] for f, t in taken.items()}
@@ -92,7 +93,7 @@ def _proposals(
     if min(takes[learning].sum(), (~takes[learning]).sum()) < _FEWEST_VISITS / 2:
         return
     # Imported here, since that takes a second and most calls need no rules.
-    from sklearn.tree import DecisionTreeClassifier  # type: ignore[import-untyped,unused-ignore]
+    from sklearn.tree import DecisionTreeClassifier
 
     learner = DecisionTreeClassifier(max_depth=2, min_samples_leaf=_FEWEST_VISITS, random_state=0)
     tree = learner.fit(table, takes[learning]).tree_

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -71,7 +72,10 @@ class Tables:
     @cached_property
     def choices(self) -> pd.DataFrame:
         table = branch_table(self.replay, self.flows)
-        words = {"condition": dict(self.graph.conditions), "rule": self.rules}
+        words: dict[str, Mapping[int, object]] = {
+            "condition": dict(self.graph.conditions),
+            "rule": self.rules,
+        }
         for name, by_flow in words.items():
             texts = [str(by_flow[flow]) if flow in by_flow else None for flow in table.index]
             table[name] = pd.Series(texts, table.index, dtype=object)

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from pm4py_bonita.analysis.working_hours import working_hours_of
-from pm4py_bonita.api.discovery import mine_log
+from pm4py_bonita.api.discovery import discover
+from pm4py_bonita.api.models import given_model, optional_model
 from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import timeline_of
-from pm4py_bonita.model.convert import from_bpmn, to_bpmn
 from pm4py_bonita.report.analysis_view import analysis_html, analysis_text
 
 if TYPE_CHECKING:
-    from pm4py.objects.bpmn.obj import BPMN
+    from pm4py_bonita.api.models import Model
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,7 +44,7 @@ class Analysis:
     variants: pd.DataFrame
     cases: pd.DataFrame
     deviations: pd.DataFrame
-    model: BPMN
+    model: Model
     _draw: Callable[[], str]  # only on demand, since a layout takes time
 
     def __repr__(self) -> str:
@@ -62,9 +62,11 @@ class Analysis:
 @takes_keys(KeyOptions)
 def analyze(
     log: Any,
-    model: BPMN | None = None,
+    model: Model | None = None,
     *,
     working_hours: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    pool: str | None = None,
     **keys: Unpack[KeyOptions],
 ) -> Analysis:
     """The counts, waits, choices, rework and variants of a log: the tables behind the report.
@@ -72,6 +74,7 @@ def analyze(
     :param log: any log in memory. Its other columns are searched for what decides each choice.
     :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
+    :param labels: as in `check_conformance`, and so is `pool`.
 
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abac")})
     >>> log["time:timestamp"] = pd.date_range("2024-01-01", periods=4, freq="min")
@@ -80,11 +83,12 @@ def analyze(
     0      a      b           60.0
     1      a      c           60.0
     """
-    hours = working_hours_of(working_hours)
+    hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
     timeline = timeline_of(log, Keys(**keys))
-    if model is None:
-        model = to_bpmn(mine_log(timeline.variants, "tuned", None, True, Keys())[1].graph)
-    outputs = Outputs(from_bpmn(model), timeline.variants, timeline, working_hours=hours)
+    if model is None or source is None:
+        model = source = discover(timeline.variants)
+    process = given_model(source, timeline.variants, labels, pool)
+    outputs = Outputs(process, timeline.variants, timeline, hours)
     tables = outputs.tables
     return Analysis(
         activities=tables.activities.reset_index(drop=True),

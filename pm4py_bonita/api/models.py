@@ -42,6 +42,13 @@ def opened_model(model: Model | Document) -> BPMN | Document:
     return model
 
 
+def optional_model(model: Model | None, labels: object, pool: object) -> BPMN | Document | None:
+    """For the calls that discover a model unless they are given one."""
+    if model is None and (labels is not None or pool is not None):
+        raise OptionError("labels and pool are for a given model. Pass one as model.")
+    return None if model is None else opened_model(model)
+
+
 def given_model(
     model: Model | Document,
     variants: Variants | None,
@@ -55,7 +62,7 @@ def given_model(
     A miner leaves activities out on purpose, so names that do not match are doubted only in a
     file, unless `doubts_names`.
     """
-    _check_options(labels, pool)
+    check_model_options(labels, pool)
     source = opened_model(model)
     events = Counter[str]() if variants is None else _events_per_activity(variants)
     if isinstance(source, Document):
@@ -68,7 +75,7 @@ def given_model(
     return process
 
 
-def _check_options(labels: object, pool: object) -> None:
+def check_model_options(labels: object, pool: object) -> None:
     pairs = labels.items() if isinstance(labels, Mapping) else () if labels is None else [[None]]
     if not all(isinstance(name, str) for pair in pairs for name in pair):
         raise OptionError("labels must map names to names, as in {'Task': 'its activity'}.")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import pandas as pd
@@ -14,20 +14,42 @@ from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
+from pm4py_bonita.api.discovery import mine_log
+from pm4py_bonita.api.slider import stops_around
 from pm4py_bonita.conformance.aligned_log import AlignedLog
+from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_diagram
 from pm4py_bonita.drawing.layout import Diagram, lay_out
 from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.svg import svg_of
 from pm4py_bonita.errors import LogError
+from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.mining.explain import reasons_for
+from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.guards.flags import Guard
+from pm4py_bonita.model.process import Core, Process
+from pm4py_bonita.report.page import report_of
+from pm4py_bonita.report.stops import Stop
 from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 from pm4py_bonita.writers.pictures import picture_bytes
 from pm4py_bonita.writers.pnml import pnml_of
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """A mined model, and the miner's options, which hold for each stop of the report's slider."""
+
+    mined: Mined
+    reasons: Reasons
+    variant: str = "tuned"
+    duplicate_tasks: bool = True
+
+    @property
+    def process(self) -> Process:
+        return Process(self.mined.graph, Core(self.mined.graph))
 
 
 @dataclass(frozen=True)
@@ -37,16 +59,21 @@ class Outputs:
     Counts need the `variants` of a log. Times and the report also need its `timeline`.
     """
 
-    graph: FlowGraph
+    process: Process
     variants: Variants | None = None
     timeline: Timeline | None = None
-    guards: tuple[Guard, ...] = ()
     working_hours: WorkingHours | None = None
+    discovery: Discovery | None = None  # None for a model that was given
+    is_log_optional: bool = False  # for the message about a model that is not sound
+
+    @property
+    def graph(self) -> FlowGraph:
+        return self.process.graph
 
     @cached_property
     def aligned(self) -> AlignedLog:
         assert self.variants is not None
-        return checked_alignment(self.graph, self.variants, is_optional=True)
+        return checked_alignment(self.process, self.variants, is_optional=self.is_log_optional)
 
     @cached_property
     def tables(self) -> Tables:
@@ -59,37 +86,26 @@ class Outputs:
         return bpmn_of(self._counted_diagram, self._flows["count"].tolist())
 
     def pnml(self) -> bytes:
-        return pnml_of(self.graph, self.guards)
+        return pnml_of(self.graph, self.discovery.mined.guards if self.discovery else ())
 
     def picture(self, suffix: str, overlay: str | None) -> bytes:
         if overlay is None:
-            return picture_bytes(svg_of(self._plain_diagram, Overlay()), suffix)
+            return picture_bytes(svg_of(self._authored or self._plain_diagram, Overlay()), suffix)
         marks = self._frequency if overlay == "frequency" else self._performance
-        return picture_bytes(svg_of(self._counted_diagram, marks), suffix)
+        return picture_bytes(svg_of(self._authored or self._counted_diagram, marks), suffix)
 
     def frequency_sketch(self) -> Callable[[], str]:
         """Draws the picture with counts when it is called, and holds on to no log."""
-        return partial(_svg, self.graph, self._replay.loads, self._frequency)
+        return partial(_svg, self._authored, self.graph, self._replay.loads, self._frequency)
 
-    def report(
-        self,
-        reasons: Reasons,
-        title: str,
-        *,
-        case_ids: bool = True,
-        variant: str = "tuned",
-        duplicate_tasks: bool = True,
-    ) -> bytes:
-        """The page of a discovered model. The miner's options hold for each stop of the slider."""
-        from pm4py_bonita.api.slider import stops_around
-        from pm4py_bonita.report.page import report_of
-        from pm4py_bonita.report.stops import Stop, picture_of
-
-        picture = picture_of(self._counted_diagram, self._replay.loads)
-        default = Stop(self.tables, picture, self.bpmn(with_counts=True), reasons, is_default=True)
-        return report_of(
-            self.tables.log, stops_around(default, variant, duplicate_tasks), title, case_ids
-        )
+    def report(self, title: str, *, case_ids: bool = True) -> bytes:
+        """The page of a given model has that model alone, and no slider."""
+        stop = Stop(self.tables, self._authored or self._counted_diagram, is_default=True)
+        stops: Iterable[Stop] = [stop]
+        if found := self.discovery:
+            stop = replace(stop, bpmn=self.bpmn(with_counts=True), reasons=found.reasons)
+            stops = stops_around(stop, found.variant, found.duplicate_tasks)
+        return report_of(self.tables.log, stops, title, case_ids)
 
     @cached_property
     def _replay(self) -> Replay:
@@ -98,6 +114,10 @@ class Outputs:
     @cached_property
     def _flows(self) -> pd.DataFrame:
         return flow_counts(self._replay)
+
+    @cached_property
+    def _authored(self) -> AuthoredDiagram | None:
+        return authored_diagram(self.process.sheet, self.process) if self.process.sheet else None
 
     @cached_property
     def _plain_diagram(self) -> Diagram:
@@ -122,5 +142,17 @@ class Outputs:
         return performance_overlay(self.tables)
 
 
-def _svg(graph: FlowGraph, loads: Sequence[int], overlay: Overlay) -> str:
-    return svg_of(lay_out(graph, loads), overlay)
+def _svg(
+    authored: AuthoredDiagram | None, graph: FlowGraph, loads: Sequence[int], overlay: Overlay
+) -> str:
+    return svg_of(authored or lay_out(graph, loads), overlay)
+
+
+def discovery_of(
+    variants: Variants,
+    variant: str = "tuned",
+    noise_threshold: float | None = None,
+    duplicate_tasks: bool = True,
+) -> Discovery:
+    _, mined = mine_log(variants, variant, noise_threshold, duplicate_tasks, Keys())
+    return Discovery(mined, reasons_for(variants, mined), variant, duplicate_tasks)

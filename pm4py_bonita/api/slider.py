@@ -13,7 +13,8 @@ from pm4py_bonita.drawing.layout import lay_out
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.report.stops import Stop, picture_of
+from pm4py_bonita.model.process import Core, Process
+from pm4py_bonita.report.stops import Stop
 from pm4py_bonita.writers.bpmn import bpmn_of
 
 _NEARLY_ALL = 0.98  # of the cases fit; no more detail is looked for
@@ -48,10 +49,12 @@ def stops_around(default: Stop, variant: str, duplicate_tasks: bool) -> Iterator
 
 
 def _tables(graph: FlowGraph, log: LogTables) -> Tables:
-    return Tables(log, Replay(checked_alignment(graph, log.timeline.variants)))
+    return Tables(
+        log, Replay(checked_alignment(Process(graph, Core(graph)), log.timeline.variants))
+    )
 
 
 def _stop(tables: Tables, reasons: Reasons | None = None) -> Stop:
     diagram = lay_out(tables.graph, tables.replay.loads)
     bpmn = bpmn_of(diagram, tables.flows["count"].tolist())
-    return Stop(tables, picture_of(diagram, tables.replay.loads), bpmn, reasons)
+    return Stop(tables, diagram, bpmn, reasons)

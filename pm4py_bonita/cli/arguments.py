@@ -69,6 +69,8 @@ def build_parser() -> ArgumentParser:
     compare = command("compare", "measure both variants beside pm4py's miners", "LOG")
     _add_discovery_flags(discover)
     _add_check_flags(check)
+    for with_files in (discover, check):
+        _add_display_flags(with_files)
     for with_model in (check, evaluate):
         _add_model_flags(with_model)
     compare.add_argument(
@@ -126,6 +128,9 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
         action="store_false",
         help="keep one task for each activity, even where it stands at several places",
     )
+
+
+def _add_display_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--overlay",
         choices=("frequency", "performance", "none"),
@@ -134,6 +139,17 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
         "none also keeps the counts out of a .bpmn file",
     )
     parser.add_argument("--title", metavar="TEXT", help="the heading of the report")
+    parser.add_argument(
+        "--working-hours",
+        metavar="WEEK",
+        help="in times, count only these hours of the log's own zone, such as 'Mon-Fri 9-17'",
+    )
+    parser.add_argument(
+        "--no-case-ids",
+        dest="case_ids",
+        action="store_false",
+        help="leave the ids of cases out of the report",
+    )
 
 
 def _add_check_flags(parser: ArgumentParser) -> None:

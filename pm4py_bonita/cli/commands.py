@@ -9,20 +9,18 @@ from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 
-from pm4py_bonita.api import discovery, evaluation, export
-from pm4py_bonita.api.aligning import checked_alignment
+from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
+from pm4py_bonita.api import evaluation, export
 from pm4py_bonita.api.checking import conformance_of
 from pm4py_bonita.api.models import given_model, opened_model
-from pm4py_bonita.api.outputs import Outputs
+from pm4py_bonita.api.outputs import Outputs, discovery_of
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.opening import OpenedLog, open_log
 from pm4py_bonita.logs.timeline import project, timeline_of
-from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.miner import check_options
-from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 from pm4py_bonita.writers.spreadsheets import csv_of, workbook_of
@@ -31,7 +29,7 @@ Tell = Callable[[str], None]
 
 _SUFFIXES = (".bpmn", ".pnml", *PICTURE_SUFFIXES, ".html")
 _TABLE_SUFFIXES = (".csv", ".xlsx")
-_CHECK_SUFFIXES = _TABLE_SUFFIXES
+_CHECK_SUFFIXES = (*_TABLE_SUFFIXES, *PICTURE_SUFFIXES, ".html")
 
 
 def discover(arguments: Namespace, tell: Tell) -> Result:
@@ -40,23 +38,37 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
         _check_output(file, _SUFFIXES, log=arguments.log)
     options = arguments.variant, arguments.noise_threshold, arguments.duplicate_tasks
     check_options(*options)
-    suffixes = {file.suffix.lower() for file in files}
-    shows_times = arguments.overlay == "performance"
-    if shows_times and suffixes.isdisjoint(PICTURE_SUFFIXES):
-        raise OptionError("--overlay performance is for pictures. Add -o with .svg, .png or .pdf.")
-    if arguments.title is not None and ".html" not in suffixes:
-        raise OptionError("--title is for the report. Add -o with .html.")
+    hours = _check_display_flags(arguments, files)
 
-    needs_times = shows_times or ".html" in suffixes
+    needs_times = arguments.overlay == "performance" or ".html" in _suffixes(files)
     opened = _open(arguments, tell, lazy=not needs_times)
     variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
-    _, mined = discovery.mine_log(variants, *options, opened.keys)
-    reasons = reasons_for(variants, mined)
-    outputs = Outputs(mined.graph, variants, timeline, mined.guards)
+    found = discovery_of(variants, *options)
+    outputs = Outputs(found.process, variants, timeline, hours, found)
     for file in files:
         with _status("writing"):
-            write_whole(file, _content(file.suffix.lower(), outputs, reasons, arguments))
-    return results.of_discovery(outputs.graph, reasons, files)
+            write_whole(file, _content(file.suffix.lower(), outputs, arguments))
+    return results.of_discovery(outputs.graph, found.reasons, files)
+
+
+def _suffixes(files: Sequence[Path]) -> set[str]:
+    return {file.suffix.lower() for file in files}
+
+
+def _check_display_flags(arguments: Namespace, files: Sequence[Path]) -> WorkingHours | None:
+    """Refuse a flag that none of the files would heed."""
+    has_report, shows_times = ".html" in _suffixes(files), arguments.overlay == "performance"
+    if shows_times and _suffixes(files).isdisjoint(PICTURE_SUFFIXES):
+        raise OptionError("--overlay performance is for pictures. Add -o with .svg, .png or .pdf.")
+    if arguments.title is not None and not has_report:
+        raise OptionError("--title is for the report. Add -o with .html.")
+    if not arguments.case_ids and not has_report:
+        raise OptionError("--no-case-ids is for the report. Add -o with .html.")
+    if arguments.working_hours is not None and not (has_report or shows_times):
+        raise OptionError(
+            "--working-hours is for times. Add -o with .html, or --overlay performance."
+        )
+    return working_hours_of(arguments.working_hours)
 
 
 def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
@@ -70,7 +82,7 @@ def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
         )
 
 
-def _content(suffix: str, outputs: Outputs, reasons: Reasons, arguments: Namespace) -> bytes:
+def _content(suffix: str, outputs: Outputs, arguments: Namespace) -> bytes:
     overlay = None if arguments.overlay == "none" else arguments.overlay
     if suffix == ".bpmn":
         return outputs.bpmn(with_counts=overlay is not None)
@@ -78,7 +90,7 @@ def _content(suffix: str, outputs: Outputs, reasons: Reasons, arguments: Namespa
         return outputs.pnml()
     if suffix == ".html":
         title = arguments.title or f"{export.REPORT_TITLE}: {arguments.log.name}"
-        return outputs.report(reasons, title)
+        return outputs.report(title, case_ids=arguments.case_ids)
     return outputs.picture(suffix, overlay)
 
 
@@ -92,20 +104,24 @@ def check(arguments: Namespace, tell: Tell) -> Result:
         if deviations.resolve() in map(Path.resolve, files):
             raise OptionError("-o and --deviations name the same file. Give each its own.")
         files.append(deviations)
+    hours = _check_display_flags(arguments, files)
     model = opened_model(arguments.model)
 
     opened = _open(arguments, tell, lazy=False)
     timeline = timeline_of(opened.log, opened.keys)
     process = given_model(model, timeline.variants, dict(arguments.labels), arguments.pool)
-    result = conformance_of(checked_alignment(process, timeline.variants), timeline)
+    outputs = Outputs(process, timeline.variants, timeline, hours)
+    result = conformance_of(outputs.aligned, timeline)
     sheets = {"Cases": result.cases, "Deviations": result.deviations, "Summary": result.summary}
     for file in files:
         tables = {"Deviations": result.deviations} if file is deviations else sheets
         with _status("writing"):
             if file.suffix.lower() == ".csv":
                 write_whole(file, csv_of(next(iter(tables.values()))))
-            else:
+            elif file.suffix.lower() == ".xlsx":
                 write_whole(file, workbook_of(tables))
+            else:
+                write_whole(file, _content(file.suffix.lower(), outputs, arguments))
     return results.of_check(result, files, arguments.fail_under)
 
 

@@ -8,7 +8,7 @@ from math import ceil, hypot
 
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of, box_around
 from pm4py_bonita.drawing.overlay import Mark, Overlay
-from pm4py_bonita.drawing.symbols import INK, POOL_BAND, blend, symbol_of
+from pm4py_bonita.drawing.symbols import INK, POOL_BAND, STRONG, WEAK, blend, symbol_of
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, escaped, width_of, wrapped
 from pm4py_bonita.model.drawn.elements import Bounds, Figure, Sheet, tidy
 from pm4py_bonita.model.graph import CONDITION, Kind
@@ -18,7 +18,6 @@ _MARGIN = 36
 _SMALL, _LINE = 11, 1.2  # the size of a label outside its shape; a line's height in font sizes
 _LABEL_WIDTH = 90  # at which modelling tools break such a label
 _FRAMES = ("participant", "lane")
-_WEAK, _STRONG = "#a9b2c0", "#334155"
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,7 @@ def _badge(mark: Mark, foot: Point) -> Iterator[str]:
     box = box_around((foot[0], foot[1] - size[1] // 2), size)
     yield (
         f'<rect x="{box.left}" y="{box.top}" width="{box.width}" height="{box.height}" rx="7" '
-        f'fill="#ffffff" stroke="{_WEAK}"/>'
+        f'fill="#ffffff" stroke="{WEAK}"/>'
     )
     for row, text in enumerate(rows, 1):
         style = 'font-size="10"' if row > 1 else 'font-size="10.5" font-weight="bold"'
@@ -139,7 +138,7 @@ def _line(figure: Figure, diagram: AuthoredDiagram, overlay: Overlay) -> str:
     route, tag = _route(figure), figure.element.tag
     flow = diagram.flows.get(figure.element.id)
     mark = overlay.flows.get(-1 if flow is None else flow)
-    colour = blend(_WEAK, _STRONG, mark.strength) if mark else _STRONG
+    colour = blend(WEAK, STRONG, mark.strength) if mark else STRONG
     width = 1.1 + 2.4 * mark.strength if mark else 1.4 if tag == "sequenceFlow" else 1.0
     dashes = {"sequenceFlow": "none", "messageFlow": "7 5"}.get(tag, "1.5 4")
     path = "M" + "L".join(f"{x} {y}" for x, y in route)

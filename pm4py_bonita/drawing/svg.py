@@ -9,21 +9,25 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import ceil
 
+from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_drawing
 from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT
 from pm4py_bonita.drawing.geometry import Box, Point, Route
 from pm4py_bonita.drawing.layout import Diagram, Style, condition_lines
 from pm4py_bonita.drawing.overlay import Mark, Overlay
+from pm4py_bonita.drawing.symbols import INK, STRONG, WEAK, blend, plain_symbol
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, LINE_HEIGHT, escaped, width_of, wrapped
 from pm4py_bonita.model.graph import Kind
 
-INK, MUTED = "#1f2937", "#566173"
-_FORWARD, _BACK = ("#a9b2c0", "#334155"), ("#bba2e3", "#6d35c0")  # from weakest to strongest
+AnyDiagram = Diagram | AuthoredDiagram
+
+MUTED = "#566173"
+_FORWARD, _BACK = (WEAK, STRONG), ("#bba2e3", "#6d35c0")  # from weakest to strongest
 _LOOP_LEGEND = " Violet flows lead back."
 _LEGEND_MARGIN, _LEGEND_WIDTHS = 38, (380, 900)
 _CORNER = 8
 
 
-def svg_of(diagram: Diagram, overlay: Overlay) -> str:
+def svg_of(diagram: AnyDiagram, overlay: Overlay) -> str:
     """A whole picture, with the overlay's legend below it."""
     width, height = diagram.size
     legend = []
@@ -48,12 +52,16 @@ def svg_of(diagram: Diagram, overlay: Overlay) -> str:
     )
 
 
-def legend_of(diagram: Diagram, overlay: Overlay) -> str:
-    return overlay.legend + (_LOOP_LEGEND if diagram.leftwards else "")
+def legend_of(diagram: AnyDiagram, overlay: Overlay) -> str:
+    return overlay.legend + (
+        _LOOP_LEGEND if isinstance(diagram, Diagram) and diagram.leftwards else ""
+    )
 
 
-def drawing_of(diagram: Diagram, overlay: Overlay) -> str:
+def drawing_of(diagram: AnyDiagram, overlay: Overlay) -> str:
     """The shapes and flows alone. Each carries its index as `data-node` or `data-flow`."""
+    if isinstance(diagram, AuthoredDiagram):
+        return authored_drawing(diagram, overlay)
     marks = {flow: overlay.flows.get(flow) for flow in range(len(diagram.routes))}
     # Where flows share a trunk, the strongest lies on top.
     order = sorted(marks, key=lambda f: ((marks[f] or Mark()).strength, f not in diagram.leftwards))
@@ -70,7 +78,7 @@ def drawing_of(diagram: Diagram, overlay: Overlay) -> str:
 def _flow(diagram: Diagram, flow: int, mark: Mark | None) -> str:
     route, leads_back = diagram.routes[flow], flow in diagram.leftwards
     scale = _BACK if leads_back else _FORWARD
-    colour = scale[1] if mark is None else _blend(*scale, mark.strength)
+    colour = scale[1] if mark is None else blend(*scale, mark.strength)
     width = 1.4 if mark is None else 1.1 + 3.2 * mark.strength
     head, half = 7 + 1.2 * width, 3 + 0.8 * width
     (x, y), (dx, dy) = route[-1], _unit(route[-2], route[-1])
@@ -115,32 +123,12 @@ def _rounded_path(route: Route, stop_short: float) -> str:
 
 def _node(diagram: Diagram, index: int, overlay: Overlay) -> str:
     node, shape = diagram.graph.nodes[index], diagram.shapes[index]
-    x, y = shape.centre
     if node.kind is Kind.TASK:
         body = _task(
             node.label, shape, overlay.nodes.get(index, Mark()), overlay.tints, diagram.style
         )
-    elif node.is_gateway:
-        cross, plus = round(0.16 * shape.width), round(0.24 * shape.width)
-        sign = (
-            f"m-{cross} -{cross}l{2 * cross} {2 * cross}m0 -{2 * cross}l-{2 * cross} {2 * cross}"
-            if node.kind is Kind.EXCLUSIVE
-            else f"m-{plus} 0h{2 * plus}m-{plus} -{plus}v{2 * plus}"
-        )
-        body = (
-            f'<path d="M{shape.left} {y}L{x} {shape.top}L{shape.right} {y}L{x} {shape.bottom}Z" '
-            f'fill="#ffffff" stroke="{INK}" stroke-width="1.4" stroke-linejoin="round"/>'
-            f'<path d="M{x} {y}{sign}" fill="none" stroke="{INK}" '
-            f'stroke-width="{0.064 * shape.width:.1f}"/>'
-        )
     else:
-        fill, stroke, width = (
-            ("#e6f5ea", "#2b7a43", 1.6) if node.kind is Kind.START else ("#fdecea", "#a8322a", 4)
-        )
-        body = (
-            f'<circle cx="{x}" cy="{y}" r="{(shape.width - width) / 2}" fill="{fill}" '
-            f'stroke="{stroke}" stroke-width="{width}"/>'
-        )
+        body = plain_symbol(node.kind, shape)
     return f'<g data-node="{index}">{body}</g>'
 
 
@@ -159,7 +147,7 @@ def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str], style: Sty
     parts = [
         f"<title>{escaped(label)}</title>",
         f'<rect x="{shape.left}" y="{shape.top}" width="{shape.width}" height="{shape.height}" '
-        f'rx="10" fill="{_blend(*tints, mark.strength)}" stroke="{INK}" stroke-width="1.4"/>',
+        f'rx="10" fill="{blend(*tints, mark.strength)}" stroke="{INK}" stroke-width="1.4"/>',
     ]
     for text, height, attributes in rows:
         y += height
@@ -178,8 +166,3 @@ def _text(x: int, y: int, text: str, style: str) -> str:
 
 def _unit(start: Point, end: Point) -> Point:
     return (end[0] > start[0]) - (end[0] < start[0]), (end[1] > start[1]) - (end[1] < start[1])
-
-
-def _blend(weak: str, strong: str, strength: float) -> str:
-    channels = zip(bytes.fromhex(weak[1:]), bytes.fromhex(strong[1:]), strict=True)
-    return "#" + bytes(round(a + (b - a) * strength) for a, b in channels).hex()

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from pm4py_bonita.drawing.geometry import Box
 from pm4py_bonita.model.drawn.elements import SUB_PROCESSES, Element, Figure
+from pm4py_bonita.model.graph import Kind
 
 INK = "#1f2937"
+WEAK, STRONG = "#a9b2c0", "#334155"  # flows, from the rarest to the busiest
 POOL_BAND = 30  # holds the name of a pool or a lane
 
 _RING = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0 -18 0"
@@ -47,6 +49,19 @@ _MARKERS = {
     "sequential": "M-6 -5h12M-6 0h12M-6 5h12",
     "collapsed": "M-7 -7h14v14h-14zM-4 0h8M0 -4v8",
 }
+_PLAIN_TAGS = {
+    Kind.START: "startEvent",
+    Kind.END: "endEvent",
+    Kind.EVENT: "intermediateCatchEvent",
+    Kind.EXCLUSIVE: "exclusiveGateway",
+    Kind.PARALLEL: "parallelGateway",
+    Kind.INCLUSIVE: "inclusiveGateway",
+}
+
+
+def plain_symbol(kind: Kind, box: Box) -> str:
+    """An event or a gateway of which only the kind is known."""
+    return symbol_of(Figure(Element("", _PLAIN_TAGS[kind]), None, (), None), box, "#ffffff")
 
 
 def symbol_of(figure: Figure, box: Box, fill: str) -> str:

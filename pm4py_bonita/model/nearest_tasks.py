@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
 
+STOPS = (Kind.TASK, Kind.START, Kind.END)
+
 
 def nearest_tasks(
     graph: FlowGraph,
@@ -25,10 +27,10 @@ def nearest_tasks(
     found, passed, pending = set(), {origin}, [origin]
     while pending:
         for node in ahead[pending.pop()]:
-            if not graph.nodes[node].is_gateway:
+            if graph.nodes[node].kind in STOPS:
                 found.add(node)
             elif node not in passed and (
-                graph.nodes[node].kind is Kind.EXCLUSIVE
+                graph.nodes[node].kind is not Kind.PARALLEL
                 or all(end in passed or is_done(end) for end in behind[node])
             ):
                 passed.add(node)

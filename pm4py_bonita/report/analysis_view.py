@@ -24,9 +24,10 @@ def analysis_html(tables: Mapping[str, pd.DataFrame], svg: str) -> str:
         f"{table.head(_ROWS).to_html(index=False)}</details>"
         for name, table in tables.items()
     )
+    picture = b64encode(svg.encode()).decode()
     return (
         # These classes keep MathJax from reading the dollar signs in a name as a formula.
         '<div class="tex2jax_ignore mathjax_ignore"><img alt="The BPMN model, with counts" '
-        f'style="max-width:100%" src="data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}">'
+        f'style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'
         f"{heads}</div>"
     )

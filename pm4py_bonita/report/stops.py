@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.drawing.folding import folded
-from pm4py_bonita.drawing.geometry import Size
 from pm4py_bonita.drawing.layout import COMPACT, Diagram, lay_out
-from pm4py_bonita.drawing.overlay import Overlay
-from pm4py_bonita.drawing.svg import drawing_of, legend_of
+from pm4py_bonita.drawing.svg import AnyDiagram, drawing_of, legend_of
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.phrases import counted, percent
@@ -26,24 +23,9 @@ _MOST_SHAPES_READ_WHOLE = 80
 
 
 @dataclass(frozen=True)
-class Picture:
-    size: Size
-    drawing: Callable[[Overlay], str]
-    legend: Callable[[Overlay], str] = lambda overlay: overlay.legend
-
-
-def picture_of(diagram: Diagram, loads: Sequence[int]) -> Picture:
-    """A model that may be read whole is laid out anew, more tightly than a modeller would."""
-    if len(diagram.shapes) <= _MOST_SHAPES_READ_WHOLE:
-        diagram = lay_out(diagram.graph, loads, COMPACT)
-    diagram = folded(diagram, WINDOW)
-    return Picture(diagram.size, partial(drawing_of, diagram), partial(legend_of, diagram))
-
-
-@dataclass(frozen=True)
 class Stop:
     tables: Tables
-    picture: Picture
+    diagram: AnyDiagram
     bpmn: bytes | None = None  # to download, unless the user gave the model
     reasons: Reasons | None = None
     is_default: bool = False
@@ -73,16 +55,26 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         activities.left_out_section(tables, stop.reasons),
         quality.quality_section(tables),
     ]
+    diagram = _for_the_screen(stop.diagram, tables.replay.loads)
     fitting = percent(tables.fitting_share)
     return {
         "summary": f"{fitting} of cases fit · {counted(len(tables.tasks), 'task')}",
         "isDefault": stop.is_default,
-        "size": stop.picture.size,
-        "drawings": {kind: stop.picture.drawing(overlay) for kind, overlay in overlays.items()},
-        "legends": {kind: stop.picture.legend(overlay) for kind, overlay in overlays.items()},
+        "size": diagram.size,
+        "drawings": {kind: drawing_of(diagram, overlay) for kind, overlay in overlays.items()},
+        "legends": {kind: legend_of(diagram, overlay) for kind, overlay in overlays.items()},
         "bpmn": None if stop.bpmn is None else b64encode(stop.bpmn).decode(),
         "sections": "\n".join(filter(None, sections)),
         "details": detail_data(details, log, with_ids),
         "loops": loops.loops_by_flow(tables),
         "tasks": list(zip(tables.tasks.index.tolist(), tables.tasks[ACTIVITY], strict=True)),
     }
+
+
+def _for_the_screen(diagram: AnyDiagram, loads: Sequence[int]) -> AnyDiagram:
+    """A model that may be read whole is laid out anew, more tightly than a modeller would."""
+    if not isinstance(diagram, Diagram):
+        return diagram
+    if len(diagram.shapes) <= _MOST_SHAPES_READ_WHOLE:
+        diagram = lay_out(diagram.graph, loads, COMPACT)
+    return folded(diagram, WINDOW)

@@ -1,18 +1,14 @@
-from output_support import graph_of, timed_log
+from output_support import model_of, timed_log
 
-from pm4py_bonita.analysis.rework import loops_of, rework_of
-from pm4py_bonita.conformance.aligned_log import align_log
-from pm4py_bonita.logs.keys import Keys
-from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita import analyze
 
 
 def rework_in(tree, *cases):
     """For each loop, by the tasks that it goes back to: cases, repeats, and hours of rework."""
-    graph, timeline = graph_of(tree), timeline_of(timed_log(*cases), Keys())
-    loops = loops_of(graph, [0] * len(graph.flows))
+    loops = analyze(timed_log(*cases), model_of(tree)).loops.fillna({"total_seconds": 0})
     return {
-        (r.loop.last, r.loop.first): (r.cases, r.repeats, (r.total_seconds or 0) / 3600)
-        for r in rework_of(align_log(graph, timeline.variants), loops, timeline)
+        (loop.after, loop.back_to): (loop.cases, loop.repeats, loop.total_seconds / 3600)
+        for loop in loops.itertuples()
     }
 
 

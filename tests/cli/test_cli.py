@@ -69,7 +69,7 @@ def test_the_files_are_those_of_the_library(bonita):
     ("flags", "alignments", "layouts"),
     [
         ("-o m.bpmn -o m.svg -o m.png", 1, 1),
-        ("-o m.bpmn -o m.svg -o m.html --overlay performance", 1, 1),
+        ("-o m.bpmn -o m.svg -o m.html --overlay performance", 1, 2),  # the page is tighter
         ("-o m.bpmn -o m.svg --overlay none", 0, 1),
         ("-o m.pnml", 0, 0),
     ],
@@ -228,7 +228,7 @@ def test_an_unforeseen_error_is_one_line_too(bonita, monkeypatch):
         def mine_log(*args, **options):
             raise error
 
-        monkeypatch.setattr("pm4py_bonita.api.discovery.mine_log", mine_log)
+        monkeypatch.setattr("pm4py_bonita.api.outputs.mine_log", mine_log)
 
     fail_with(KeyboardInterrupt())
     assert bonita("discover log.csv -o m.bpmn") == (130, "", "bonita: interrupted\n")

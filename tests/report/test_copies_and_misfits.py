@@ -121,14 +121,13 @@ def test_the_report_has_the_figures_of_each_copy(mining):
     page = html.parse("report.html").getroot()
     rows = page.get_element_by_id("copies").iterfind(".//tbody/tr")
     assert [[cell.text_content() for cell in row] for row in rows] == [
-        ["n", "after a Show", "4", "1 h"],
-        ["n", "after c Show", "3", "5 h"],
+        ["n", "after a", "4 of 7", "1 h"],
+        ["n", "after c", "3 of 7", "5 h"],
     ]
     assert "no loops" in page.get_element_by_id("loops").text_content()
-    for overlay, figures in (("frequency", ["4", "31 skipped"]), ("performance", ["1 h", "5 h"])):
-        shapes = page.iterfind(f".//g[@data-overlay='{overlay}']//g[@data-node]")
-        own = [shape.text_content() for shape in shapes if shape.findtext("title") == "n"]
-        assert [text[2:].removeprefix("after ") for text in own] == figures
+    shapes = page.iterfind(".//g[@data-node]")
+    own = [shape.text_content() for shape in shapes if shape.findtext("title") == "n"]
+    assert own == ["nn4 of 7", "nn3 of 71 missing"]
 
 
 @pytest.mark.parametrize("method", ["alignments", "token_replay"])

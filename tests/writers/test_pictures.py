@@ -39,9 +39,9 @@ def test_frequency_counts_tasks_and_weights_flows(svg):
     assert widths["1,200"] > 2 * widths["1"]
 
 
-def test_a_task_counts_only_real_events_and_says_how_often_it_was_skipped(svg):
+def test_a_task_counts_only_real_events_and_says_how_often_it_was_missing(svg):
     save_vis(model_of("->('a', 'b', 'c')"), svg, frame_of(["abc", "abc", "ac", "abxc"]))
-    assert tasks_in_svg(svg) == {"a": ["a", "4"], "b": ["b", "3", "1 skipped"], "c": ["c", "4"]}
+    assert tasks_in_svg(svg) == {"a": ["a", "4"], "b": ["b", "3", "1 missing"], "c": ["c", "4"]}
 
 
 def test_performance_shows_medians(svg):

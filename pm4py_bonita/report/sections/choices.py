@@ -131,7 +131,9 @@ def _place(branches: pd.DataFrame) -> str:
 
 def _way(branch: Any) -> str:
     if branch.around:
-        return f"around {names(branch.around, 'and', 3)}" + ", to the end" * (branch.to == (None,))
+        return f"around {names(branch.around, 'and', 3)}" + (
+            ", to the end" if branch.to == (None,) else ""
+        )
     return f"to {names(branch.to, 'or', 3)}"
 
 

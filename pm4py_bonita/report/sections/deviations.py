@@ -75,7 +75,7 @@ def deviation_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                 {"Times": f"{each.count:,}"},
                 variants,
                 (case_durations(log, variants),),
-                html_note=f"<p>Its commonest variant, with {cases}:</p>{path_of(commonest, tables)}",
+                html_note=f"<p>Its commonest variant ({cases}):</p>{path_of(commonest, tables)}",
                 activities=[each.activity],
             ),
         )

@@ -1,0 +1,279 @@
+"""The page in Chromium, used as a reader would."""
+
+import csv
+
+import pm4py
+import pytest
+from output_support import HOSTILE, timed_log
+from pm4py.objects.log.obj import Event, EventLog, Trace
+from support import frame_of, is_sound
+
+from pm4py_bonita import discover, evaluate, write_bpmn, write_report
+from pm4py_bonita.simulation import simulate_claims
+
+# Cases 0 to 99 go straight through, 100 to 159 go back, 160 to 189 end early, and 2 have a stray.
+LOG = timed_log(
+    *["a@0 b@1 c@2 d@3"] * 100,
+    *["a@0 b@1 c@2 b@4 c@5 d@6"] * 40,
+    *["a@0 b@1 c@2 b@4 c@5 b@7 c@8 d@9"] * 20,
+    *["a@0 e@30"] * 30,
+    *["a@0 b@1 c@2 x@2.5 d@3"] * 2,
+)
+LOG["org:resource"] = LOG["time:timestamp"].dt.hour.map(lambda hour: "Ann" if hour < 2 else "Bo")
+
+
+def opened(page, path, size=None):
+    if size:
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+    page.goto(path.as_uri())
+    page.locator("body.ready").wait_for()
+    return page
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    write_report(LOG, path)
+    return path
+
+
+@pytest.fixture
+def report(page, path):
+    return opened(page, path)
+
+
+def task(page, name):
+    return page.get_by_role("button", name=f"Task: {name}", exact=True)
+
+
+def lit(page):
+    return sorted(page.locator("#drawing [data-node].lit > title").all_text_contents())
+
+
+def words(page, selector):
+    return " ".join(page.inner_text(selector).split())
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    return download.value.path()
+
+
+def saved_ids(page):
+    with downloaded(page, "Save as CSV").open(encoding="utf-8-sig", newline="") as file:
+        return [row["case:concept:name"] for row in csv.DictReader(file)]
+
+
+def test_the_switch_changes_counts_for_times(report):
+    assert task(report, "b").text_content() == "bb242"
+    report.get_by_role("button", name="Time", exact=True).click()
+    assert task(report, "b").text_content() == "bbafter 1 h"
+    assert "Median times" in report.inner_text("#model")
+
+
+def test_each_stop_of_the_slider_is_a_sound_model_with_the_share_that_it_states(report):
+    slider = report.get_by_role("slider", name="Detail")
+    assert report.inner_text("#summary") == "99% of cases fit · 5 tasks (default)"
+    slider.press("Home")
+    assert report.inner_text("#summary") == "52% of cases fit · 4 tasks"
+    assert "The model has no loops" in report.inner_text("#loops")
+    shares = []
+    for _ in range(int(slider.get_attribute("max")) + 1):
+        model = pm4py.read_bpmn(str(downloaded(report, "Download BPMN")))
+        assert is_sound(model)
+        shares.append(evaluate(LOG, model).fitting_cases)
+        stated = float(report.inner_text("#summary").partition("%")[0])
+        assert stated == pytest.approx(100 * shares[-1], abs=0.5)
+        slider.press("ArrowRight")
+    assert shares == sorted(set(shares))
+    assert shares[-1] > 0.98
+
+
+def test_the_download_is_the_export(report, tmp_path):
+    write_bpmn(discover(LOG), tmp_path / "model.bpmn", LOG)
+    assert (
+        downloaded(report, "Download BPMN").read_bytes() == (tmp_path / "model.bpmn").read_bytes()
+    )
+
+
+def test_a_task_shows_its_figures_times_people_and_cases(report):
+    task(report, "b").click()
+    panel = words(report, "#panel")
+    assert "Events in the log 242" in panel
+    assert "162 84%" in panel
+    assert "Median 1 h Mean 1.3 h 90% within 2 h" in panel
+    assert "Ann 162 67% Bo 80 33%" in panel
+    assert lit(report) == ["b"]
+    assert set(saved_ids(report)) == set(LOG["case:concept:name"][LOG["concept:name"] == "b"])
+    report.get_by_role("button", name="Close").click()
+    assert (report.is_visible("#panel"), lit(report)) == (False, [])
+
+
+def test_a_branch_is_clicked_on_its_line_and_its_cases_are_copied(report):
+    report.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    line = report.get_by_role("button", name="Branch: After a: to e").locator("path").first
+    x, y = line.evaluate(
+        """(line) => {
+            const middle = line.getPointAtLength(line.getTotalLength() / 2);
+            const { x, y } = middle.matrixTransform(line.getScreenCTM());
+            return [x, y];
+        }"""
+    )
+    report.mouse.click(x + 3, y + 3)
+    assert "Taken 30 times Of this choice 16%" in words(report, "#panel")
+    report.get_by_role("button", name="Copy ids").click()
+    report.get_by_text("Copied 30.").wait_for()
+    copied = report.evaluate("navigator.clipboard.readText()").split("\n")
+    assert copied == [f"case {n}" for n in range(160, 190)]
+
+
+def test_a_loop_is_lit_from_the_model_and_from_its_row(report):
+    report.get_by_role("button", name="Loop: From c back to b").first.locator("text").click()
+    assert "Repeats 80 Most in one case 2 Rework in all 10 days" in words(report, "#panel")
+    assert set(saved_ids(report)) == {f"case {n}" for n in range(100, 160)}
+    report.keyboard.press("Escape")
+    assert lit(report) == []
+    report.locator("#loops").get_by_role("button").click()
+    assert lit(report) == ["b", "c"]
+
+
+def test_a_variant_a_wait_and_a_deviation_light_up_the_model(report):
+    report.get_by_role("button", name="Variant 3").click()
+    assert lit(report) == ["a", "e"]
+    assert 0 <= task(report, "e").bounding_box()["y"] < 800
+    report.locator("#time").get_by_role("button", name="c → d").click()
+    assert lit(report) == ["c", "d"]
+    assert "Times 160 Total 6.7 days" in words(report, "#panel")
+    report.locator("#deviations table").get_by_role("button").click()
+    assert saved_ids(report) == ["case 190", "case 191"]
+
+
+def test_the_wheel_scrolls_the_page_and_zooms_only_with_control(report):
+    fitted = task(report, "b").bounding_box()
+    report.mouse.move(fitted["x"], fitted["y"])
+    report.mouse.wheel(0, 60)
+    report.wait_for_function("() => scrollY === 60")
+    assert task(report, "b").bounding_box()["width"] == fitted["width"]
+    report.keyboard.down("Control")
+    report.mouse.wheel(0, -100)
+    report.locator("#canvas.zoomed").wait_for()
+    assert task(report, "b").bounding_box()["width"] > 1.2 * fitted["width"]
+    assert report.evaluate("scrollY") == 60
+
+
+def test_the_model_zooms_pans_and_fits_again(report):
+    shape = task(report, "b").locator("rect")
+    fitted = shape.bounding_box()
+    for _ in range(2):
+        report.get_by_role("button", name="Zoom in").click()
+    zoomed = shape.bounding_box()
+    assert zoomed["width"] == pytest.approx(2.25 * fitted["width"], abs=1)
+    report.mouse.move(600, 250)
+    report.mouse.down()
+    report.mouse.move(650, 270)
+    report.mouse.up()
+    moved = {**zoomed, "x": zoomed["x"] + 50, "y": zoomed["y"] + 20}
+    assert shape.bounding_box() == pytest.approx(moved, abs=1)
+    assert not report.is_visible("#panel")
+    report.locator("#overview").click(position={"x": 200, "y": 20})
+    assert shape.bounding_box()["x"] < zoomed["x"]
+    report.get_by_role("button", name="Fit", exact=True).click()
+    assert shape.bounding_box() == pytest.approx(fitted, abs=1)
+
+
+def test_the_keyboard_reaches_every_control_and_leads_back(report):
+    controls = report.locator("a, input, button:enabled, summary, [tabindex='0']")
+    visible = controls.locator("visible=true").count()
+    reached = set()
+    for _ in range(visible):
+        report.keyboard.press("Tab")
+        reached.add(controls.evaluate_all("(all) => all.indexOf(document.activeElement)"))
+    assert len(reached - {-1}) == visible
+    task(report, "e").press("Enter")
+    assert "Events in the log 30" in words(report, "#panel:focus")
+    report.keyboard.press("Escape")
+    assert report.locator(":focus").get_attribute("aria-label") == "Task: e"
+    before = task(report, "e").bounding_box()
+    for key in ("+", "+"):
+        report.keyboard.press(key)
+    zoomed = task(report, "e").bounding_box()
+    report.keyboard.press("ArrowRight")
+    assert task(report, "e").bounding_box()["x"] == pytest.approx(zoomed["x"] - 80, abs=1)
+    report.keyboard.press("0")
+    assert task(report, "e").bounding_box() == pytest.approx(before, abs=1)
+
+
+def test_fifteen_tasks_open_whole_and_readable_on_a_canvas_that_fits(page, tmp_path):
+    steps = [f"Check the order, step {n}" for n in range(15)]
+    write_report(frame_of([steps] * 9 + [steps[::2]] * 9), tmp_path / "wide.html")
+    canvas = opened(page, tmp_path / "wide.html", (1440, 900)).locator("#canvas").bounding_box()
+    model = page.locator("#drawing").bounding_box()
+    assert canvas["x"] <= model["x"] < model["x"] + model["width"] <= canvas["x"] + canvas["width"]
+    assert canvas["y"] <= model["y"] < model["y"] + model["height"] <= 900
+    assert canvas["height"] < model["height"] + 80
+    assert page.locator("#drawing [data-node] text").first.bounding_box()["height"] >= 11
+
+
+def test_on_a_phone_nothing_is_off_the_screen(page, tmp_path):
+    write_report(simulate_claims(150, noise=0.2), tmp_path / "claims.html")
+    opened(page, tmp_path / "claims.html", (390, 800))
+    task(page, "Assess damage").click()
+    page.evaluate("document.querySelectorAll('details').forEach((each) => { each.open = true; })")
+    outside = page.evaluate(
+        """[...document.querySelectorAll("body *")]
+            .filter((each) => each.getBoundingClientRect().right > 390)
+            .map((each) => each.outerHTML.slice(0, 80))"""
+    )
+    assert outside == []
+
+
+def test_it_prints_the_whole_model_and_no_controls(report):
+    report.get_by_role("button", name="Zoom in").click()
+    report.emulate_media(media="print")
+    report.evaluate("dispatchEvent(new Event('beforeprint'))")
+    canvas, model = (report.locator(part).bounding_box() for part in ("#canvas", "#drawing"))
+    assert canvas["x"] <= model["x"] < model["x"] + model["width"] <= canvas["x"] + canvas["width"]
+    assert not any(map(report.is_visible, ("#detail", "#fit", "nav", "#overview")))
+    assert all(map(report.is_visible, ("#summary", "#time", "#variants", "#deviations")))
+
+
+def test_users_text_stays_text_everywhere(page, tmp_path):
+    strays = [f"{name}!" for name in HOSTILE[:3]]
+    repeats = [0] * 160 + [1] * 80 + [2] * 40 + [3] * 15 + [4] * 5  # a loop, and not two copies
+    traces = [HOSTILE[:1] * times + HOSTILE[: -1 - n % 2] for n, times in enumerate(repeats)]
+    log = frame_of([*([*t, *HOSTILE[-1:]] for t in traces), strays + HOSTILE])
+    is_odd = log["case:concept:name"].str[-1].astype(int) % 2 == 1
+    log["case:<u>kind</u>"] = is_odd.map({True: "<img src=odd>", False: "<img src=even>"})
+    log["org:resource"] = "</script><img src=who>"
+    log["case:concept:name"] = "=</script><i>" + log["case:concept:name"]
+    write_report(log, tmp_path / "report.html", title="</title><b>$x")
+    opened(page, tmp_path / "report.html")
+    assert page.title() == page.inner_text("h1") == "</title><b>$x"
+    drawn = page.locator("#drawing [data-node] > title").all_text_contents()
+    assert sorted(drawn) == sorted(HOSTILE)
+    assert "<b>x</b> again" in page.inner_text("#loops")
+    assert "<u>kind</u> is <img src=odd>: 100%" in page.inner_text("#choices")
+    for section in ("#left-out", "#deviations"):
+        assert all(stray in page.inner_text(section) for stray in strays)
+    made_up = page.evaluate(
+        """[...document.querySelectorAll("[data-select]")].flatMap((each) => {
+            each.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+            return [...document.querySelectorAll("img, u, i")].map((tag) => tag.outerHTML);
+        }).filter((tag) => !/^<i>(start|end)</.test(tag))"""
+    )
+    assert made_up == []
+    page.locator("#deviations").get_by_role("button", name=strays[0]).click()
+    assert "=</script><i>case 300" in page.inner_text("#panel")
+    assert saved_ids(page) == ["'=</script><i>case 300"]
+    task(page, "End").click()
+    assert "</script><img src=who>" in page.inner_text("#panel")
+
+
+def test_a_log_with_no_times_and_an_empty_case_gets_a_report(page, tmp_path):
+    traces = [Trace([Event({"concept:name": name}) for name in t]) for t in ("ab", "aab", "")]
+    write_report(EventLog(traces), tmp_path / "report.html", noise_threshold=0)
+    opened(page, tmp_path / "report.html")
+    assert page.get_by_role("button", name="Time").is_disabled()
+    assert "a again" in page.inner_text("#loops")
+    assert "Rework" not in page.inner_text("#loops table")
