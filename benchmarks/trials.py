@@ -17,7 +17,7 @@ from large_logs import simulate
 
 import pm4py_bonita
 from pm4py_bonita.api.compared_miners import heuristics_miner
-from pm4py_bonita.conformance.comparison import WARM_UP, compare_miners, row_of, timed_discovery
+from pm4py_bonita.conformance.comparison import compare_miners, row_of, timed_discovery, warm_up
 from pm4py_bonita.conformance.worker import CallFailed, Worker
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of
@@ -129,7 +129,7 @@ def _trial(miner, seen: Variants, unseen: Variants | None, timeout: float) -> di
     """Each trial has a process of its own, so that the peak of its memory is its own."""
     with Worker() as worker:
         try:
-            worker.call(timed_discovery, miner, WARM_UP, timeout=None)
+            warm_up(worker, miner, timeout)
             found = worker.call(timed_discovery, miner, seen, timeout=timeout)
         except CallFailed as failure:
             return {"problem": f"mining {failure}"}

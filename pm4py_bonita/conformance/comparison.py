@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.conformance.measures import Evaluation, evaluation_of, measure
 from pm4py_bonita.conformance.token_replay import by_token_replay, event_log_of
-from pm4py_bonita.conformance.worker import CallFailed, Worker
+from pm4py_bonita.conformance.worker import SECONDS_TO_START, CallFailed, Worker
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
@@ -35,9 +36,9 @@ _TYPES = dict.fromkeys([*_MEASURES, "seconds"], "float64") | {
     "problem": "object",
 }
 # Mined before the clock starts, so that imports and compiling are in nobody's time.
-# Its end depends on its start, which takes the tuned variant through its whole search.
-WARM_UP = variants_from_counts(
-    {tuple("abcd"): 30, tuple("acbd"): 30, tuple("abcbcd"): 9, tuple("ebcf"): 30}
+# It is too large to be mined uncompiled, and has a condition, so the tuned variant does all it can.
+_WARM_UP = variants_from_counts(
+    {(first, *middle, last): 9 for first, last in ("ay", "bz") for middle in permutations("klmn")}
 )
 
 
@@ -58,7 +59,7 @@ def compare_miners(
     with Worker() as worker, progress_bar("comparing", len(miners)) as advance:
         for miner in miners.values():
             try:
-                worker.call(timed_discovery, miner, WARM_UP, timeout=None)
+                warm_up(worker, miner, timeout)
                 found = worker.call(timed_discovery, miner, variants, timeout=timeout)
             except CallFailed as failure:
                 rows.append({"problem": f"mining {failure}"})
@@ -67,6 +68,11 @@ def compare_miners(
             advance(1)
     table = pd.DataFrame(rows, index=pd.Index(list(miners), name="miner"), columns=list(_TYPES))
     return table.astype(_TYPES)
+
+
+def warm_up(worker: Worker, miner: Miner, timeout: float | None) -> None:
+    limit = None if timeout is None else timeout + SECONDS_TO_START
+    worker.call(timed_discovery, miner, _WARM_UP, timeout=limit)
 
 
 def row_of(

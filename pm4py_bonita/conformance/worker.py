@@ -1,22 +1,24 @@
 """A second Python process, for calls that may crash or never end.
 
-`multiprocessing` would run the user's script a second time unless it has a main guard, and a
-thread cannot be stopped. So this module is started afresh, and is sent pickled calls.
+`multiprocessing.Process` would run the user's script a second time unless it has a main guard, and
+a thread cannot be stopped. So this module is started afresh, and inherits a `multiprocessing.Pipe`.
+Its standard streams carry nothing, so whatever prints there does no harm.
 """
 
 from __future__ import annotations
 
 import os
-import pickle
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from queue import Empty, SimpleQueue
-from typing import IO, Any, Self, TypeVar
+from multiprocessing import connection
+from typing import Any, Self, TypeVar
 
 Result = TypeVar("Result")
+
+SECONDS_TO_START = 120.0  # also to import and to compile, on a slow machine
+_LONGEST_WAIT = 2e6  # seconds. The system refuses to wait much longer
 
 
 class CallFailed(Exception):
@@ -28,7 +30,6 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._answers: SimpleQueue[bytes | None] = SimpleQueue()
 
     def __enter__(self) -> Self:
         return self
@@ -38,82 +39,88 @@ class Worker:
 
     def call(self, function: Callable[..., Result], *args: Any, timeout: float | None) -> Result:
         """`function` must be importable by its name, and its arguments and result picklable."""
-        process = self._process or self._start()
-        assert process.stdin is not None
-        with suppress(OSError):  # a process that has died is reported below
-            _send(process.stdin, (function, args))
         try:
-            limit = None if timeout is None else min(timeout, threading.TIMEOUT_MAX)
-            answer = self._answers.get(timeout=limit)
-        except Empty:
+            if self._process is None:
+                self._start()
+                self._answer(SECONDS_TO_START)
+            self._pipe.send((function, args))
+            result: Result = self._answer(timeout)
+        except (EOFError, OSError):
+            if self._process is None:  # it could not be started at all
+                raise
+            code = self._process.wait()
             self.stop()
-            raise CallFailed(f"was stopped after {timeout:g} s") from None
-        if answer is None:
-            code = process.wait()
-            self.stop()
-            raise CallFailed(f"crashed with exit code {code}, perhaps for lack of memory")
-        result: Result
-        result, error = pickle.loads(answer)
-        if error is not None:
-            raise CallFailed(f"failed with {error}")
+            raise CallFailed(f"crashed with exit code {code}, perhaps for lack of memory") from None
         return result
 
     def stop(self) -> None:
         if self._process is not None:
             self._process.kill()
             self._process.wait()
-            assert self._process.stdin is not None
-            with suppress(OSError):
-                self._process.stdin.close()
+            self._pipe.close()
+            self._lifeline.close()
             self._process = None
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _answer(self, timeout: float | None) -> Any:
+        if not self._pipe.poll(None if timeout is None else min(timeout, _LONGEST_WAIT)):
+            self.stop()
+            raise CallFailed(f"was stopped after {timeout:g} s")
+        result, error = self._pipe.recv()
+        if error is not None:
+            raise CallFailed(f"failed with {error}")
+        return result
+
+    def _start(self) -> None:
         settings = {
             "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
             "PYTHONHASHSEED": "0",  # some of pm4py's miners break ties in the order of a set
             "PM4PY_SHOW_PROGRESS_BAR": "False",
         }
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | settings,
-        )
-        self._answers = answers = SimpleQueue[bytes | None]()
-        arguments = (self._process.stdout, answers, lambda: answers.put(None))
-        threading.Thread(target=_receive, args=arguments, daemon=True).start()
-        return self._process
+        (self._pipe, pipe), (self._lifeline, lifeline) = connection.Pipe(), connection.Pipe()
+        with pipe, lifeline:
+            handles = [pipe.fileno(), lifeline.fileno()]
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, *map(str, handles)],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | settings,
+                **_inheriting(handles),
+            )
 
 
-def _send(stream: IO[bytes], message: object) -> None:
-    # Pickled twice: the outer one frames the message, and can be read without importing anything.
-    pickle.dump(pickle.dumps(message), stream)
-    stream.flush()
+if sys.platform == "win32":
+    _PipeEnd = connection.PipeConnection
+
+    def _inheriting(handles: list[int]) -> dict[str, Any]:
+        for handle in handles:
+            os.set_handle_inheritable(handle, True)
+        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles})}
+
+else:
+    _PipeEnd = connection.Connection
+
+    def _inheriting(handles: list[int]) -> dict[str, Any]:
+        return {"pass_fds": handles}
 
 
-def _receive(stream: IO[bytes], inbox: SimpleQueue[Any], at_end: Callable[[], object]) -> None:
-    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            inbox.put(pickle.load(stream))
-    at_end()
+def _serve(pipe_handle: int, lifeline_handle: int) -> None:
+    def end_with_caller() -> None:
+        """The lifeline closes when the caller is gone, however it went."""
+        connection.wait([_PipeEnd(lifeline_handle)])
+        os._exit(0)
 
-
-def _serve() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a call prints is not an answer
-    calls: SimpleQueue[bytes] = SimpleQueue()
-    # The input closes when the caller is gone, however it went. Then no work must go on.
-    arguments = (sys.stdin.buffer, calls, lambda: os._exit(0))
-    threading.Thread(target=_receive, args=arguments, daemon=True).start()
+    threading.Thread(target=end_with_caller, daemon=True).start()
+    pipe = _PipeEnd(pipe_handle)
+    pipe.send(("ready", None))
     while True:
         try:
-            function, args = pickle.loads(calls.get())
-            _send(answers, (function(*args), None))
+            function, args = pipe.recv()
+            pipe.send((function(*args), None))
         except BaseException as error:
             reason = " ".join(str(error).split())[:200]
-            _send(answers, (None, type(error).__name__ + (f": {reason}" if reason else "")))
+            pipe.send((None, type(error).__name__ + (f": {reason}" if reason else "")))
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(*map(int, sys.argv[1:]))

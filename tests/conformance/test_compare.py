@@ -36,6 +36,9 @@ def endless(log):
 def crashing(log):
     os._exit(9)
 
+def stuck(log):
+    time.sleep(600)
+
 def raising(log):
     raise RecursionError("too deep")
 
@@ -77,6 +80,10 @@ def test_a_peer_that_fails_gets_a_row_that_says_so(tmp_path, monkeypatch):
     ]
     assert table.fitness.notna().tolist() == [False] * 4 + [True]
 
+    monkeypatch.setattr("pm4py_bonita.conformance.comparison.SECONDS_TO_START", 1)
+    table = compare_miners(variants_from_counts({("x",): 2}), {"": failing_peers.stuck}, "", 1)
+    assert table.problem.tolist() == ["mining was stopped after 2 s"]  # in its warm-up
+
 
 @pytest.mark.skipif(os.name != "posix", reason="asks after a process with signal 0")
 def test_a_call_that_overruns_is_really_stopped():
@@ -88,6 +95,34 @@ def test_a_call_that_overruns_is_really_stopped():
             os.kill(process, 0)
         assert worker.call(print, "not an answer", timeout=float("inf")) is None
         assert worker.call(divmod, 7, 2, timeout=None) == (3, 1)
+
+
+def test_what_prints_as_python_starts_does_no_harm(tmp_path, monkeypatch, capfd):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with Worker() as worker:
+        assert worker.call(eval, "'sitecustomize' in __import__('sys').modules", timeout=60)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [("import time; time.sleep(600)", "stopped after 1 s"), ("import os; os._exit(3)", "code 3")],
+)
+def test_a_process_that_never_gets_ready_is_given_up(start, words, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(start)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("pm4py_bonita.conformance.worker.SECONDS_TO_START", 1 + 59 * ("3" in words))
+    with Worker() as worker, pytest.raises(CallFailed, match=words):
+        worker.call(len, bytes(10**7), timeout=None)
+
+
+def test_the_process_ends_with_its_caller():
+    with Worker() as worker:
+        worker.call(os.getpid, timeout=None)
+        worker._pipe.send((time.sleep, (600,)))
+        worker._lifeline.close()  # as the system does when the caller is killed
+        assert worker._process.wait(60) == 0
 
 
 @pytest.mark.parametrize("counts", [{("a", "b"): 11, ("NA",): 2}, {("a",): 2, (): 1}])
