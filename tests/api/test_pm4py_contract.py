@@ -87,6 +87,51 @@ def test_serialize_and_pickle(model):
     assert language(pm4py.deserialize(pm4py.serialize(model)), 8) == language(TRUTH, 8)
 
 
+def test_the_conversions(model):
+    assert pm4py.convert_to_bpmn(model) is model
+    assert language(pm4py.convert_to_bpmn(pm4py.convert_to_process_tree(model)), 8) == language(
+        TRUTH, 8
+    )
+    assert len(pm4py.convert_to_reachability_graph(model).states) >= 7
+    powl = pm4py.convert_to_powl(pm4py.convert_to_process_tree(model))
+    assert language(pm4py.convert_to_bpmn(*pm4py.convert_to_petri_net(powl)), 6) == language(
+        TRUTH, 6
+    )
+
+
+@pytest.fixture
+def without_loop(variant):
+    """Our model and pm4py's own, for the calls that go through POWL. See the test of that below."""
+    ours = pm4py.discover_bpmn_bonita(frame_of(["abcd", "acbd", "abce", "acbe"]), variant=variant)
+    return ours, bpmn_of_tree("->('a', +('b', 'c'), X('d', 'e'))")
+
+
+def test_convert_to_powl(without_loop):
+    ours, theirs = without_loop
+    net = pm4py.convert_to_petri_net(pm4py.convert_to_powl(ours))
+    assert language(pm4py.convert_to_bpmn(*net), 4) == language(theirs, 4)
+
+
+@pytest.mark.filterwarnings("ignore:.*is deprecated")
+def test_check_is_fitting(without_loop):
+    fitting, other = pm4py.convert_to_event_log(frame_of(["acbe", "abe"]))
+    assert pm4py.check_is_fitting(fitting, without_loop[0])
+    assert not pm4py.check_is_fitting(other, without_loop[0])
+
+
+def test_the_calls_on_labels(model):
+    assert pm4py.get_activity_labels(model) == list("abcde")
+    assert pm4py.label_sets_similarity(model, TRUTH) == 1
+    assert tasks_of(pm4py.map_labels_from_second_model(model, TRUTH)) == list("abcde")
+    assert tasks_of(pm4py.replace_activity_labels({"a": "z"}, model)) == list("bcdez")
+
+
+@pytest.mark.parametrize("measure", ["behavioral_similarity", "structural_similarity"])
+def test_similarity(without_loop, measure):
+    similarity, other = getattr(pm4py, measure), bpmn_of_tree("->('a', 'b', 'c', 'd')")
+    assert similarity(*without_loop) > similarity(without_loop[0], other)
+
+
 def test_our_export_leaves_the_model_fit_for_pickle(model, tmp_path):
     pm4py_bonita.write_bpmn(model, tmp_path / "model.bpmn", LOG)
     assert tasks_of(pickle.loads(pickle.dumps(model))) == list("abcde")
@@ -154,6 +199,19 @@ def test_pm4py_refuses_case_ids_that_are_not_text():
 def test_pm4py_takes_two_flows_out_of_a_task_as_a_choice():
     model = to_bpmn(graph_of_paths("start>a>b>end", "a>c>end"))
     assert language(model, 3) == {("a", "b"), ("a", "c")}
+
+
+def test_pm4py_finds_no_powl_where_one_gateway_ends_a_loop_and_makes_the_next_choice():
+    """The same process with one gateway more is converted, and so is its tree."""
+    shared = to_bpmn(graph_of_paths("start>a>x1>b>x2>c>x3>end", "x2>x1", "x2>x3"))
+    apart = to_bpmn(graph_of_paths("start>a>x1>b>x2>x4>c>x3>end", "x2>x1", "x4>x3"))
+    ours = pm4py.discover_bpmn_bonita(frame_of(["abc", "abbc", "ab", "abb"]))
+    assert language(shared, 5) == language(apart, 5) == language(ours, 5)
+    with pytest.raises(Exception, match="Failed to detect a POWL structure"):
+        pm4py.convert_to_powl(shared)
+    for model in (apart, pm4py.convert_to_process_tree(ours)):
+        net = pm4py.convert_to_petri_net(pm4py.convert_to_powl(model))
+        assert language(pm4py.convert_to_bpmn(*net), 5) == language(ours, 5)
 
 
 def built(label, flow_class=BPMN.SequenceFlow):
