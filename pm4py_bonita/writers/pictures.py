@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from io import BytesIO
 from math import sqrt
 from xml.etree import ElementTree
 
@@ -26,7 +27,8 @@ def picture_bytes(svg: str, suffix: str) -> bytes:
     if suffix == ".pdf":
         scale = min(1, _LONGEST_PAGE / max(width, height))
         size = f'width="{width * scale:.2f}" height="{height * scale:.2f}"'
-        return vl_convert.svg_to_pdf(svg.replace(f'width="{width}" height="{height}"', size, 1))
+        page = svg.replace(f'width="{width}" height="{height}"', size, 1)
+        return _in_fixed_order(vl_convert.svg_to_pdf(page))
     scale = min(_SHARP, _LONGEST_SIDE / max(width, height), sqrt(_MOST_PIXELS / (width * height)))
     if scale < _LEGIBLE:
         warn(
@@ -34,3 +36,23 @@ def picture_bytes(svg: str, suffix: str) -> bytes:
             "Save it as .svg or .pdf, which stay sharp at any size."
         )
     return vl_convert.svg_to_png(svg, scale=scale)
+
+
+def _in_fixed_order(pdf: bytes) -> bytes:
+    """vl-convert lists fonts in another order each time. A copy numbers them as it meets them."""
+    from pypdf import PdfReader, PdfWriter
+    from pypdf.generic import DictionaryObject
+
+    def sort(item: DictionaryObject) -> None:
+        for key in sorted(item):
+            item[key] = value = item.pop(key)
+            if key != "/Parent" and isinstance(inner := value.get_object(), DictionaryObject):
+                sort(inner)
+
+    (page,) = PdfReader(BytesIO(pdf)).pages
+    sort(page)
+    writer, result = PdfWriter(), BytesIO()
+    writer.pdf_header = pdf.partition(b"\n")[0]
+    writer.add_page(page)
+    writer.write(result)
+    return result.getvalue()

@@ -1,5 +1,5 @@
 import io
-import re
+from io import BytesIO
 from xml.sax.saxutils import escape
 
 import pandas as pd
@@ -11,6 +11,7 @@ from lxml import etree
 from output_support import HOSTILE, RICH, captions_in_svg, model_of, tasks_in_svg, timed_log
 from PIL import Image
 from pm4py.objects.log.obj import Event, EventLog, Trace
+from pypdf import PdfReader
 from support import frame_of
 
 from pm4py_bonita import BonitaWarning, LogError, OptionError, discover, save_vis
@@ -117,7 +118,7 @@ def test_png_and_pdf_hold_the_picture(svg):
         assert png.size == (2 * width, 2 * height)
         assert png.convert("L").getextrema()[0] < 100
     pdf = svg.with_suffix(".pdf").read_bytes()
-    assert f"/MediaBox [0 0 {width} {height}]".encode() in pdf
+    assert list(PdfReader(BytesIO(pdf)).pages[0].mediabox) == [0, 0, width, height]
     assert b"/Font" in pdf
 
 
@@ -127,7 +128,7 @@ def test_a_huge_picture_is_scaled_to_what_viewers_open():
     )
     with pytest.warns(BonitaWarning, match=r"\.svg or \.pdf"):
         assert Image.open(io.BytesIO(picture_bytes(huge, ".png"))).width <= 32_000
-    assert float(re.search(rb"/MediaBox \[0 0 (\S+)", picture_bytes(huge, ".pdf"))[1]) == 14_400
+    assert PdfReader(BytesIO(picture_bytes(huge, ".pdf"))).pages[0].mediabox.width == 14_400
 
 
 @pytest.mark.parametrize(
