@@ -1,30 +1,192 @@
-"""Numba, for the few inner loops that the search runs thousands of times."""
+"""Numba, for the few inner loops that run millions of times.
+
+A kernel is plain Python, and gives the same result compiled or not. It makes no array, so that it
+compiles quickly: the caller hands it room to work in. Its annotations give Numba its types.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+import gc
+import inspect
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from functools import wraps
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, ParamSpec, TypeVar
 
-from numba import njit
+from pm4py_bonita.progress import announce
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+_Function = Callable[..., Any]
 
-# No checks for division by zero, and no C entry point: both only cost time.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_TYPES = {
+    "int": "int64",
+    "float": "float64",
+    "Ints": "int64[::1]",
+    "Floats": "float64[::1]",
+    "Flags": "boolean[::1]",
+    "IntTable": "int64[:, ::1]",
+    "FloatTable": "float64[:, ::1]",
+    "FlagTable": "boolean[:, ::1]",
+    "RouteBits": "float32[:, ::1]",
+    "RouteNodes": "int16[:, ::1]",
+}
+# No counting of references, no checks for division by zero, and no C entry point.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_MOST_PLAIN_SECONDS = 2.0  # a process that mines many small logs gains from compiling after all
+
+COMPILING = "Compiling for this machine. That takes a few seconds, and is done only once."
+
+_kernels: list[_Function] = []
+_unregistered_helpers: list[_Function] = []
+_machine_code: dict[_Function, _Function] = {}
+_loading = threading.Lock()
+_is_plain = ContextVar("is_plain", default=False)
+_plain_seconds = 0.0
 
 
-def compiled(
-    function: Callable[_Arguments, _Result], **options: bool
-) -> Callable[_Arguments, _Result]:
-    """Compile on first use, and keep the machine code on disk for later processes."""
+def kernel(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Compile the function when it is first needed, and keep the machine code on disk."""
+    _kernels.append(function)
+
+    @wraps(function)
+    def run(*args: Any) -> Any:
+        if _is_plain.get():
+            return function(*args)
+        if function not in _machine_code:
+            _load([function])
+        return _machine_code[function](*args)
+
+    return run
+
+
+def helper(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """For a function that kernels call. It stands in their file, whose date the cache goes by."""
+    _unregistered_helpers.append(function)
+    return function
+
+
+@contextmanager
+def kernels_ready(package: str, is_small: bool) -> Iterator[None]:
+    """For a job that calls the kernels of a package or module. Those of others are not compiled.
+
+    A job that `is_small` is over before Numba could be loaded, and so it runs as plain Python.
+    """
+    global _plain_seconds
+    missing = [
+        each
+        for each in _kernels
+        if each not in _machine_code and f"{each.__module__}.".startswith(f"{package}.")
+    ]
+    is_plain = is_small and bool(missing) and _plain_seconds < _MOST_PLAIN_SECONDS
+    if missing and not is_plain:
+        _load(missing)
+    token, began = _is_plain.set(is_plain), time.perf_counter()
     try:
-        kernel = njit(function, cache=True, **_OPTIONS, **options)
-    except RuntimeError:  # no folder to write to, so each process compiles for itself
-        kernel = njit(function, **_OPTIONS, **options)
-    return cast("Callable[_Arguments, _Result]", kernel)
+        yield
+    finally:
+        _is_plain.reset(token)
+        _plain_seconds += is_plain * (time.perf_counter() - began)
 
 
-def compiled_in_place(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """For a function that makes no array. Not counting references to views makes it much faster."""
-    return compiled(function, _nrt=False)
+def _load(kernels: list[_Function]) -> None:
+    """Give the kernels their machine code, from the cache or else from the compiler."""
+    with _loading, without_garbage_collection(), ExitStack() as stack:
+        from numba.core import event
+
+        class OnFirstCompile(event.Listener):  # type: ignore[misc]
+            has_fired = False
+
+            def on_start(self, started: Any) -> None:
+                dispatcher = started.data["dispatcher"]
+                if not self.has_fired and dispatcher.py_func in kernels:
+                    self.has_fired = True
+                    announce(COMPILING)
+                    if dispatcher.stats.cache_path and dispatcher.py_func is not kernels[-1]:
+                        stack.enter_context(_second_compiler(kernels))
+
+            def on_end(self, ended: Any) -> None:
+                pass
+
+        stack.enter_context(event.install_listener("numba:compile", OnFirstCompile()))
+        for function in kernels:
+            if function not in _machine_code:
+                _machine_code[function] = _compile(function)
+
+
+@contextmanager
+def _second_compiler(kernels: list[_Function]) -> Iterator[None]:
+    """Another process fills the cache from the last kernel on. Nothing depends on its success."""
+    names = [f"{each.__module__}:{each.__name__}" for each in reversed(kernels)]
+    code = f"import sys, {__name__} as compiled; compiled.fill_cache(sys.argv[1:])"
+    process = None
+    # In a frozen or embedding program, the executable is not Python.
+    if (os.cpu_count() or 1) > 1 and Path(sys.executable or "").name.startswith("python"):
+        with suppress(OSError):
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", code, *names],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            )
+    try:
+        yield
+    finally:
+        if process is not None:
+            process.kill()
+            process.wait()
+
+
+def fill_cache(names: list[str]) -> None:
+    """Compile the kernels with these names, each `module:function`."""
+    with without_garbage_collection():
+        for function in [resolve_name(name).__wrapped__ for name in names]:
+            _compile(function)
+
+
+def _compile(function: _Function) -> _Function:
+    from numba import config, njit
+    from numba.extending import register_jitable
+
+    if config.DISABLE_JIT:  # as one sets it for a debugger
+        return function
+    while _unregistered_helpers:
+        register_jitable(**_OPTIONS)(_unregistered_helpers.pop())
+    parameters = inspect.signature(function).parameters.values()
+    signature = "(" + "".join(_TYPES[each.annotation] + ", " for each in parameters) + ")"
+    try:
+        dispatcher = njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written
+        dispatcher = njit(**_OPTIONS)(function)
+    # A damaged file raises anything, before the code is compiled. A full disk raises after it.
+    with suppress(Exception):
+        dispatcher.compile(signature)
+    if not dispatcher.signatures:
+        with suppress(Exception):
+            dispatcher.recompile()  # which empties the cache
+            dispatcher.compile(signature)
+    if not dispatcher.signatures:
+        dispatcher = njit(signature, **_OPTIONS)(function)
+    dispatcher.disable_compile()
+    return dispatcher  # type: ignore[no-any-return]
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """For work that makes millions of objects, which Python would keep searching for cycles."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 QUIET_SECONDS = 1.0  # work that ends sooner shows no bar
+
+_is_announcing = ContextVar("is_announcing", default=False)
 
 
 @contextmanager
 def progress_bar(description: str, total: float) -> Iterator[Callable[[float], object]]:
     """Yield a function that advances a bar, shown unless pm4py's progress bars are off."""
-    from pm4py.util import constants
+    if not _are_bars_on():
+        yield lambda step: None
+        return
     from tqdm import tqdm
 
     with tqdm(
@@ -19,7 +26,29 @@ def progress_bar(description: str, total: float) -> Iterator[Callable[[float], o
         total=total,
         delay=QUIET_SECONDS,
         leave=False,
-        disable=not constants.SHOW_PROGRESS_BAR,
         bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}",
     ) as bar:
         yield lambda step: bar.update(min(step, total - bar.n))
+
+
+def announce(line: str) -> None:
+    """Say what a wait is for, where no bar can measure it. It is shown if bars are."""
+    if (_is_announcing.get() or _are_bars_on()) and sys.stderr is not None:
+        print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def announcing_waits() -> Iterator[None]:
+    """For a command, whose user should learn of a wait even where bars are off."""
+    token = _is_announcing.set(True)
+    try:
+        yield
+    finally:
+        _is_announcing.reset(token)
+
+
+def _are_bars_on() -> bool:
+    """pm4py takes seconds to import, so until it is there, its setting is read as it would."""
+    if constants := sys.modules.get("pm4py.util.constants"):
+        return bool(constants.SHOW_PROGRESS_BAR)
+    return (os.environ.get("PM4PY_SHOW_PROGRESS_BAR") or "True").lower() == "true"

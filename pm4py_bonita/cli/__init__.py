@@ -17,6 +17,7 @@ from contextlib import contextmanager
 from pm4py_bonita.cli.arguments import build_parser
 from pm4py_bonita.cli.wording import error_line, printable, with_flags
 from pm4py_bonita.errors import BonitaWarning
+from pm4py_bonita.progress import announcing_waits
 
 FAILED, BELOW_THE_BAR, INTERRUPTED = 1, 3, 130
 
@@ -54,7 +55,7 @@ def _run(arguments: Namespace) -> int:
             notes.append(line)
             print(line, file=sys.stderr)
 
-    with _warnings_told(tell):
+    with _warnings_told(tell), announcing_waits():
         result = COMMANDS[arguments.command](arguments, tell)
     as_json = json.dumps({**result.data, "notes": notes}, indent=2, allow_nan=False)
     print(as_json if arguments.json else result.text, flush=True)

@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+# With rows and columns. Only Numba tells these from the above.
+IntTable = NDArray[np.int64]
+FloatTable = NDArray[np.float64]
+FlagTable = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Packed:
     @cached_property
     def symbols(self) -> list[int]:
         """The codes that occur, in order."""
-        return [int(code) for code in np.unique(self.events)]
+        return np.bincount(self.events).nonzero()[0].tolist()
 
     @cached_property
     def activities(self) -> int:
@@ -67,11 +71,10 @@ class Packed:
 
     def pairs(self, terminal: int) -> tuple[Ints, Ints, Ints]:
         """Each event, the next, and their trace. `terminal` stands for the start and the end."""
-        return (
-            np.insert(self.events, self.bounds[:-1], terminal),
-            np.insert(self.events, self.bounds[1:], terminal),
-            np.repeat(np.arange(len(self)), self.lengths + 1),
-        )
+        sources, targets = np.full((2, len(self.events) + len(self)), terminal)
+        places = np.arange(len(self.events)) + self.owners
+        sources[places + 1] = targets[places] = self.events
+        return sources, targets, np.repeat(np.arange(len(self)), self.lengths + 1)
 
     def with_events(self, events: Ints, kept: Flags) -> Packed:
         """The same traces with other events in their places, of which only some are kept."""

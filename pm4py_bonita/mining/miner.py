@@ -8,14 +8,17 @@ from numbers import Real
 
 import numpy as np
 
+from pm4py_bonita.compiled import kernels_ready, without_garbage_collection
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.classic.miner import mine_classic
 from pm4py_bonita.mining.conditions.search import find_guards
 from pm4py_bonita.mining.mined import Mined
+from pm4py_bonita.mining.tuned.miner import mine_tuned
 from pm4py_bonita.model.guards.flags import with_conditions
 
 VARIANTS = ("tuned", "classic")
+_TEXTBOOK_EVENTS = 250  # in the distinct traces. So few are mined before Numba could be loaded
 
 
 def check_options(variant: object, noise_threshold: object, duplicate_tasks: object = True) -> None:
@@ -54,9 +57,8 @@ def mine(
     """Mine with checked options. `advance` is told each share of the work as it is done."""
     if variant == "classic":
         return mine_classic(variants)
-    # Imported here, so that the classic variant does not wait for Numba.
-    from pm4py_bonita.mining.tuned.miner import mine_tuned
-
-    mined = mine_tuned(variants, noise_threshold, advance, bool(duplicate_tasks))
-    guards = find_guards(mined.graph, variants, noise_threshold)
+    is_textbook = sum(map(len, variants.traces)) <= _TEXTBOOK_EVENTS
+    with kernels_ready("pm4py_bonita.mining", is_textbook), without_garbage_collection():
+        mined = mine_tuned(variants, noise_threshold, advance, bool(duplicate_tasks))
+        guards = find_guards(mined.graph, variants, noise_threshold)
     return replace(mined, graph=with_conditions(mined.graph, guards), guards=guards)

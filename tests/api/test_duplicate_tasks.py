@@ -7,7 +7,7 @@ from support import frame_of, outline, tasks_of
 
 from pm4py_bonita import OptionError, discover, discover_petri_net_bonita, explain, write_report
 from pm4py_bonita.cli import main
-from pm4py_bonita.mining.tuned import miner
+from pm4py_bonita.mining import miner
 
 LOG = frame_of(["anbcnd"] * 50)
 CALLS = [discover, discover_petri_net_bonita, explain, partial(write_report, path="report.html")]

@@ -34,3 +34,4 @@ SAMPLE_EVENTS = 20_000  # the search sees so much of the log
 BEAM_WIDTH = 6  # partial alignments of one trace that are kept
 MOST_WORK = 2.6e7  # events aligned in one search
 BLOCK_PROPOSALS = 4  # of one kind that are tried in a scope
+MOST_SYMBOLS = 1_000  # among which blocks are looked for. Its tables grow with their square

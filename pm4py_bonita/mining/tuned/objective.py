@@ -5,12 +5,11 @@ from __future__ import annotations
 from math import e, log2, sqrt
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pm4py_bonita.logs.packed import Floats, Ints, Packed
 from pm4py_bonita.mining.tuned.alignment.alignments import DeviationBits
 from pm4py_bonita.mining.tuned.alignment.tables import Tables
-from pm4py_bonita.mining.tuned.alignment.tallies import Tallies
+from pm4py_bonita.mining.tuned.alignment.tallies import KINDS, Tallies
 from pm4py_bonita.mining.tuned.constants import (
     COPY_ELEMENTS,
     ELEMENT_BITS_PER_CASE,
@@ -23,20 +22,22 @@ from pm4py_bonita.mining.tuned.constants import (
 )
 
 
-def description_length(
-    log: Packed, tables: Tables, tallies: Tallies, missed: float, detail: float
-) -> float:
-    """`missed` is the share of the log's rules that the model does not state.
+def bits_without_rules(log: Packed, tables: Tables, tallies: Tallies, detail: float) -> float:
+    """The description length is this plus `missed_rules_bits`, which is dearer to work out.
 
     `detail` is the weight of deviations: 1, unless a `noise_threshold` asks for another.
     """
     return (
         element_bits(log) * _elements(tables)
         + choice_bits(tables.sources, tallies.uses)
-        + FREEDOM_WEIGHT * _freedom_bits(tables, tallies)
-        + MISSED_RULES_BITS * log.cases * missed
+        + FREEDOM_WEIGHT * _freedom_bits(log, tables, tallies)
         + detail * _deviation_bits(log, tallies.deviations)
     )
+
+
+def missed_rules_bits(log: Packed, missed: float) -> float:
+    """`missed` is the share of the log's rules that the model does not state."""
+    return MISSED_RULES_BITS * log.cases * missed
 
 
 def element_bits(log: Packed) -> float:
@@ -53,28 +54,27 @@ def choice_bits(choices: Ints, uses: Floats) -> float:
     """To say which way each case takes at each choice, by how often each way is taken."""
 
     def weighted_logs(counts: Floats) -> float:
-        return float(counts[counts > 0] @ np.log2(counts[counts > 0]))
+        counts = counts[counts > 0]
+        return float(counts @ np.log2(counts))
 
     return weighted_logs(np.bincount(choices, uses).astype(np.float64)) - weighted_logs(uses)
 
 
-def _freedom_bits(tables: Tables, tallies: Tallies) -> float:
+def _freedom_bits(log: Packed, tables: Tables, tallies: Tallies) -> float:
     """To say the same, and how branches interleave, to a reader who takes all ways as equal."""
-    ways = np.diff(tables.flow_bounds)[tables.sources]
-    return float(tallies.uses @ np.log2(ways)) + tallies.turn_bits
+    return float(tallies.uses @ np.log2(tables.ways) + log.weights @ tallies.turn_bits)
 
 
-def bits_for_one_more_way(ways: ArrayLike) -> Floats:
+def bits_for_one_more_way(ways: int) -> float:
     """What each case at a choice with so many ways pays for a further one."""
-    bits: Floats = FREEDOM_WEIGHT * np.log2(1 + 1 / np.maximum(ways, 1))
-    return bits
+    return FREEDOM_WEIGHT * log2(1 + 1 / max(ways, 1))
 
 
 def deviation_prices(log: Packed, deviations: Floats, detail: float) -> DeviationBits:
     """What one more deviation costs, given those of each trace by kind."""
     counts, misfits = log.weights @ deviations, _misfits(log, deviations)
     own = code_lengths(log, counts)
-    one_more_misfit = _misfit_bits(log, misfits) - _misfit_bits(log, misfits - 1)
+    one_more_misfit = bits_for_more_misfits(log, misfits - 1, 1)
     share = one_more_misfit * (misfits + 1) / (float(counts.sum()) + 1)
     each = (own.gap + share, own.longer_gap, own.extra + share, own.swap + share)
     return DeviationBits(*(detail * bits for bits in each))
@@ -104,7 +104,11 @@ def _deviation_bits(log: Packed, deviations: Floats) -> float:
 
 
 def _misfits(log: Packed, deviations: Floats) -> float:
-    return float(log.weights @ deviations.any(axis=1))
+    return float(log.weights @ (deviations @ np.ones(KINDS) > 0))
+
+
+def bits_for_more_misfits(log: Packed, misfits: float, more: float) -> float:
+    return _misfit_bits(log, misfits + more) - _misfit_bits(log, misfits)
 
 
 def _misfit_bits(log: Packed, misfits: float) -> float:

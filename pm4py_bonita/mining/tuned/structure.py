@@ -69,6 +69,9 @@ class Structure:
     def predecessors(self) -> Neighbours:
         return self._neighbours[1]
 
+    def around(self, node: int) -> tuple[frozenset[int], frozenset[int]]:
+        return frozenset(self.predecessors[node]), frozenset(self.successors[node])
+
     def within(self, root: int) -> list[int]:
         """The node and all that it holds, depth first."""
         found, pending = [], [root]

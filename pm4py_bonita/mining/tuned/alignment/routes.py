@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pm4py_bonita.compiled import compiled_in_place
-from pm4py_bonita.logs.packed import Floats, Ints
+from pm4py_bonita.compiled import kernel
+from pm4py_bonita.logs.packed import Floats, Ints, IntTable
 from pm4py_bonita.mining.tuned.alignment.tables import LABEL, NEXT_BRANCH, PARENT, Tables
 from pm4py_bonita.mining.tuned.structure import SCOPE
 
 DIRECT = -1
 
-# Half the usual width, since these tables grow with the square of the model.
+# Narrow, since these tables grow with the square of the model.
 RouteBits = NDArray[np.float32]
-RouteNodes = NDArray[np.int32]
+RouteNodes = NDArray[np.int16]
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,16 @@ class Routes:
 
 def routes_of(tables: Tables, flow_bits: Floats, gap_bits: float, longer_bits: float) -> Routes:
     """The first missing task of a route costs `gap_bits`, and each further one `longer_bits`."""
-    shape = (tables.nodes.shape[1],) * 2
-    routes = Routes(np.full(shape, np.inf, np.float32), np.full(shape, DIRECT, np.int32))
+    nodes, size = tables.nodes, tables.nodes.shape[1]
+    assert size <= 2**15  # a log has at most a sixth as many activities
+    routes = Routes(
+        np.full((size, size), np.inf, np.float32), np.full((size, size), DIRECT, np.int16)
+    )
     # Scopes go first, from the inside out, for the price of passing a block.
-    others = np.flatnonzero((tables.nodes[LABEL] != SCOPE) & (tables.nodes[PARENT] >= 0))
+    others = ((nodes[LABEL] != SCOPE) & (nodes[PARENT] >= 0)).nonzero()[0]
     _find_routes(
         np.concatenate((tables.scopes[::-1], others)),
-        tables.nodes,
+        nodes,
         tables.flow_bounds,
         tables.targets,
         flow_bits,
@@ -43,15 +46,15 @@ def routes_of(tables: Tables, flow_bits: Floats, gap_bits: float, longer_bits: f
         longer_bits,
         routes.bits,
         routes.via,
-        np.zeros((3, shape[0] + 1), np.int64),
+        *np.zeros((3, size + 1), np.int64),
     )
     return routes
 
 
-@compiled_in_place
+@kernel
 def _find_routes(
     origins: Ints,
-    nodes: Ints,
+    nodes: IntTable,
     flow_bounds: Ints,
     targets: Ints,
     flow_bits: Floats,
@@ -59,10 +62,11 @@ def _find_routes(
     longer_bits: float,
     bits: RouteBits,
     via: RouteNodes,
-    scratch: Ints,
+    ring: Ints,
+    is_queued: Ints,
+    in_gap: Ints,
 ) -> None:
     """Bellman and Ford's algorithm, with a ring of the nodes that are still to be passed."""
-    ring, is_queued, in_gap = scratch[0], scratch[1], scratch[2]
     for origin in origins:
         node, spent, has_gap = origin, 0.0, 0
         head = tail = 0
@@ -74,11 +78,12 @@ def _find_routes(
                     via[origin, target] = DIRECT if node == origin else node
                     if not is_queued[target] and target != origin and nodes[LABEL, target] != SCOPE:
                         ring[tail], is_queued[target] = target, 1
-                        tail = (tail + 1) % len(ring)
+                        tail = tail + 1 if tail + 1 < len(ring) else 0
             if head == tail:
                 break
-            node, head = ring[head], (head + 1) % len(ring)
-            spent, has_gap, is_queued[node] = bits[origin, node], in_gap[node], 0
+            node = ring[head]
+            head = head + 1 if head + 1 < len(ring) else 0
+            spent, has_gap, is_queued[node] = np.float64(bits[origin, node]), in_gap[node], 0
             if nodes[LABEL, node] >= 0:
                 spent += longer_bits if has_gap else gap_bits
                 has_gap = 1

@@ -1,97 +1,145 @@
-"""Spell out a path through the beam as steps: every flow that it takes, and every extra event."""
+"""Spell out paths through the beam as steps: every flow that they take, and every extra event."""
 
 from __future__ import annotations
 
-from pm4py_bonita.compiled import compiled_in_place
-from pm4py_bonita.logs.packed import Ints
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pm4py_bonita.compiled import helper, kernel
+from pm4py_bonita.logs.packed import Flags, Ints, IntTable, Packed
 from pm4py_bonita.mining.tuned.alignment.beam import (
     EARLY,
     KIND,
     LATE,
     LEVEL,
+    MOVE,
+    START,
+    STATE,
     SURPLUS,
     TASK,
-    advance,
-    is_running,
+    Paths,
 )
 from pm4py_bonita.mining.tuned.alignment.routes import DIRECT, RouteNodes
-from pm4py_bonita.mining.tuned.alignment.tables import LABEL, NEXT_BRANCH, PARENT, SLOT, SLOTS_END
-from pm4py_bonita.mining.tuned.structure import BLOCK, TOP
+from pm4py_bonita.mining.tuned.alignment.tables import NEXT_BRANCH, PARENT, SLOT, SLOTS_END, Tables
+from pm4py_bonita.mining.tuned.structure import TOP
 
-# The rows of the steps. A step is a flow, with the event that it leads to: into its task, or into
-# a block around that. A flow into a task with NO_EVENT makes that task missing.
+# The columns of the steps. A step is a flow, with the event that it leads to: into its task, or
+# into a block around that. A flow into a task with NO_EVENT makes that task missing.
 SOURCE, TARGET, EVENT = range(3)
 NO_EVENT = -1
 EXTRA = -1  # the source of an event that the model does not take
 
-_ROUTE, _FLOW = range(2)
+
+@dataclass(frozen=True)
+class Alignments:
+    """Trace `i` takes `steps[bounds[i]:bounds[i + 1]]`."""
+
+    steps: IntTable
+    bounds: Ints
+
+    @cached_property
+    def columns(self) -> IntTable:
+        """The sources, the targets and the events."""
+        return self.steps.T.copy()
+
+    @cached_property
+    def owners(self) -> Ints:
+        """The trace of each step."""
+        return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
 
 
-@compiled_in_place
-def write_steps(
-    first: int,
-    last: int,
-    trail: Ints,
-    nodes: Ints,
-    scopes: Ints,
+def with_paths(
+    earlier: Alignments, log: Packed, tables: Tables, via: RouteNodes, paths: Paths
+) -> Alignments:
+    """A trace for which no path was found keeps its steps."""
+    room = 2 * max(len(earlier.steps), len(log.events) + len(log))
+    while True:
+        steps, bounds = np.empty((room, 3), np.int64), np.zeros(len(log) + 1, np.int64)
+        if _write_steps(
+            *(log.bounds, paths.found, paths.choices, paths.moves, paths.states, tables.nodes, via),
+            *(earlier.steps, earlier.bounds, steps, bounds),
+            np.empty((3 * len(via), 3), np.int64),
+        ):
+            return Alignments(steps[: bounds[-1]], bounds)
+        room *= 4
+
+
+@helper
+def _put(rows: IntTable, row: int, source: int, target: int, event: int) -> int:
+    rows[row, SOURCE], rows[row, TARGET], rows[row, EVENT] = source, target, event
+    return row + 1
+
+
+@kernel
+def _write_steps(
+    bounds: Ints,
+    found: Flags,
+    choices: IntTable,
+    moves: IntTable,
+    states: IntTable,
+    nodes: IntTable,
     via: RouteNodes,
-    state: Ints,
-    stack: Ints,
-    steps: Ints,
-    used: int,
-) -> int:
-    """Add the steps for events `first` to `last`. Returns the new `used`, or -1 if full."""
-    for slot in range(len(scopes)):
-        state[slot] = scopes[slot]
-    told = first
-    for at in range(first, last + 1):
-        kind, task, level = -1, TOP, TOP  # after the last event, the route leads to the end
-        if at < last:
-            choice = trail[at - first + 1, 0]
-            kind, task, level = choice[KIND], choice[TASK], choice[LEVEL]
-        if kind == SURPLUS:
-            continue
-        if used + at - told >= steps.shape[1]:
-            return -1
+    old: IntTable,
+    old_bounds: Ints,
+    steps: IntTable,
+    step_bounds: Ints,
+    stack: IntTable,
+) -> bool:
+    """Whether there was room for all the steps."""
+    used = 0
+    for trace in range(len(found)):
+        if not found[trace]:
+            if used + old_bounds[trace + 1] - old_bounds[trace] > len(steps):
+                return False
+            for row in range(old_bounds[trace], old_bounds[trace + 1]):
+                used = _put(steps, used, old[row, SOURCE], old[row, TARGET], old[row, EVENT])
+        state, last = START, bounds[trace + 1]
+        for at in range(bounds[trace], (last + 1) * found[trace]):
+            move, event = START, NO_EVENT  # after the last event, the route leads to the end
+            if at < last:
+                kind, move = choices[at, KIND], choices[at, MOVE]
+                if kind == SURPLUS:
+                    if used == len(steps):
+                        return False
+                    used = _put(steps, used, EXTRA, TOP, at)
+                    continue
+                event = at + (kind == EARLY) - (kind == LATE)
 
-        for extra in range(told, at):
-            steps[SOURCE, used], steps[TARGET, used], steps[EVENT, used] = EXTRA, TOP, extra
-            used += 1
-        told = at + 1
+            # The routes to take are stacked, the last one first.
+            node, level, depth = moves[move, TASK], moves[move, LEVEL], 0
+            while node != TOP and nodes[PARENT, node] != level:
+                depth = _put(stack, depth, nodes[PARENT, node], node, event)
+                node = nodes[PARENT, nodes[PARENT, node]]
+            left = states[state, nodes[SLOT, level]]
+            depth = _put(stack, depth, left, node, event)
+            for slot in range(nodes[SLOT, left], nodes[SLOTS_END, left] * (left != level)):
+                branch = states[START, slot]
+                block = nodes[PARENT, branch]
+                if states[state, nodes[SLOT, nodes[PARENT, block]]] == block:
+                    depth = _put(stack, depth, states[state, slot], branch, NO_EVENT)
+            state = moves[move, STATE]
 
-        # The routes to take are stacked, the last one first.
-        event = NO_EVENT if at == last else at + (kind == EARLY) - (kind == LATE)
-        left, node, depth = state[nodes[SLOT, level]], task, 0
-        while node != TOP and nodes[PARENT, node] != level:
-            depth = _push(stack, depth, _ROUTE, nodes[PARENT, node], node, event)
-            node = nodes[PARENT, nodes[PARENT, node]]
-        depth = _push(stack, depth, _ROUTE, left, node, event)
-        if left != level:
-            for slot in range(nodes[SLOT, left], nodes[SLOTS_END, left]):
-                if is_running(state, scopes[slot], nodes):
-                    depth = _push(stack, depth, _ROUTE, state[slot], scopes[slot], NO_EVENT)
-        while depth:
-            depth -= 1
-            source, target, event = stack[depth, 1], stack[depth, 2], stack[depth, 3]
-            if stack[depth, 0] == _ROUTE and via[source, target] != DIRECT:
-                depth = _push(stack, depth, _FLOW, via[source, target], target, event)
-                depth = _push(stack, depth, _ROUTE, source, via[source, target], NO_EVENT)
-                continue
-            if used == steps.shape[1]:
-                return -1
-            steps[SOURCE, used], steps[TARGET, used], steps[EVENT, used] = source, target, event
-            used += 1
-            if event == NO_EVENT and nodes[LABEL, target] == BLOCK:
+            while depth:
+                depth -= 1
+                source, target, event = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+                if source < 0:  # the last flow of a longer route
+                    source = ~source
+                elif via[source, target] != DIRECT:
+                    before: Any = np.int64(via[source, target])
+                    depth = _put(stack, depth, ~before, target, event)
+                    depth = _put(stack, depth, source, before, NO_EVENT)
+                    continue
+                if used == len(steps):
+                    return False
+                used = _put(steps, used, source, target, event)
+                # A block that is passed without an event is passed along each of its branches.
                 branch = nodes[NEXT_BRANCH, target]
-                while branch >= 0:
-                    depth = _push(stack, depth, _ROUTE, branch, branch, NO_EVENT)
-                    branch = nodes[NEXT_BRANCH, branch]
-        if at < last:
-            advance(state, task, level, nodes, scopes)
-    return used
-
-
-@compiled_in_place
-def _push(stack: Ints, depth: int, kind: int, source: int, target: int, event: int) -> int:
-    stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3] = kind, source, target, event
-    return depth + 1
+                if event == NO_EVENT and branch >= 0 and nodes[PARENT, branch] == target:
+                    while branch >= 0:
+                        depth = _put(stack, depth, branch, branch, NO_EVENT)
+                        branch = nodes[NEXT_BRANCH, branch]
+        step_bounds[trace + 1] = used
+    return True

@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Ints
+from pm4py_bonita.logs.packed import FlagTable, Ints, IntTable
 from pm4py_bonita.mining.tuned.structure import Structure
 from pm4py_bonita.model.graph import Flow
 
@@ -19,15 +19,17 @@ LABEL, PARENT, SLOT, SLOTS_END, NEXT_BRANCH = range(5)
 
 @dataclass(frozen=True)
 class Tables:
-    nodes: Ints
+    nodes: IntTable
     scopes: Ints  # by slot
-    waits: Flags  # by two slots: whether the second waits for the first
+    waits: FlagTable  # by two slots: whether the second waits for the first
     flows: list[Flow]  # sorted
     sources: Ints
     targets: Ints
     flow_bounds: Ints  # the flows from node `n` are those from `flow_bounds[n]` to the next bound
+    ways: Ints  # by flow: those that leave its source
     tasks: Ints
     task_bounds: Ints  # likewise, the tasks of an activity
+    most_copies: int  # of one activity
 
 
 def tables_of(structure: Structure, activities: int) -> Tables:
@@ -47,7 +49,7 @@ def tables_of(structure: Structure, activities: int) -> Tables:
     nodes = np.array([structure.labels, structure.parents, slots, ends, next_branch], np.int64)
     flows = sorted(structure.flows)
     sources, targets = np.fromiter(chain.from_iterable(flows), np.int64).reshape(-1, 2).T.copy()
-    tasks = np.flatnonzero((nodes[LABEL] >= 0) & (nodes[PARENT] >= 0))
+    tasks = ((nodes[LABEL] >= 0) & (nodes[PARENT] >= 0)).nonzero()[0]
     tasks = tasks[nodes[LABEL, tasks].argsort(kind="stable")]
     return Tables(
         nodes,
@@ -57,6 +59,8 @@ def tables_of(structure: Structure, activities: int) -> Tables:
         sources,
         targets,
         sources.searchsorted(np.arange(size + 1)),
+        np.bincount(sources)[sources],
         tasks,
         nodes[LABEL, tasks].searchsorted(np.arange(activities + 1)),
+        max(map(len, structure.copies.values()), default=0),
     )

@@ -7,10 +7,16 @@ from math import log2
 
 import numpy as np
 
-from pm4py_bonita.compiled import compiled_in_place
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
-from pm4py_bonita.mining.tuned.alignment.alignments import Alignments
-from pm4py_bonita.mining.tuned.alignment.steps import EVENT, EXTRA, NO_EVENT, SOURCE, TARGET
+from pm4py_bonita.compiled import kernel
+from pm4py_bonita.logs.packed import Flags, FlagTable, Floats, FloatTable, Ints, IntTable, Packed
+from pm4py_bonita.mining.tuned.alignment.steps import (
+    EVENT,
+    EXTRA,
+    NO_EVENT,
+    SOURCE,
+    TARGET,
+    Alignments,
+)
 from pm4py_bonita.mining.tuned.alignment.tables import LABEL, NEXT_BRANCH, PARENT, SLOT, Tables
 from pm4py_bonita.mining.tuned.structure import TOP
 
@@ -22,67 +28,78 @@ GAP, LONGER_GAP, EXTRA_EVENT, SWAP, DISORDER = range(KINDS)
 @dataclass(frozen=True)
 class Tallies:
     uses: Floats  # by flow
-    deviations: Floats  # by trace and kind, for one case
-    turn_bits: float  # to say how parallel branches interleave, if every way is as likely
+    flow_of_step: Ints  # one past the last flow, for an extra event
+    deviations: FloatTable  # by trace and kind, for one case
+    turn_bits: Floats  # by trace: to say how branches interleave, if every way is as likely
 
 
-def tallies_of(log: Packed, tables: Tables, alignments: Alignments) -> Tallies:
-    uses, deviations = np.zeros(len(tables.flows)), np.zeros((len(log), KINDS))
-    shared = (alignments.steps, alignments.bounds, log.weights, tables.nodes, deviations)
-    _count_steps(*shared, tables.flow_bounds, tables.targets, uses)
-    if len(tables.scopes) == 1:
-        return Tallies(uses, deviations, 0.0)
-    bits = _count_turns(*shared, tables.waits, np.zeros(tables.nodes.shape[1], np.int64))
-    return Tallies(uses, deviations, bits)
+def tallies_of(
+    log: Packed,
+    tables: Tables,
+    alignments: Alignments,
+    earlier: Tallies | None = None,
+    anew: Flags | None = None,
+) -> Tallies:
+    """What `earlier` says of a trace is kept, unless it is marked in `anew`."""
+    if earlier is None or anew is None:
+        anew = np.ones(len(log), np.bool_)
+        deviations, turn_bits = np.zeros((len(log), KINDS)), np.zeros(len(log))
+    else:
+        deviations, turn_bits = earlier.deviations.copy(), earlier.turn_bits.copy()
+        deviations[anew] = turn_bits[anew] = 0
+    uses, flow_of_step = np.zeros(len(tables.flows)), np.empty(len(alignments.steps), np.int64)
+    _tally(
+        *(alignments.steps, alignments.bounds, log.weights, anew),
+        *(tables.nodes, tables.flow_bounds, tables.targets, tables.waits),
+        *(uses, flow_of_step, deviations, turn_bits, np.zeros(tables.nodes.shape[1], np.int64)),
+    )
+    return Tallies(uses, flow_of_step, deviations, turn_bits)
 
 
-@compiled_in_place
-def _count_steps(
-    steps: Ints,
+@kernel
+def _tally(
+    steps: IntTable,
     bounds: Ints,
     weights: Floats,
-    nodes: Ints,
-    deviations: Floats,
+    anew: Flags,
+    nodes: IntTable,
     flow_bounds: Ints,
     targets: Ints,
+    waits: FlagTable,
     uses: Floats,
+    flow_of_step: Ints,
+    deviations: FloatTable,
+    turn_bits: Floats,
+    to_come: Ints,
 ) -> None:
     for trace in range(len(weights)):
-        latest, in_gap = NO_EVENT, False
+        latest, in_gap, is_new = NO_EVENT, False, anew[trace]
         for step in range(bounds[trace], bounds[trace + 1]):
-            source, target, event = steps[SOURCE, step], steps[TARGET, step], steps[EVENT, step]
+            source, target, event = steps[step, SOURCE], steps[step, TARGET], steps[step, EVENT]
             if source == EXTRA:
-                deviations[trace, EXTRA_EVENT] += 1
+                flow_of_step[step] = len(uses)
+                deviations[trace, EXTRA_EVENT] += is_new
                 continue
             flow = flow_bounds[source]
             while targets[flow] != target:
                 flow += 1
+            flow_of_step[step] = flow
             uses[flow] += weights[trace]
-            if nodes[LABEL, target] >= 0:
+            if is_new and nodes[LABEL, target] >= 0:
                 if event == NO_EVENT:
                     deviations[trace, LONGER_GAP if in_gap else GAP] += 1
                 else:
                     deviations[trace, SWAP] += event < latest
                     latest = event
                 in_gap = event == NO_EVENT
+        if not is_new or len(waits) == 1:
+            continue
 
-
-@compiled_in_place
-def _count_turns(
-    steps: Ints,
-    bounds: Ints,
-    weights: Floats,
-    nodes: Ints,
-    deviations: Floats,
-    waits: Flags,
-    to_come: Ints,
-) -> float:
-    """Backwards through each trace, so that it is known how many events each branch has to come."""
-    bits = 0.0
-    for trace in range(len(weights)):
+        # Backwards, so that it is known how many events each branch has to come.
+        ways = 1.0
         for step in range(bounds[trace + 1] - 1, bounds[trace] - 1, -1):
-            node = steps[TARGET, step]
-            if steps[EVENT, step] == NO_EVENT or steps[SOURCE, step] == EXTRA:
+            node = steps[step, TARGET]
+            if steps[step, EVENT] == NO_EVENT or steps[step, SOURCE] == EXTRA:
                 continue
             branch = nodes[NEXT_BRANCH, node]
             while branch >= 0:  # the node is a block, which begins here
@@ -97,6 +114,8 @@ def _count_turns(
                         deviations[trace, DISORDER] += waits[nodes[SLOT, branch], slot]
                         rivals += to_come[branch]
                     branch = nodes[NEXT_BRANCH, branch]
-                bits += weights[trace] * log2(rivals / to_come[mover])
+                ways *= rivals / to_come[mover]
+                if ways > 1e200:
+                    turn_bits[trace], ways = turn_bits[trace] + log2(ways), 1.0
                 mover = nodes[PARENT, block]
-    return bits
+        turn_bits[trace] += log2(ways)

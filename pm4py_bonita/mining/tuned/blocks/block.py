@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 Branch = tuple[int, ...]  # its activities, sorted
+Branches = tuple[Branch, ...]  # sorted
 
 
 @dataclass(frozen=True, order=True)
 class Block:
     """Branches that run side by side."""
 
-    branches: tuple[Branch, ...]  # sorted
+    branches: Branches
     repeats: bool = False  # whether one instance may come right after another
     order: tuple[tuple[int, int], ...] = ()  # (i, j): branch i ends before branch j begins
 

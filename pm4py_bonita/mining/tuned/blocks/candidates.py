@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Floats, Packed
-from pm4py_bonita.mining.tuned.blocks.block import Block
+from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
 from pm4py_bonita.mining.tuned.blocks.proposals import (
-    Branches,
     around_pair,
     both_ways,
     chained,
@@ -46,6 +46,10 @@ class Appraiser:
     def follows(self) -> Floats:
         return follows_matrix(self.log, int(self.log.events.max()) + 1)
 
+    @cached_property
+    def views(self) -> list[Flags]:
+        return relations(self.log, self.follows, self.cases)
+
     def appraisal(self, branches: Branches) -> Appraisal:
         if branches not in self.seen:
             self.spent += len(self.log.events) + _WORK_PER_APPRAISAL
@@ -69,19 +73,27 @@ def appraiser_for(log: Packed, cases: float) -> Appraiser:
     return Appraiser(sampled(log, _SAMPLE_EVENTS), cases)
 
 
-def candidates(appraiser: Appraiser, effort: int) -> tuple[list[Appraisal], list[Appraisal]]:
-    """Every block found that pays, best first, and those among them that stand out."""
-    views = relations(appraiser.log, appraiser.follows, appraiser.cases)
+def candidates(
+    appraiser: Appraiser, effort: int, around: Set[int]
+) -> tuple[list[Appraisal], list[Appraisal]]:
+    """Every block found that pays, best first, and those among them that stand out.
+
+    Each first guess holds one of the activities in `around`.
+    """
+    views = appraiser.views
     related = views[0] | views[-1]
     appraiser.budget = (
         effort * _WORK_PER_ACTIVITY * max(_FEWEST_ACTIVITIES, int(related.any(axis=0).sum()))
     )
 
     groups = [group for view in views for group in whole_groups(view) if len(group) > 1]
+    groups = [group for group in groups if not all(map(around.isdisjoint, group))]
     seeds = sorted(groups, key=appraiser.worth)
     for a, b in strongest_pairs(appraiser.follows, views[-1]):
         if appraiser.spent > appraiser.budget * _SEEDING:
             break
+        if a not in around and b not in around:
+            continue
         options = [((a,), (b,)), *(around_pair(view, a, b) for view in views if view[a, b])]
         seeds.append(max(options, key=appraiser.worth))
     tried = [appraiser.seen[seed] for seed in dict.fromkeys(seeds) if seed in appraiser.seen]
@@ -100,7 +112,7 @@ def candidates(appraiser: Appraiser, effort: int) -> tuple[list[Appraisal], list
 
 def improvements(appraiser: Appraiser, branches: Branches) -> list[Appraisal]:
     """Blocks near this one that save more, the best first."""
-    views = relations(appraiser.log, appraiser.follows, appraiser.cases)
+    views = appraiser.views
     appraiser.budget = _WORK_PER_ACTIVITY * _FEWEST_ACTIVITIES
     saving = appraiser.appraisal(branches).saving
     appraiser.climb(branches, views[0] | views[-1])

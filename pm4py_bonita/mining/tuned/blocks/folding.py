@@ -6,56 +6,75 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pm4py_bonita.compiled import compiled
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed, grouped
-from pm4py_bonita.mining.tuned.blocks.block import Block
+from pm4py_bonita.compiled import kernel
+from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, Packed, grouped
+from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
 
 # An activity can begin a branch if this share of its events do so; the same goes for ending one,
 # and a branch is optional if it is absent from this share of the runs.
 _HABIT = 0.12
+# The rows of the habits, and of the tally that they are learnt from.
+_OPENS, _CLOSES, _OPTIONAL = range(3)
+_SEEN, _BRANCH_RUNS, _BRANCH_EVENTS = range(2, 5)
 
 
 @dataclass(frozen=True)
 class Instances:
-    """Instance `i` is `events[begins[i]:ends[i]]`, within trace `owners[i]`."""
+    """Instance `i` is `events[begins[i]:ends[i]]`, and stands for `weights[i]` cases."""
 
     begins: Ints
     ends: Ints
-    owners: Ints
+    weights: Floats
 
 
-def branch_table(block: Block, size: int) -> Ints:
+def branch_table(branches: Branches, size: int) -> Ints:
     """The branch of each activity, or -1 outside the block."""
-    branch_of = np.full(size, -1, np.int64)
-    for index, branch in enumerate(block.branches):
+    branch_of = [-1] * size
+    for index, branch in enumerate(branches):
         for activity in branch:
             branch_of[activity] = index
-    return branch_of
+    return np.array(branch_of, np.int64)
 
 
-def runs_of(log: Packed, branch_of: Ints) -> Instances:
-    """The longest stretches of events that all belong to the block."""
-    found = np.empty((3, len(log.events)), np.int64)
-    count = _find_runs(log.events, log.bounds, branch_of, found)
-    return Instances(*found[:, :count])
+def runs_of(log: Packed, branch_of: Ints) -> tuple[Instances, FloatTable]:
+    """The longest stretches of events that all belong to the block.
+
+    With them, how often each activity comes right before one, and right after one. The last
+    activity stands for the start and the end.
+    """
+    found, around = _room(len(log.events) + 1), np.zeros((2, len(branch_of)))
+    count = _find_runs(log.events, log.bounds, log.weights, branch_of, around, *found)
+    return _first(count, *found), around
 
 
 def instances_of(log: Packed, runs: Instances, branch_of: Ints, branches: int) -> Instances:
     """Cut each run wherever every branch has finished and one starts again."""
-    found = np.empty((3, len(log.events)), np.int64)
-    weights = log.weights[runs.owners]
-    habits = np.zeros((3, len(branch_of)), np.bool_)
-    _learn_habits(log.events, runs.begins, runs.ends, weights, branch_of, branches, habits)
-    count = _cut(
-        log.events, runs.begins, runs.ends, runs.owners, branch_of, branches, habits, found
-    )
-    return Instances(*found[:, :count])
+    found, habits = _room(len(log.events)), np.zeros((3, len(branch_of)), np.bool_)
+    last, coming = np.empty(branches, np.int64), np.empty(branches, np.int64)
+    shared = (log.events, runs.begins, runs.ends, runs.weights, branch_of, habits, last)
+    _learn_habits(*shared, np.zeros((5, len(branch_of))))
+    return _first(_cut(*shared, coming, np.empty(len(log.events), np.int64), *found), *found)
+
+
+def distinct(log: Packed, instances: Instances) -> Instances:
+    """One of each that have the same events, with the weight of them all."""
+    found = instances.begins.copy(), instances.ends.copy(), instances.weights.copy()
+    table = np.zeros(2 << len(instances.begins).bit_length(), np.int64)
+    return _first(_merge_equal(log.events, *found, table), *found)
+
+
+def _room(count: int) -> tuple[Ints, Ints, Floats]:
+    return np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+
+
+def _first(count: int, begins: Ints, ends: Ints, weights: Floats) -> Instances:
+    return Instances(begins[:count], ends[:count], weights[:count])
 
 
 def fold(log: Packed, block: Block, symbol: int = 0) -> tuple[Packed, list[Packed]]:
     """The log with `symbol` in place of each instance, and the log of each branch."""
-    branch_of = branch_table(block, max(log.events.max(initial=0), *block.activities) + 1)
-    found = runs_of(log, branch_of)
+    branch_of = branch_table(block.branches, max(log.activities, *block.activities) + 2)
+    found = runs_of(log, branch_of)[0]
     if block.repeats:
         found = instances_of(log, found, branch_of, len(block.branches))
     branch = branch_of[log.events]
@@ -67,7 +86,7 @@ def fold(log: Packed, block: Block, symbol: int = 0) -> tuple[Packed, list[Packe
         np.bincount(log.owners[kept], minlength=len(log)),
         log.weights,
     )
-    instance, weights = np.cumsum(opens) - 1, log.weights[found.owners]
+    instance, weights = np.cumsum(opens) - 1, found.weights
     branch_logs = [
         grouped(log.events[own], np.bincount(instance[own], minlength=len(weights)), weights)
         for own in (branch == index for index in range(len(block.branches)))
@@ -75,109 +94,142 @@ def fold(log: Packed, block: Block, symbol: int = 0) -> tuple[Packed, list[Packe
     return folded, branch_logs
 
 
-@compiled
-def _find_runs(events: Ints, bounds: Ints, branch_of: Ints, found: Ints) -> int:
-    count = 0
-    for trace in range(len(bounds) - 1):
-        inside = False
-        for at in range(bounds[trace], bounds[trace + 1]):
-            if branch_of[events[at]] < 0:
-                inside = False
-                continue
-            if not inside:
-                inside = True
-                found[0, count], found[2, count] = at, trace
-                count += 1
-            found[1, count - 1] = at + 1
+@kernel
+def _find_runs(
+    events: Ints,
+    bounds: Ints,
+    cases: Floats,
+    branch_of: Ints,
+    around: FloatTable,
+    begins: Ints,
+    ends: Ints,
+    weights: Floats,
+) -> int:
+    count, terminal = 0, len(branch_of) - 1
+    for trace in range(len(cases)):
+        first, last, earlier, was_inside = bounds[trace], bounds[trace + 1], count, False
+        for at in range(first, last):  # with no branch in it, since none could be foreseen
+            is_inside = branch_of[events[at]] >= 0
+            begins[count + was_inside], ends[count] = at, at
+            count += was_inside & (not is_inside)
+            was_inside = is_inside
+        ends[count] = last
+        count += was_inside
+        for run in range(earlier, count):
+            weights[run] = cases[trace]
+            around[0, events[begins[run] - 1] if begins[run] > first else terminal] += cases[trace]
+            around[1, events[ends[run]] if ends[run] < last else terminal] += cases[trace]
     return count
 
 
-@compiled
+@kernel
+def _merge_equal(events: Ints, begins: Ints, ends: Ints, weights: Floats, table: Ints) -> int:
+    """Those that stay move to the front. The hash table counts them from 1."""
+    count, mask = 0, len(table) - 1
+    for index in range(len(begins)):
+        begin, length, bucket = begins[index], ends[index] - begins[index], 0
+        for at in range(begin, begin + length):
+            bucket = (bucket * 33 + events[at]) & 0xFFFFFFFFFF
+        bucket = (bucket * 40_503 >> 7) & mask
+        while table[bucket]:
+            other, same = table[bucket] - 1, 0
+            if ends[other] - begins[other] == length:
+                while same < length and events[begins[other] + same] == events[begin + same]:
+                    same += 1
+                if same == length:
+                    weights[other] += weights[index]
+                    break
+            bucket = (bucket + 1) & mask
+        if not table[bucket]:
+            begins[count], ends[count], weights[count] = begin, begin + length, weights[index]
+            count += 1
+            table[bucket] = count
+    return count
+
+
+@kernel
 def _learn_habits(
     events: Ints,
     begins: Ints,
     ends: Ints,
     weights: Floats,
     branch_of: Ints,
-    branches: int,
-    habits: Flags,
+    habits: FlagTable,
+    last: Ints,
+    tally: FloatTable,
 ) -> None:
     """Mark the activities that begin a branch, those that end one, and the optional branches."""
-    tally = np.zeros((5, len(branch_of)), np.float64)
-    opening, closing, seen, branch_runs, branch_events = (
-        tally[0],
-        tally[1],
-        tally[2],
-        tally[3],
-        tally[4],
-    )
-    last = np.empty(branches, np.int64)
     runs = 0.0
     for run in range(len(begins)):
-        runs += weights[run]
-        for branch in range(branches):
+        weight = weights[run]
+        runs += weight
+        for branch in range(len(last)):
             last[branch] = -1
         for at in range(begins[run], ends[run]):
-            activity, branch = events[at], branch_of[events[at]]
-            seen[activity] += weights[run]
-            branch_events[branch] += weights[run]
-            if last[branch] < 0:
-                opening[activity] += weights[run]
-                branch_runs[branch] += weights[run]
-            last[branch] = activity
-        for branch in range(branches):
+            activity = events[at]
+            tally[_SEEN, activity] += weight
+            tally[_OPENS, activity] += weight * (last[branch_of[activity]] < 0)
+            last[branch_of[activity]] = activity
+        for branch in range(len(last)):
             if last[branch] >= 0:
-                closing[last[branch]] += weights[run]
+                tally[_CLOSES, last[branch]] += weight
+                tally[_BRANCH_RUNS, branch] += weight
     for activity in range(len(branch_of)):
-        branch = branch_of[activity]
-        if branch >= 0 and seen[activity] > 0:
+        if branch_of[activity] >= 0:
+            tally[_BRANCH_EVENTS, branch_of[activity]] += tally[_SEEN, activity]
+    for activity in range(len(branch_of)):
+        branch, seen = branch_of[activity], tally[_SEEN, activity]
+        if seen > 0:
             # Where runs are long, even a true first step seldom opens one.
-            enough = seen[activity] * min(_HABIT, branch_runs[branch] / branch_events[branch] / 2)
-            habits[0, activity] = opening[activity] >= enough
-            habits[1, activity] = closing[activity] >= enough
-            habits[2, branch] = branch_runs[branch] <= (1 - _HABIT) * runs
+            share = tally[_BRANCH_RUNS, branch] / tally[_BRANCH_EVENTS, branch] / 2
+            enough = seen * (share if share < _HABIT else _HABIT)
+            habits[_OPENS, activity] = tally[_OPENS, activity] >= enough
+            habits[_CLOSES, activity] = tally[_CLOSES, activity] >= enough
+            habits[_OPTIONAL, branch] = tally[_BRANCH_RUNS, branch] <= (1 - _HABIT) * runs
 
 
-@compiled
+@kernel
 def _cut(
     events: Ints,
+    run_begins: Ints,
+    run_ends: Ints,
+    run_weights: Floats,
+    branch_of: Ints,
+    habits: FlagTable,
+    last: Ints,
+    coming: Ints,
+    next_in_branch: Ints,
     begins: Ints,
     ends: Ints,
-    owners: Ints,
-    branch_of: Ints,
-    branches: int,
-    habits: Flags,
-    found: Ints,
+    weights: Floats,
 ) -> int:
     """When a branch starts again, cut at the latest place since its last step that allows it."""
-    opens, closes, optional = habits[0], habits[1], habits[2]
-    last = np.empty(branches, np.int64)
-    coming = np.empty(branches, np.int64)
-    next_in_branch = np.empty(len(events), np.int64)
     count = 0
-    for run in range(len(begins)):
-        for branch in range(branches):
+    for run in range(len(run_begins)):
+        begin, end = run_begins[run], run_ends[run]
+        for branch in range(len(last)):
             last[branch] = coming[branch] = -1
-        for at in range(ends[run] - 1, begins[run] - 1, -1):
+        for at in range(end - 1, begin - 1, -1):
             next_in_branch[at] = coming[branch_of[events[at]]]
             coming[branch_of[events[at]]] = at
-        begin = allowed = begins[run]
-        for at in range(begins[run], ends[run]):
-            complete = True
-            for branch in range(branches):
-                done = closes[events[last[branch]]] if last[branch] >= begin else optional[branch]
-                ready = opens[events[coming[branch]]] if coming[branch] >= 0 else optional[branch]
-                if not (done and ready):
-                    complete = False
-                    break
-            if complete:
+        allowed = begin
+        for at in range(begin, end):
+            is_allowed = True
+            for branch in range(len(last)):
+                done = ready = habits[_OPTIONAL, branch]
+                if last[branch] >= begin:
+                    done = habits[_CLOSES, events[last[branch]]]
+                if coming[branch] >= 0:
+                    ready = habits[_OPENS, events[coming[branch]]]
+                is_allowed &= done & ready
+            if is_allowed:
                 allowed = at
             branch = branch_of[events[at]]
             if begin <= last[branch] < allowed:
-                found[0, count], found[1, count], found[2, count] = begin, allowed, owners[run]
+                begins[count], ends[count], weights[count] = begin, allowed, run_weights[run]
                 count += 1
                 begin = allowed
             last[branch], coming[branch] = at, next_in_branch[at]
-        found[0, count], found[1, count], found[2, count] = begin, ends[run], owners[run]
+        begins[count], ends[count], weights[count] = begin, end, run_weights[run]
         count += 1
     return count

@@ -6,15 +6,19 @@ for one place are each searched to the bottom before one of them is chosen.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Set
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
+import numpy as np
+
 from pm4py_bonita.logs.packed import Packed
+from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
 from pm4py_bonita.mining.tuned.blocks.block import Block
 from pm4py_bonita.mining.tuned.blocks.candidates import appraiser_for, candidates
 from pm4py_bonita.mining.tuned.blocks.folding import fold
 from pm4py_bonita.mining.tuned.blocks.savings import Appraisal
+from pm4py_bonita.mining.tuned.constants import MOST_SYMBOLS
 
 # Bounds on work, which is counted in events read.
 _WORK_FOR_RIVALS = 4e6  # when it is spent, the best flat price decides
@@ -36,9 +40,29 @@ def plain(block: Block) -> Nest:
     return Nest(block, ((),) * len(block.branches))
 
 
-def nests_in(log: Packed, effort: int = 1) -> list[Nest]:
-    """The outermost blocks, which share no activity, the best first."""
-    return _Finder(log.cases, effort).nests(log, depth=0)
+def nests_in(log: Packed, effort: int = 1, around: Set[int] | None = None) -> list[Nest]:
+    """The outermost blocks, which share no activity, the best first.
+
+    With `around`, they are looked for only where those activities are.
+    """
+    symbols = log.symbols
+    if log.activities <= MOST_SYMBOLS:
+        return _Finder(log.cases, effort).nests(log, 0, set(symbols) if around is None else around)
+    # Only what lies on a cycle can occur in both orders. The rest stands between the runs.
+    steps = zip(*(side.tolist() for side in log.pairs(-1)[:2]), strict=True)
+    cyclic = sorted(set().union(*cyclic_parts(set(symbols), *neighbours(steps))))
+    kept = sorted(sorted(cyclic, key=lambda a: -log.cases_per_activity[a])[: MOST_SYMBOLS - 1])
+    codes = np.full(log.activities, len(kept))
+    codes[kept] = range(len(kept))
+    near = {code for code, symbol in enumerate(kept) if around is None or symbol in around}
+    found = nests_in(Packed(codes[log.events], log.bounds, log.weights), effort, near)
+    return [_renamed(nest, kept) for nest in found if len(kept) not in nest.block.activities]
+
+
+def _renamed(nest: Nest, names: list[int]) -> Nest:
+    branches = tuple(tuple(names[code] for code in branch) for branch in nest.block.branches)
+    inner = tuple(tuple(_renamed(below, names) for below in nests) for nests in nest.inner)
+    return Nest(replace(nest.block, branches=branches), inner, nest.saving)
 
 
 @dataclass
@@ -48,11 +72,11 @@ class _Finder:
     spent: float = 0  # below the top level
     known: dict[tuple[bytes, bytes], list[Nest]] = field(default_factory=dict)
 
-    def nests(self, log: Packed, depth: int) -> list[Nest]:
+    def nests(self, log: Packed, depth: int, around: Set[int]) -> list[Nest]:
         if not len(log.events) or depth > _DEEPEST:
             return []
         appraiser = appraiser_for(log, self.cases)
-        pool, favourites = candidates(appraiser, 1 if depth else self.effort)
+        pool, favourites = candidates(appraiser, 1 if depth else self.effort, around)
         self.spent += appraiser.spent if depth else 0
         nest = cache(partial(self._nest, appraiser.log, depth))
         chosen = []
@@ -71,7 +95,7 @@ class _Finder:
         for branch, own in zip(found.block.branches, fold(log, found.block)[1], strict=True):
             key = (own.events.tobytes(), own.bounds.tobytes())  # rivals share many branches
             if key not in self.known:
-                self.known[key] = self.nests(own, depth + 1) if len(branch) > 1 else []
+                self.known[key] = self.nests(own, depth + 1, set(branch)) if len(branch) > 1 else []
             inner.append(tuple(self.known[key]))
         saving = found.saving + sum(below.saving for nests in inner for below in nests)
         return Nest(found.block, tuple(inner), saving)

@@ -8,10 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Floats, Packed
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branch
+from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
 from pm4py_bonita.mining.tuned.blocks.evidence import noise_ceiling
-
-Branches = tuple[Branch, ...]
 
 
 def branches_of(groups: Iterable[Iterable[int]]) -> Branches:
@@ -20,8 +18,8 @@ def branches_of(groups: Iterable[Iterable[int]]) -> Branches:
 
 
 def both_ways(counts: Floats, chances: Floats, cases: float) -> Flags:
-    ceiling = noise_ceiling(np.minimum.outer(chances, chances), cases)
-    related: Flags = np.minimum(counts, counts.T) >= ceiling
+    ceilings = np.array([noise_ceiling(own, cases) for own in chances.tolist()])
+    related: Flags = np.minimum(counts, counts.T) >= np.minimum.outer(ceilings, ceilings)
     np.fill_diagonal(related, False)
     return related
 

@@ -6,19 +6,32 @@ branch's log are coded the same way, and the interleaving of the branches is pai
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import combinations
 from math import log2
 
 import numpy as np
 
-from pm4py_bonita.compiled import compiled
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branch
+from pm4py_bonita.compiled import helper, kernel
+from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, IntTable, Packed
+from pm4py_bonita.mining.digraph import linked_groups
+from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
 from pm4py_bonita.mining.tuned.blocks.evidence import NOISE, noise_ceiling
-from pm4py_bonita.mining.tuned.blocks.folding import Instances, branch_table, instances_of, runs_of
+from pm4py_bonita.mining.tuned.blocks.folding import (
+    Instances,
+    branch_table,
+    distinct,
+    instances_of,
+    runs_of,
+)
 
 EDGE_BITS = 4.0  # the price of naming one edge of a graph
 _ALOOF_BITS = 0.5  # for each event of an activity that stands before or after the other branches
+
+# For each member: its events, those before all other branches, and those after them.
+_SEEN, _LEADING, _TRAILING = range(3)
+# For each branch, its first and last event in an instance. For each member, its number.
+_FIRST, _LAST, _NUMBER = range(3)
 
 
 @dataclass(frozen=True)
@@ -42,231 +55,251 @@ def follows_matrix(log: Packed, size: int) -> Floats:
     return counts.astype(np.float64).reshape(size + 1, size + 1)
 
 
-def appraise(log: Packed, follows: Floats, branches: tuple[Branch, ...], cases: float) -> Appraisal:
+def appraise(log: Packed, follows: Floats, branches: Branches, cases: float) -> Appraisal:
     """The better of the block that repeats and the block that does not."""
-    branch_of = branch_table(Block(branches), len(follows))
-    runs = runs_of(log, branch_of)
-    flat = _bits_touching(follows, branch_of)
+    branch_of = branch_table(branches, len(follows))
+    runs, around = runs_of(log, branch_of)
+    runs = distinct(log, runs)
     cut = instances_of(log, runs, branch_of, len(branches))
-    options = [(False, runs)] + [(True, cut)] * (len(cut.begins) > len(runs.begins))
-    appraisals = [
-        _appraisal(log, Block(branches, repeats), instances, branch_of, flat, cases)
-        for repeats, instances in options
-    ]
-    return max(appraisals, key=lambda appraisal: (appraisal.mixes, appraisal.saving))
+    options = [(False, runs)]
+    if len(cut.begins) > len(runs.begins):
+        options.append((True, distinct(log, cut)))
+    members = np.array([activity for branch in branches for activity in branch], np.int64)
+    flat_bits = _bits_replaced(follows, around, members, branch_of)
+    entries = float(runs.weights.sum())
+
+    bounds = []
+    for repeats, found in options:
+        bits, before, mixes = _without_interleaving(log, found, members, branch_of, entries, cases)
+        bounds.append((mixes, flat_bits - bits, repeats, found, before))
+    # The interleaving is dear to price, so the option that cannot win is spared that.
+    best = None
+    for mixes, most, repeats, found, before in sorted(bounds, reverse=True):
+        if best is None or (mixes, most) >= (best.mixes, best.saving):
+            saving = most - _interleaving_bits(log, found, branch_of, before)
+            if best is None or (mixes, saving, not repeats) > (best.mixes, best.saving, False):
+                order = tuple(zip(*(side.tolist() for side in before.nonzero()), strict=True))
+                best = Appraisal(Block(branches, repeats, order), saving, mixes)
+    assert best is not None
+    return best
 
 
-def _appraisal(
-    log: Packed, block: Block, found: Instances, branch_of: Ints, flat_bits: float, cases: float
-) -> Appraisal:
-    weights = log.weights[found.owners]
-    pairs = np.zeros((3, len(block.branches), len(block.branches)))
+def _without_interleaving(
+    log: Packed, found: Instances, members: Ints, branch_of: Ints, entries: float, cases: float
+) -> tuple[float, FlagTable, bool]:
+    """The bits within the block, which branch ends before which begins, and whether it mixes."""
+    count = branch_of[members[-1]] + 1
+    pairs = np.zeros((3, count, count))
     bits = _graph_bits(
-        log.events, log.bounds, found.begins, found.ends, found.owners, weights, branch_of, pairs
+        *(log.events, found.begins, found.ends, found.weights, members, branch_of, entries),
+        *(pairs[0], pairs[1], pairs[2], np.zeros((len(members) + count, len(members) + 1))),
+        *(np.zeros((3, len(branch_of))), np.empty((3, len(branch_of)), np.int64)),
     )
-    begins_first, ends_last, begins_before_end = pairs
-    present = begins_before_end.diagonal()
-    # No instance is empty, so the code need not leave room for one.
-    bits += weights.sum() * log2(1 - np.prod(1 - present / weights.sum()))
-    ceiling = noise_ceiling(np.minimum.outer(present, present), cases)
-    # Either must be seen to begin first and to end last, or a sequence would pass as parallel.
-    mixed = np.minimum(begins_first, ends_last) >= ceiling
-    mixed &= mixed.T
-    sometimes_ahead = begins_before_end >= ceiling
-    before = sometimes_ahead & ~sometimes_ahead.T
-    bits += _interleaving_bits(log.events, found.begins, found.ends, weights, branch_of, before)
-    bits += _aloof_events(log, found, weights, branch_of) * _ALOOF_BITS
-    block = replace(
-        block,
-        order=tuple(zip(*(side.tolist() for side in before.nonzero()), strict=True)),
-    )
-    return Appraisal(block, flat_bits - bits, _is_one_block(mixed, before))
+    begins_first, ends_last, begins_before_end = pairs.tolist()
+    ceilings = [noise_ceiling(begins_before_end[i][i], cases) for i in range(count)]
+    before, mixed, is_related = np.zeros((count, count), np.bool_), set(), True
+    for i, j in combinations(range(count), 2):
+        ceiling = min(ceilings[i], ceilings[j])
+        i_ahead, j_ahead = begins_before_end[i][j] >= ceiling, begins_before_end[j][i] >= ceiling
+        # Either must be seen to begin first and to end last, or a sequence would pass as parallel.
+        if min(begins_first[i][j], begins_first[j][i], ends_last[i][j], ends_last[j][i]) >= ceiling:
+            mixed |= {(i, j), (j, i)}
+        elif i_ahead != j_ahead:
+            before[(i, j) if i_ahead else (j, i)] = True
+        else:
+            is_related = False
+    return bits, before, is_related and _is_one_block(mixed, before)
 
 
-def _aloof_events(log: Packed, found: Instances, weights: Floats, branch_of: Ints) -> float:
-    """The code for interleavings can learn that an activity is always last. This makes it pay."""
-    places = np.zeros((3, len(branch_of)))
-    _tally_places(log.events, found.begins, found.ends, weights, branch_of, places)
-    seen, leading, trailing = places
-    return float(seen[np.maximum(leading, trailing) > (1 - NOISE) * seen].sum())
-
-
-def _is_one_block(mixed: Flags, before: Flags) -> bool:
-    """Each pair of branches is mixed or ordered, and no sequence of smaller blocks would do."""
-    count = len(mixed)
-    if np.count_nonzero(mixed) + 2 * np.count_nonzero(before) < count * (count - 1):
-        return False
-    if not before.any():
+def _is_one_block(mixed: set[tuple[int, int]], before: FlagTable) -> bool:
+    """Where each pair of branches is mixed or ordered: whether no sequence of blocks would do."""
+    if len(mixed) == len(before) * (len(before) - 1):
         return True
-    linked = mixed[0]
-    for _ in range(count):
-        linked = linked | (linked @ mixed)
-    is_transitive = not ((before @ before) & ~before).any()
-    return is_transitive and bool(linked.all())
+    groups = linked_groups(range(len(before)), lambda i, j: (i, j) in mixed)
+    return len(groups) == 1 and not ((before @ before) & ~before).any()
 
 
-@compiled
+@helper
 def _weighted_log(count: float) -> float:
     return count * log2(count) if count > 0 else 0.0
 
 
-@compiled
+@helper
 def _cell_bits(count: float) -> float:
     """A row of counts takes `_weighted_log` of its sum, plus this for each cell."""
-    return EDGE_BITS - _weighted_log(count) if count > 0 else 0.0
+    return EDGE_BITS - count * log2(count) if count > 0 else 0.0
 
 
-@compiled
-def _bits_touching(follows: Floats, branch_of: Ints) -> float:
-    """The part of the flat log's length that folding the block would replace."""
+@kernel
+def _bits_replaced(
+    follows: FloatTable, around: FloatTable, members: Ints, branch_of: Ints
+) -> float:
+    """What folding the block takes from the flat log, less the steps into it and out of it."""
     bits = 0.0
-    for member in range(len(follows)):
-        if branch_of[member] >= 0:
-            total = 0.0
-            for other in range(len(follows)):
-                total += follows[member, other]
-                bits += _cell_bits(follows[member, other])
-                if branch_of[other] < 0:
-                    bits += _cell_bits(follows[other, member])
-            bits += _weighted_log(total)
+    for member in members:
+        total = 0.0
+        for other in range(len(follows)):
+            total += follows[member, other]
+            bits += _cell_bits(follows[member, other])
+            if branch_of[other] < 0:
+                bits += _cell_bits(follows[other, member])
+        bits += _weighted_log(total)
+    for other in range(len(follows)):
+        bits -= _cell_bits(around[0, other]) + _cell_bits(around[1, other])
     return bits
 
 
-@compiled
+@kernel
 def _graph_bits(
     events: Ints,
-    bounds: Ints,
     begins: Ints,
     ends: Ints,
-    owners: Ints,
     weights: Floats,
+    members: Ints,
     branch_of: Ints,
-    pairs: Floats,
+    entries: float,
+    begins_first: FloatTable,
+    ends_last: FloatTable,
+    begins_before_end: FloatTable,
+    within: FloatTable,
+    places: FloatTable,
+    marks: IntTable,
 ) -> float:
-    """The bits for the steps into, out of and within the block. Also tallies `pairs`."""
-    branches, outside = pairs.shape[1], len(branch_of) - 1
-    number = np.empty(len(branch_of), np.int64)
-    members = 0
-    for activity in range(len(branch_of)):
-        number[activity] = members
-        members += branch_of[activity] >= 0
-    # Rows: the members, then the start of each branch. Columns: the members, then the end.
-    within = np.zeros((members + branches, members + 1), np.float64)
-    around = np.zeros((2, len(branch_of)), np.float64)
-    first, last = np.empty(branches, np.int64), np.empty(branches, np.int64)
-    instances = again = 0.0
+    """The bits for the steps within the block. Also tallies the three tables of pairs of branches.
+
+    The rows of `within` are the members and then the start of each branch, and its columns are the
+    members and then the end.
+    """
+    branches, end_column, instances = len(ends_last), len(members), 0.0
+    for number in range(len(members)):
+        marks[_NUMBER, members[number]] = number
     for index in range(len(begins)):
         begin, end, weight = begins[index], ends[index], weights[index]
         instances += weight
-        previous = events[begin - 1] if begin > bounds[owners[index]] else outside
-        following = events[end] if end < bounds[owners[index] + 1] else outside
-        if branch_of[previous] < 0:
-            around[0, previous] += weight
-        if branch_of[following] < 0:
-            around[1, following] += weight
-        else:
-            again += weight
         for branch in range(branches):
-            first[branch] = -1
+            marks[_FIRST, branch] = -1
+        opener, is_leading = branch_of[events[begin]], True
         for at in range(begin, end):
-            branch = branch_of[events[at]]
-            row = members + branch if first[branch] < 0 else number[events[last[branch]]]
-            within[row, number[events[at]]] += weight
-            if first[branch] < 0:
-                first[branch] = at
-            last[branch] = at
+            activity = events[at]
+            branch = branch_of[activity]
+            if marks[_FIRST, branch] < 0:
+                marks[_FIRST, branch], row = at, len(members) + branch
+            else:
+                row = marks[_NUMBER, events[marks[_LAST, branch]]]
+            within[row, marks[_NUMBER, activity]] += weight
+            marks[_LAST, branch] = at
+            is_leading &= branch == opener
+            places[_SEEN, activity] += weight
+            places[_LEADING, activity] += weight * is_leading
+        at = end - 1
+        while at >= begin and branch_of[events[at]] == branch_of[events[end - 1]]:
+            places[_TRAILING, events[at]] += weight
+            at -= 1
         for branch in range(branches):
-            if first[branch] < 0:
-                within[members + branch, members] += weight
+            first, last = marks[_FIRST, branch], marks[_LAST, branch]
+            if first < 0:
+                within[len(members) + branch, end_column] += weight
                 continue
-            within[number[events[last[branch]]], members] += weight
+            within[marks[_NUMBER, events[last]], end_column] += weight
             for other in range(branches):
-                if first[other] >= 0:
-                    pairs[0, branch, other] += weight * (first[branch] < first[other])
-                    pairs[1, branch, other] += weight * (last[branch] > last[other])
-                    pairs[2, branch, other] += weight * (first[branch] <= last[other])
+                if marks[_FIRST, other] >= 0:
+                    begins_first[branch, other] += weight * (first < marks[_FIRST, other])
+                    ends_last[branch, other] += weight * (last > marks[_LAST, other])
+                    begins_before_end[branch, other] += weight * (first <= marks[_LAST, other])
 
-    bits = _weighted_log(instances) + _cell_bits(again)
-    for activity in range(len(branch_of)):
-        bits += _cell_bits(around[0, activity]) + _cell_bits(around[1, activity])
-    for row in range(members + branches):
+    bits = _weighted_log(instances)
+    if instances > entries * (1 + 1e-12):  # the step from one instance straight to the next
+        bits += _cell_bits(instances - entries)
+    for row in range(len(within)):
         total = 0.0
-        for column in range(members + 1):
+        for column in range(end_column + 1):
             total += within[row, column]
             bits += _cell_bits(within[row, column])
         bits += _weighted_log(total)
-    return bits
+    # The code for interleavings can learn that an activity is always last. This makes it pay.
+    for activity in members:
+        most = (1 - NOISE) * places[_SEEN, activity]
+        if places[_LEADING, activity] > most or places[_TRAILING, activity] > most:
+            bits += _ALOOF_BITS * places[_SEEN, activity]
+    # No instance is empty, so the code need not leave room for one.
+    empty = 1.0
+    for branch in range(branches):
+        empty *= 1 - begins_before_end[branch, branch] / instances
+    return bits + instances * log2(1 - empty)
 
 
-@compiled
-def _tally_places(
-    events: Ints, begins: Ints, ends: Ints, weights: Floats, branch_of: Ints, places: Floats
-) -> None:
-    """For each activity: its events, those before all other branches, and those after them."""
-    for index in range(len(begins)):
-        begin, end = begins[index], ends[index]
-        for at in range(begin, end):
-            places[0, events[at]] += weights[index]
-        for row, first, stop, step in ((1, begin, end, 1), (2, end - 1, begin - 1, -1)):
-            at = first
-            while at != stop and branch_of[events[at]] == branch_of[events[first]]:
-                places[row, events[at]] += weights[index]
-                at += step
+def _interleaving_bits(log: Packed, found: Instances, branch_of: Ints, before: FlagTable) -> float:
+    """The bits to say which of the ready branches moves, step by step."""
+    count = len(before)
+    return _code_turns(
+        *(log.events, found.begins, found.ends, found.weights, branch_of, before),
+        *(np.zeros((count + 1, count)), np.zeros((count + 1, count))),
+        *(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)),
+    )
 
 
-@compiled
-def _interleaving_bits(
-    events: Ints, begins: Ints, ends: Ints, weights: Floats, branch_of: Ints, before: Flags
+@kernel
+def _code_turns(
+    events: Ints,
+    begins: Ints,
+    ends: Ints,
+    weights: Floats,
+    branch_of: Ints,
+    before: FlagTable,
+    moved: FloatTable,
+    fair: FloatTable,
+    left: Ints,
+    blockers: Ints,
+    is_ready: Floats,
 ) -> float:
-    """The bits to say which of the ready branches moves, step by step.
-
-    The first pass learns how much more often than its fair share each branch moves, given the
+    """The first pass learns how much more often than its fair share each branch moves, given the
     branch that moved last. The second pass codes with these odds.
     """
-    branches = len(before)
-    moved = np.zeros((branches + 1, branches), np.float64)
-    fair = np.zeros((branches + 1, branches), np.float64)
-    left, blockers = np.empty(branches, np.int64), np.empty(branches, np.int64)
-    bits = 0.0
+    branches, bits = len(before), 0.0
     for coding in range(2):
         for index in range(len(begins)):
-            if ends[index] - begins[index] == 1:
-                continue
-            weight = weights[index]
+            weight, unfinished = weights[index], 0
             for branch in range(branches):
                 left[branch] = blockers[branch] = 0
             for at in range(begins[index], ends[index]):
                 left[branch_of[events[at]]] += 1
             for branch in range(branches):
-                for other in range(branches):
-                    blockers[other] += left[branch] > 0 and before[branch, other]
-            previous, chance = branches, 1.0
-            for at in range(begins[index], ends[index]):
-                mover, total = branch_of[events[at]], 0.0
-                for branch in range(branches):
-                    if branch == mover or (left[branch] and not blockers[branch]):
-                        total += moved[previous, branch] if coding else 1.0
-                if coding:
-                    chance *= moved[previous, mover] / total
-                    if blockers[mover]:
-                        chance *= 0.01
-                    if chance < 1e-200:
-                        bits, chance = bits - weight * log2(chance), 1.0
-                elif total > 1:
-                    moved[previous, mover] += weight
-                    for branch in range(branches):
-                        if branch == mover or (left[branch] and not blockers[branch]):
-                            fair[previous, branch] += weight / total
-                left[mover] -= 1
-                if not left[mover]:
+                if left[branch]:
+                    unfinished += 1
                     for other in range(branches):
-                        blockers[other] -= before[mover, other]
-                previous = mover
-            if coding:
+                        blockers[other] += before[branch, other]
+            previous, chance, at = branches, 1.0, begins[index]
+            while unfinished > 1:  # the last branch has no rival
+                ready = 0.0
+                for branch in range(branches):
+                    is_ready[branch] = left[branch] > 0 and not blockers[branch]
+                    ready += is_ready[branch]
+                has_ended = False
+                while not has_ended:
+                    mover = branch_of[events[at]]
+                    early = 1 - is_ready[mover]  # it moves, though it should wait
+                    if coding:
+                        total = early * moved[previous, mover]
+                        for branch in range(branches):
+                            total += is_ready[branch] * moved[previous, branch]
+                        chance *= moved[previous, mover] / total * (0.01 if early else 1.0)
+                        if chance < 1e-200:
+                            bits, chance = bits - weight * log2(chance), 1.0
+                    elif ready + early > 1:
+                        share = weight / (ready + early)
+                        moved[previous, mover] += weight
+                        fair[previous, mover] += early * share
+                        for branch in range(branches):
+                            fair[previous, branch] += is_ready[branch] * share
+                    left[mover] -= 1
+                    previous, at, has_ended = mover, at + 1, left[mover] == 0
+                unfinished -= 1
+                for other in range(branches):
+                    blockers[other] -= before[previous, other]
+            if chance < 1:
                 bits -= weight * log2(chance)
         for previous in range(branches + 1):
             for branch in range(branches):
-                moved[previous, branch] = (moved[previous, branch] + 2) / (
-                    fair[previous, branch] + 2
-                )
+                moved[previous, branch] += 2
+                moved[previous, branch] /= fair[previous, branch] + 2
     return bits

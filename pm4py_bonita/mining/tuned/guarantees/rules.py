@@ -11,25 +11,26 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
-from pm4py_bonita.compiled import compiled_in_place
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
+from pm4py_bonita.compiled import kernel
+from pm4py_bonita.logs.packed import Flags, Floats, FloatTable, Ints, Packed
 from pm4py_bonita.mining.tuned.constants import COMMON, FEWEST_CASES, FEWEST_SHARE, REFUTED_FROM
+
+_ROWS_AT_ONCE = 500  # of the tables of pairs, which bounds their memory
 
 
 class Kind(StrEnum):
     ALWAYS = "always"
     ONCE = "once"
+    BEFORE = "before"
     NEEDS = "needs"
     EXCLUDES = "excludes"
-    BEFORE = "before"
 
 
 @dataclass(frozen=True)
@@ -43,72 +44,77 @@ class Rule:
 class Rules:
     """Many rules at once. For each kind and `a`, every `b` is a bit of one number."""
 
-    masks: Mapping[tuple[Kind, int], int]
+    masks: Mapping[Kind, Mapping[int, int]]
 
     def __and__(self, other: Rules) -> Rules:
-        return Rules({k: m for k, own in self.masks.items() if (m := own & other.masks.get(k, 0))})
+        both = {}
+        for kind, masks in self.masks.items():
+            others = other.masks[kind]
+            both[kind] = {a: m for a, own in masks.items() if (m := own & others.get(a, 0))}
+        return Rules(both)
 
     def __contains__(self, rule: Rule) -> bool:
-        return bool(self.masks.get((rule.kind, rule.a), 0) >> rule.b & 1)
+        return bool(self.masks[rule.kind].get(rule.a, 0) >> rule.b & 1)
 
     def __len__(self) -> int:
-        return sum(mask.bit_count() for mask in self.masks.values())
+        return sum(self._counts.values())
 
     def share_not_in(self, other: Rules) -> float:
         """Each kind weighs the same, however many pairs it has."""
-        return sum(
-            (mask & ~other.masks.get(key, 0)).bit_count() * self._weights[key[0]]
-            for key, mask in self.masks.items()
-        )
+        both = (self & other)._counts
+        return sum(1 - both[kind] / own for kind, own in self._counts.items() if own) / len(Kind)
 
     @cached_property
-    def _weights(self) -> Mapping[Kind, float]:
-        counts: Counter[Kind] = Counter()
-        for (kind, _), mask in self.masks.items():
-            counts[kind] += mask.bit_count()
-        return {kind: 1 / (len(Kind) * count) for kind, count in counts.items()}
+    def _counts(self) -> Mapping[Kind, int]:
+        return {kind: sum(map(int.bit_count, own.values())) for kind, own in self.masks.items()}
 
     def __iter__(self) -> Iterator[Rule]:
-        for (kind, a), mask in self.masks.items():
+        """The rules about all cases first, and then by `a`."""
+        rows = [(kind, a, mask) for kind, own in self.masks.items() for a, mask in own.items()]
+        for kind, a, mask in sorted(rows, key=lambda row: (row[0] is not Kind.ALWAYS, row[1])):
             yield from (Rule(kind, a, b) for b in range(mask.bit_length()) if mask >> b & 1)
 
 
 def judged_rules(log: Packed) -> tuple[Rules, Rules]:
     """The rules that the log refutes, and those among common activities that it keeps."""
     enough = max(FEWEST_CASES, FEWEST_SHARE * log.cases)
-    having = log.cases_per_activity
-    judged = np.flatnonzero(having >= enough)
-    row_of = np.full(log.activities, -1)
-    row_of[judged] = np.arange(len(judged))
-    both, after = np.zeros((2, len(judged), log.activities))
-    scratch = np.full((3, log.activities), -1)
-    _count_pairs(log.events, log.bounds, log.weights, row_of, both, after, scratch)
+    having, everyone = log.cases_per_activity, np.full(log.activities, log.cases)
+    is_common = having >= COMMON * log.cases
+    refuted: dict[Kind, dict[int, int]] = {kind: {} for kind in Kind}
+    kept: dict[Kind, dict[int, int]] = {kind: {} for kind in Kind}
 
-    def where(verdict: Callable[[Floats, Floats], Flags], among: Flags) -> Rules:
-        def mask(breaking: Floats, concerned: Floats) -> int:
-            return _mask(verdict(breaking, concerned) & (concerned >= enough) & among)
+    def judge(kind: Kind, a: int, breaking: Floats, concerned: Floats, among: int) -> None:
+        among &= _mask((concerned >= enough) & (having > 0))
+        if mask := among & _mask(breaking >= REFUTED_FROM * concerned - 1e-9):
+            refuted[kind][a] = mask
+        if is_common[a] and (
+            mask := among & _mask(is_common & (breaking <= FEWEST_SHARE * concerned))
+        ):
+            kept[kind][a] = mask
 
-        everyone = np.full(log.activities, log.cases)
-        always = mask(everyone - having, everyone)
-        masks = {(Kind.ALWAYS, a): always & 1 << a for a in range(log.activities)}
-        # Where nearly every case has b, a reader takes that from "always b", and not from a.
-        optional = _mask(having < (1 - REFUTED_FROM) * log.cases)
-        for row, a in enumerate(judged.tolist()):
-            if among[a]:
-                itself, with_a = 1 << a, np.full(log.activities, having[a])
-                ordered = mask(after[row], both[row])
-                masks[Kind.ONCE, a] = ordered & itself
-                masks[Kind.BEFORE, a] = ordered & ~itself
-                masks[Kind.NEEDS, a] = mask(with_a - both[row], with_a) & optional & ~itself
-                masks[Kind.EXCLUDES, a] = mask(both[row], np.minimum(with_a, having)) & ~itself
-        return Rules({key: mask for key, mask in masks.items() if mask})
+    # Where nearly every case has b, a reader takes that from "always b", and not from a.
+    optional = _mask(having < (1 - REFUTED_FROM) * log.cases)
+    for a in range(log.activities):
+        judge(Kind.ALWAYS, a, everyone - having, everyone, 1 << a)
+    for a, both, after in _pair_counts(log, np.flatnonzero(having >= enough)):
+        itself, with_a = 1 << a, np.full(log.activities, having[a])
+        judge(Kind.ONCE, a, after, both, itself)
+        judge(Kind.BEFORE, a, after, both, ~itself)
+        judge(Kind.NEEDS, a, with_a - both, with_a, optional & ~itself)
+        judge(Kind.EXCLUDES, a, both, np.minimum(with_a, having), ~itself)
+    return Rules(refuted), Rules(kept)
 
-    return (
-        where(lambda breaking, cases: breaking >= REFUTED_FROM * cases - 1e-9, having > 0),
-        where(
-            lambda breaking, cases: breaking <= FEWEST_SHARE * cases, having >= COMMON * log.cases
-        ),
-    )
+
+def _pair_counts(log: Packed, activities: Ints) -> Iterator[tuple[int, Floats, Floats]]:
+    """For each `a`, by `b`: the cases with both, and those with an `a` after a `b`."""
+    for begin in range(0, len(activities), _ROWS_AT_ONCE):
+        own = activities[begin : begin + _ROWS_AT_ONCE]
+        row_of = np.full(log.activities, -1)
+        row_of[own] = np.arange(len(own))
+        both, after = np.zeros((2, len(own), log.activities))
+        scratch = np.full((3, log.activities), -1)
+        _count_pairs(log.events, log.bounds, log.weights, row_of, both, after, *scratch)
+        yield from zip(own.tolist(), both, after, strict=True)
 
 
 def breaking(log: Packed, rule: Rule) -> Flags:
@@ -133,18 +139,18 @@ def _mask(flags: Flags) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-@compiled_in_place
+@kernel
 def _count_pairs(
     events: Ints,
     bounds: Ints,
     weights: Floats,
     row_of: Ints,
-    both: Floats,
-    after: Floats,
-    scratch: Ints,
+    both: FloatTable,
+    after: FloatTable,
+    first: Ints,
+    last: Ints,
+    present: Ints,
 ) -> None:
-    """For the row of `a`, and `b`: the cases with both, and those with an `a` after a `b`."""
-    first, last, present = scratch[0], scratch[1], scratch[2]
     for trace in range(len(weights)):
         count = 0
         for at in range(bounds[trace], bounds[trace + 1]):

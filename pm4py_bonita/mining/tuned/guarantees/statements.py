@@ -5,91 +5,93 @@ Sets of activities are bit masks here.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping
-from operator import and_, or_
+from collections.abc import Iterable, Mapping
 
-from pm4py_bonita.mining.digraph import Neighbours
+from pm4py_bonita.mining.digraph import Neighbours, finishing_order
 from pm4py_bonita.mining.tuned.guarantees.rules import Kind, Rules
 from pm4py_bonita.mining.tuned.structure import BLOCK, TOP, Structure
 
-_Masks = dict[int, int]
+_Masks = list[int]  # by node
 
 
 def stated_rules(structure: Structure) -> Rules:
-    always, needs, later = _around_tasks(structure)
-    present = sum(1 << a for a in needs)
-    earlier = _transposed(later)
-    masks = {}
-    for a in needs:
-        itself = 1 << a
-        masks[Kind.ALWAYS, a] = always & itself
-        masks[Kind.ONCE, a] = ~later[a] & itself
-        masks[Kind.NEEDS, a] = needs[a] & ~itself
-        masks[Kind.EXCLUDES, a] = present & ~(later[a] | earlier[a] | itself)
-        masks[Kind.BEFORE, a] = later[a] & ~earlier[a]
-    return Rules(masks)
+    always, with_it, before_it, after_it = _around_nodes(structure)
+    present = sum(1 << a for a in structure.copies)
+    is_always, once, before, needs, excludes = {}, {}, {}, {}, {}
+    for a, tasks in structure.copies.items():
+        itself, needed, earlier, later = 1 << a, -1, 0, 0
+        for task in tasks:
+            needed &= with_it[task]
+            earlier |= before_it[task]
+            later |= after_it[task]
+        is_always[a], once[a], before[a] = always & itself, itself & ~later, later & ~earlier
+        needs[a], excludes[a] = needed & ~itself, present & ~(later | earlier | itself)
+    return Rules(dict(zip(Kind, (is_always, once, before, needs, excludes), strict=True)))
 
 
-def _around_tasks(structure: Structure) -> tuple[int, _Masks, _Masks]:
-    """What every run has; and by activity, what a run with it must have, and may have later."""
+def _around_nodes(structure: Structure) -> tuple[int, _Masks, _Masks, _Masks]:
+    """What every run has; and what a run through a node must have, may have earlier, and later."""
     labels, children = structure.labels, structure.children
+    successors, predecessors = structure.successors, structure.predecessors
     # From the inside out: what a node must and may hold, and the same of the rest of its scope.
-    must = {task: 1 << a for a, tasks in structure.copies.items() for task in tasks}
-    may = dict(must)
-    with_it: _Masks = {TOP: 0}
-    after_it: _Masks = {TOP: 0}
+    must = [1 << label if label >= 0 else 0 for label in labels]
+    may = list(must)
+    with_it, before_it, after_it = ([0] * len(labels) for _ in range(3))
     for scope in reversed(structure.scopes):
         for block in (node for node in children[scope] if labels[node] == BLOCK):
             must[block], may[block] = _union(must, children[block]), _union(may, children[block])
-        before = _on_paths(scope, structure.successors, must, and_)
-        after = _on_paths(scope, structure.predecessors, must, and_)
-        ahead = _on_paths(scope, structure.predecessors, may, or_)
-        must[scope], may[scope] = before[scope], ahead[scope]
-        for node in children[scope]:
-            with_it[node], after_it[node] = before[node] | must[node] | after[node], ahead[node]
+        backwards = finishing_order(set(children[scope]), successors)
+        up_to, maybe_before = _on_paths(scope, backwards[::-1], predecessors, successors, must, may)
+        onward, maybe_after = _on_paths(scope, backwards, successors, predecessors, must, may)
+        for node in backwards:
+            with_it[node] = up_to[node] | must[node] | onward[node]
+            before_it[node], after_it[node] = maybe_before[node], maybe_after[node]
+        must[scope], may[scope] = up_to[scope], maybe_before[scope]
     # From the outside in: add what surrounds the scope.
     for scope in structure.scopes[1:]:
-        block = structure.parents[scope]
-        beside = [b for b in children[block] if b != scope and (b, scope) not in structure.order]
+        block, order = structure.parents[scope], structure.order
+        others = [branch for branch in children[block] if branch != scope]
+        earlier = before_it[block] | _union(may, (b for b in others if (scope, b) not in order))
+        later = after_it[block] | _union(may, (b for b in others if (b, scope) not in order))
         for node in children[scope]:
             with_it[node] |= with_it[block]
-            after_it[node] |= after_it[block] | _union(may, beside)
-    needs = dict.fromkeys(structure.copies, -1)
-    for a, tasks in structure.copies.items():
-        for task in tasks:
-            needs[a] &= with_it[task]
-    return must[TOP], needs, {a: _union(after_it, tasks) for a, tasks in structure.copies.items()}
+            before_it[node] |= earlier
+            after_it[node] |= later
+    return must[TOP], with_it, before_it, after_it
 
 
 def _on_paths(
-    scope: int, following: Neighbours, own: Mapping[int, int], meet: Callable[[int, int], int]
-) -> _Masks:
-    """For each node, what all (`and_`) or any (`or_`) of the paths from the scope's node pass."""
-    found = dict.fromkeys(following[scope], 0)
-    changed = dict(found)  # in rounds, so that a node is passed once for all that reached it
-    while changed:
-        pending, changed = changed, {}
-        for node in pending:
-            if node != scope:
-                passed = found[node] | own[node]
-                for other in following[node]:
-                    merged = meet(found.get(other, passed), passed)
-                    if merged != found.get(other):
-                        found[other] = changed[other] = merged
-    return found
+    scope: int,
+    nodes: list[int],
+    sources: Neighbours,
+    targets: Neighbours,
+    must: _Masks,
+    may: _Masks,
+) -> tuple[Mapping[int, int], Mapping[int, int]]:
+    """For each node, what all paths from the scope's node to it pass, and what any does.
+
+    The `nodes` stand after their sources but for loops, so few are looked at twice.
+    """
+    surely, maybe = dict.fromkeys(nodes, -1), dict.fromkeys(nodes, 0)
+    past_surely, past_maybe = {**surely, scope: 0}, {**maybe, scope: 0}
+    stale = {*nodes, scope}
+    while stale:
+        for node in filter(stale.__contains__, (*nodes, scope)):
+            stale.remove(node)
+            on_all, on_any = -1, 0
+            for source in sources[node]:
+                on_all &= past_surely[source]
+                on_any |= past_maybe[source]
+            surely[node], maybe[node] = on_all, on_any
+            on_all, on_any = on_all | must[node], on_any | may[node]
+            if node != scope and (on_all != past_surely[node] or on_any != past_maybe[node]):
+                past_surely[node], past_maybe[node] = on_all, on_any
+                stale |= targets[node]
+    return surely, maybe
 
 
-def _union(masks: Mapping[int, int], nodes: list[int]) -> int:
+def _union(masks: _Masks, nodes: Iterable[int]) -> int:
     total = 0
     for node in nodes:
         total |= masks[node]
     return total
-
-
-def _transposed(rows: _Masks) -> _Masks:
-    """Activities in one loop have the same row, so each distinct row is read once."""
-    holders: _Masks = defaultdict(int)
-    for a, row in rows.items():
-        holders[row] |= 1 << a
-    return {b: sum(those for row, those in holders.items() if row >> b & 1) for b in rows}

@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats, Packed
-from pm4py_bonita.mining.tuned.alignment.alignments import (
-    Alignments,
-    DeviationBits,
-    aligned,
-    unaligned,
-)
+from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
+from pm4py_bonita.mining.tuned.alignment.alignments import DeviationBits, aligned, unaligned
+from pm4py_bonita.mining.tuned.alignment.steps import Alignments
 from pm4py_bonita.mining.tuned.alignment.tables import Tables, tables_of
-from pm4py_bonita.mining.tuned.alignment.tallies import Tallies, tallies_of
+from pm4py_bonita.mining.tuned.alignment.tallies import KINDS, Tallies, tallies_of
 from pm4py_bonita.mining.tuned.constants import MOST_NOISE, MOST_WORK
 from pm4py_bonita.mining.tuned.guarantees.rules import Rules
 from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
 from pm4py_bonita.mining.tuned.objective import (
     bits_for_one_more_way,
-    description_length,
+    bits_without_rules,
     deviation_prices,
     element_bits,
+    missed_rules_bits,
 )
 from pm4py_bonita.mining.tuned.structure import Structure
 from pm4py_bonita.model.graph import Flow
+
+_View = TypeVar("_View", bound=Callable[..., Any])
 
 
 @dataclass
@@ -84,11 +85,18 @@ class Candidate:
     tables: Tables
     alignments: Alignments
     tallies: Tallies
+    # What moves have read from the alignments, by function and arguments. See `remembered`.
+    views: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def bits(self) -> float:
-        problem, missed = self.problem, self.problem.kept.share_not_in(self.stated)
-        return description_length(problem.log, self.tables, self.tallies, missed, problem.detail)
+        missed = self.problem.kept.share_not_in(self.stated)
+        return self.least_bits + missed_rules_bits(self.problem.log, missed)
+
+    @cached_property
+    def least_bits(self) -> float:
+        """A bound that is quick to find."""
+        return bits_without_rules(self.problem.log, self.tables, self.tallies, self.problem.detail)
 
     @cached_property
     def stated(self) -> Rules:
@@ -107,15 +115,21 @@ class Candidate:
     @cached_property
     def deviations(self) -> Floats:
         """By trace."""
-        counts: Floats = self.tallies.deviations.sum(axis=1)
+        counts: Floats = self.tallies.deviations @ np.ones(KINDS)
         return counts
 
     @cached_property
     def prices(self) -> DeviationBits:
         return deviation_prices(self.problem.log, self.tallies.deviations, self.problem.detail)
 
+    def traces_taking(self, flows: Iterable[Flow]) -> Ints:
+        """Each trace as often as it takes one of these flows."""
+        is_one = np.zeros(len(self.tables.flows) + 1, np.bool_)
+        is_one[[bisect_left(self.tables.flows, flow) for flow in flows]] = True
+        return self.alignments.owners[is_one[self.tallies.flow_of_step]]
+
     def after(self, change: Change) -> Candidate:
-        return settled(self.problem, change, self.alignments, self.uses, self.prices)
+        return settled(self.problem, change, self, self.uses, self.prices)
 
     def realigned(self) -> Candidate:
         return self.after(Change(self.structure, traces=range(len(self.problem.log))))
@@ -123,18 +137,30 @@ class Candidate:
     def facing(self, problem: Problem) -> Candidate:
         """The same structure, aligned anew for another problem."""
         change = Change(self.structure, traces=range(len(problem.log)))
-        return settled(problem, change, unaligned(problem.log), self.uses, self.prices)
+        return settled(problem, change, None, self.uses, self.prices)
+
+
+def remembered(view: _View) -> _View:
+    """For a function of a candidate and hashable arguments, which many moves call alike."""
+
+    @wraps(view)
+    def recall(candidate: Candidate, *args: Hashable) -> Any:
+        if (key := (view, *args)) not in candidate.views:
+            candidate.views[key] = view(candidate, *args)
+        return candidate.views[key]
+
+    return cast("_View", recall)
 
 
 def first_candidate(problem: Problem, change: Change, prices: DeviationBits) -> Candidate:
     change = replace(change, traces=range(len(problem.log)))
-    return settled(problem, change, unaligned(problem.log), {}, prices)
+    return settled(problem, change, None, {}, prices)
 
 
 def settled(
     problem: Problem,
     change: Change,
-    alignments: Alignments,
+    earlier: Candidate | None,
     uses: Mapping[Flow, float],
     prices: DeviationBits,
 ) -> Candidate:
@@ -144,18 +170,23 @@ def settled(
     """
     log, structure = problem.log, change.structure
     uses = {**uses, **change.on_trial}
-    named = np.zeros(len(log), np.bool_)
-    named[list(change.traces)] = True
+    anew = np.zeros(len(log), np.bool_)
+    anew[list(change.traces)] = True
     while True:
         tables = tables_of(structure, log.activities)
-        on_trial = np.array([flow in change.on_trial for flow in tables.flows])
         expected = np.array([uses.get(flow, 0.0) for flow in tables.flows])
-        flow_bits = _flow_bits(log, tables, expected, on_trial, prices)
-        alignments = aligned(log, tables, flow_bits, prices, alignments, named, problem.must_fit)
-        found = Candidate(
-            problem, structure, tables, alignments, tallies_of(log, tables, alignments)
+        flow_bits = _flow_bits(
+            log, tables, expected, change.on_trial.keys() & structure.flows, prices
         )
-        problem.work.spend(_work(found, named))
+        alignments, tallies = unaligned(log), None
+        if earlier is not None:
+            anew[earlier.traces_taking(earlier.structure.flows - structure.flows)] = True
+            alignments = earlier.alignments
+            tallies = earlier.tallies if earlier.structure.order == structure.order else None
+        alignments = aligned(log, tables, flow_bits, prices, alignments, anew, problem.must_fit)
+        tallies = tallies_of(log, tables, alignments, tallies, anew)
+        earlier = found = Candidate(problem, structure, tables, alignments, tallies)
+        problem.work.spend(_work(found, anew))
         uses = found.uses
         unused = [flow for flow in change.on_trial if uses.get(flow) == 0]
         if not unused or (smaller := structure.without(unused)) == structure:
@@ -164,17 +195,18 @@ def settled(
 
 
 def _flow_bits(
-    log: Packed, tables: Tables, uses: Floats, on_trial: Flags, prices: DeviationBits
+    log: Packed, tables: Tables, uses: Floats, on_trial: Iterable[Flow], prices: DeviationBits
 ) -> Floats:
     visits = np.bincount(tables.sources, uses)[tables.sources]
     uses = np.maximum(uses, 1e-9)
-    bits = np.minimum(np.log2(np.maximum(visits / uses, 1)), min(prices.gap, prices.swap))
-    busy_ways = np.bincount(tables.sources, uses > MOST_NOISE * visits)[tables.sources]
-    is_choice = np.diff(tables.flow_bounds)[tables.sources] > 1
-    price = element_bits(log) + is_choice * visits * bits_for_one_more_way(busy_ways)
-    shares = np.minimum(price / uses, 1e3)  # dear, but never out of reach
-    total: Floats = bits + on_trial * shares
-    return total
+    bits: Floats = np.minimum(np.log2(np.maximum(visits / uses, 1)), min(prices.gap, prices.swap))
+    busy_ways = np.bincount(tables.sources, uses > MOST_NOISE * visits).tolist()
+    for flow in on_trial:
+        index, price = bisect_left(tables.flows, flow), element_bits(log)
+        if tables.ways[index] > 1:
+            price += visits[index] * bits_for_one_more_way(busy_ways[flow[0]])
+        bits[index] += min(price / uses[index], 1e3)  # dear, but never out of reach
+    return bits
 
 
 def _work(candidate: Candidate, aligned_anew: Flags) -> float:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Floats
+from pm4py_bonita.logs.packed import Floats, Packed
 from pm4py_bonita.mining.digraph import both_ways
 from pm4py_bonita.mining.tuned.alignment.steps import EXTRA
 from pm4py_bonita.mining.tuned.blocks.block import Block
@@ -18,15 +18,16 @@ from pm4py_bonita.mining.tuned.blocks.candidates import (
     improvements,
     mixing_pairs,
 )
-from pm4py_bonita.mining.tuned.blocks.nesting import nests_in, plain
+from pm4py_bonita.mining.tuned.blocks.nesting import Nest, nests_in, plain
 from pm4py_bonita.mining.tuned.blocks.proposals import branches_of, chained
 from pm4py_bonita.mining.tuned.blocks.side_branches import side_branches
-from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS, COMMON, REFUTED_FROM
+from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS, COMMON, MOST_SYMBOLS, REFUTED_FROM
 from pm4py_bonita.mining.tuned.objective import choice_bits, element_bits
 from pm4py_bonita.mining.tuned.search.candidate import Candidate
 from pm4py_bonita.mining.tuned.search.move import Move
 from pm4py_bonita.mining.tuned.search.regrouping import Regrouping
 from pm4py_bonita.mining.tuned.search.scope_logs import directly_follows
+from pm4py_bonita.mining.tuned.structure import NOWHERE
 
 
 def dissolutions(candidate: Candidate) -> Iterator[Move]:
@@ -38,10 +39,12 @@ def dissolutions(candidate: Candidate) -> Iterator[Move]:
 
 def formations(candidate: Candidate) -> Iterator[Move]:
     """Each proposed block with all that is in it, and then what is in it, in case that fails."""
-    for scope in _changed_scopes(candidate, formations):
+    for scope, changed in _changed_scopes(candidate, formations):
         for merged in dict.fromkeys([_spelled_out(candidate, Regrouping(scope)), ()]):
             appraiser = _appraiser(candidate, Regrouping(scope, merged=merged))
-            nests = nests_in(appraiser.log) + [plain(block) for block in mixing_pairs(appraiser)]
+            around = changed | {kept for lost, kept in merged if lost in changed}
+            nests = nests_in(appraiser.log, around=around)
+            nests += map(plain, mixing_pairs(appraiser))
             for nest in nests:
                 own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
                 yield _move(Regrouping(scope, nests=(nest,), merged=own))
@@ -52,7 +55,7 @@ def side_formations(candidate: Candidate) -> Iterator[Move]:
     """A branch beside a long stretch, for the tasks whose place is least sure."""
     extras = _extra_events(candidate)
     least = element_bits(candidate.problem.log) * BLOCK_PROPOSALS
-    for scope in _changed_scopes(candidate, side_formations):
+    for scope, changed in _changed_scopes(candidate, side_formations):
         appraiser = _appraiser(candidate, Regrouping(scope))
         follows, nodes = appraiser.follows, appraiser.log.symbols
         doubt = {
@@ -60,7 +63,9 @@ def side_formations(candidate: Candidate) -> Iterator[Move]:
             for node, bits in zip(nodes, extras[nodes] * candidate.prices.extra, strict=True)
         }
         seeds = sorted((node for node in nodes if doubt[node] > least), key=lambda n: -doubt[n])
-        for block in side_branches(appraiser, seeds[:BLOCK_PROPOSALS]):
+        for block in side_branches(
+            appraiser, filter(changed.__contains__, seeds[:BLOCK_PROPOSALS])
+        ):
             yield _move(Regrouping(scope, nests=(plain(block),)))
         yield from _with_strays_apart(candidate, Regrouping(scope), [nodes])
 
@@ -78,14 +83,13 @@ def reshapings(candidate: Candidate) -> Iterator[Move]:
         if len(branches) < 2:
             continue
         members = set().union(*branches)
-        fresh = [nest for nest in nests_in(appraiser.log) if nest.block.activities & members]
+        fresh = _nests_around(appraiser.log, members)
         if any(nest.block.branches != branches or any(nest.inner) for nest in fresh):
             yield _move(replace(opening, nests=tuple(fresh)))
         if merged := _spelled_out(candidate, opening):
-            for nest in nests_in(replace(opening, merged=merged).log(candidate)):
-                if nest.block.activities & members:
-                    own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
-                    yield _move(replace(opening, nests=(nest,), merged=own))
+            for nest in _nests_around(replace(opening, merged=merged).log(candidate), members):
+                own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
+                yield _move(replace(opening, nests=(nest,), merged=own))
         for found in improvements(appraiser, branches)[: BLOCK_PROPOSALS // 2]:
             yield _move(replace(opening, nests=(plain(found.block),)))
         yield from _with_strays_apart(candidate, opening, branches)
@@ -95,6 +99,10 @@ def reshapings(candidate: Candidate) -> Iterator[Move]:
             simpler = chained(replace(ordered, order=tuple(set(ordered.order) - {wait})))
             if simpler != branches:
                 yield _move(replace(opening, nests=(plain(Block(simpler, ordered.repeats)),)))
+
+
+def _nests_around(log: Packed, nodes: Set[int]) -> list[Nest]:
+    return [nest for nest in nests_in(log, around=nodes) if nest.block.activities & nodes]
 
 
 def _with_strays_apart(
@@ -123,15 +131,23 @@ def _move(regrouping: Regrouping) -> Move:
     return Move(regrouping, [regrouping.scope, *opened], regrouping.change)
 
 
-def _changed_scopes(candidate: Candidate, purpose: object) -> Iterator[int]:
-    for scope in candidate.structure.scopes:
-        if len(candidate.structure.children[scope]) > 1 and _is_new(candidate, purpose, [scope]):
-            yield scope
+def _changed_scopes(candidate: Candidate, purpose: object) -> Iterator[tuple[int, set[int]]]:
+    """Each with the nodes, in use or not, that have other flows than the last time."""
+    structure, work = candidate.structure, candidate.problem.work
+    for scope in structure.scopes:
+        if len(structure.children[scope]) > 1 and _is_new(candidate, purpose, [scope]):
+            nodes = (*structure.children[scope], *structure.children[NOWHERE])
+            yield (
+                scope,
+                {n for n in nodes if work.is_new((purpose, scope, n, *structure.around(n)))},
+            )
 
 
 def _is_new(candidate: Candidate, purpose: object, scopes: list[int]) -> bool:
     """Proposing blocks is dear, so it is done again only where the nodes have changed."""
     work, children = candidate.problem.work, candidate.structure.children
+    if len(candidate.structure.labels) > MOST_SYMBOLS:
+        return False
     if is_new := work.left > 0 and work.is_new((purpose, *(tuple(children[s]) for s in scopes))):
         work.spend(len(candidate.problem.log.events) * len(children[scopes[0]]) / 2)
     return is_new
@@ -155,7 +171,7 @@ def _spelled_out(candidate: Candidate, regrouping: Regrouping) -> tuple[tuple[in
 
 def _extra_events(candidate: Candidate) -> Floats:
     """By task: the events of its activity that the model does not take."""
-    log, (sources, _, events) = candidate.problem.log, candidate.alignments.steps
+    log, (sources, _, events) = candidate.problem.log, candidate.alignments.columns
     extra = events[sources == EXTRA]
     counts = np.bincount(log.events[extra], log.weights[log.owners[extra]], log.activities)
     return np.array([counts[label] if label >= 0 else 0.0 for label in candidate.structure.labels])

@@ -14,7 +14,7 @@ from pm4py_bonita.mining.tuned.alignment.steps import EXTRA
 from pm4py_bonita.mining.tuned.alignment.tables import LABEL, PARENT
 from pm4py_bonita.mining.tuned.constants import COMMON, COPY_ELEMENTS, FREEDOM_WEIGHT
 from pm4py_bonita.mining.tuned.objective import element_bits
-from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, remembered
 from pm4py_bonita.mining.tuned.search.move import Move
 from pm4py_bonita.mining.tuned.structure import BLOCK, SCOPE, Structure
 from pm4py_bonita.model.graph import Flow
@@ -94,6 +94,7 @@ def _stretch(structure: Structure, node: int) -> list[int]:
     return stretch
 
 
+@remembered
 def _passages(candidate: Candidate) -> dict[int, _Passages]:
     """Of the stretch from each node that has several ways in."""
     structure, nodes = candidate.structure, candidate.tables.nodes
@@ -102,10 +103,10 @@ def _passages(candidate: Candidate) -> dict[int, _Passages]:
     for node, sources in list(structure.predecessors.items()):
         if len(sources) > 1 and structure.labels[node] != SCOPE:
             lengths[node] = len(_stretch(structure, node))
-    sources, targets, _ = candidate.alignments.steps
+    sources, targets, _ = candidate.alignments.columns
     scopes = np.where(nodes[LABEL, targets] == SCOPE, targets, nodes[PARENT, targets])
     taken = np.flatnonzero(sources != EXTRA)
-    taken = taken[scopes[taken].argsort(kind="stable")]
+    taken = taken[scopes[taken].astype(np.int16).argsort(kind="stable")]  # a radix sort
     at = np.flatnonzero(lengths[targets[taken]])
     into, onward = taken[at], taken[at + lengths[targets[taken[at]]]]
     keys = (targets[into] * size + sources[into]) * size + targets[onward]

@@ -68,8 +68,7 @@ def _situation(candidate: Candidate, move: Move) -> Hashable | None:
     structure = candidate.structure
     if any(structure.parents[node] == NOWHERE and node != TOP for node in move.nodes):
         return None
-    sides = (structure.predecessors, structure.successors)
-    return move.name, *(frozenset(side[node]) for node in move.nodes for side in sides)
+    return move.name, *map(structure.around, move.nodes)
 
 
 def _better(candidate: Candidate, move: Move) -> Candidate | None:

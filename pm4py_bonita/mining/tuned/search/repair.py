@@ -26,7 +26,7 @@ def repaired(candidate: Candidate, most_bits: float = np.inf) -> Candidate | Non
     required. Each activity gets more copies once at most. So the rounds end.
     """
     spread: set[int] = set()
-    while candidate.bits < most_bits:
+    while candidate.least_bits < most_bits and candidate.bits < most_bits:
         remedies = (
             _for_misfits(candidate)
             or _for_absent_activities(candidate)

@@ -5,7 +5,7 @@ Events stand in the order in which they happened, with the extra ones that came 
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from pm4py_bonita.logs.packed import Ints, Packed, grouped
 from pm4py_bonita.mining.tuned.alignment.steps import EXTRA, NO_EVENT
 from pm4py_bonita.mining.tuned.alignment.tables import PARENT
-from pm4py_bonita.mining.tuned.search.candidate import Candidate
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, remembered
 from pm4py_bonita.mining.tuned.structure import TOP
 from pm4py_bonita.model.graph import Flow
 
@@ -24,30 +24,34 @@ class ScopeLog:
     traces: Ints  # of the whole log, that each of its own lies in
 
 
-def scope_log(candidate: Candidate, scope: int, opened: int | None = None) -> ScopeLog:
+@remembered
+def scope_log(candidate: Candidate, scope: int, opened: int | None) -> ScopeLog:
     """The block `opened` shows the nodes of its branches in place of itself."""
-    log, (sources, targets, events) = candidate.problem.log, candidate.alignments.steps
+    log, (sources, targets, events) = candidate.problem.log, candidate.alignments.columns
     is_extra = sources == EXTRA
     is_shown = np.zeros(len(candidate.structure.labels) + 1, np.bool_)
     is_shown[[scope, *(() if opened is None else candidate.structure.children[opened])]] = True
     ends = np.flatnonzero((targets == scope) & ~is_extra)
-    is_own = is_shown[candidate.tables.nodes[PARENT, targets]] & (targets != opened)
+    is_shown = is_shown[candidate.tables.nodes[PARENT]]
+    if opened is not None:
+        is_shown[opened] = False
     is_running = is_extra
     if scope != TOP:
         entries = np.flatnonzero(targets == candidate.structure.parents[scope])
         is_running = is_extra.copy()
         extras = np.flatnonzero(is_extra)
         is_running[extras] = entries.searchsorted(extras) > ends.searchsorted(extras)
-    at = np.flatnonzero(is_running | (is_own & (events != NO_EVENT)))
-    runs = ends.searchsorted(at)
-    at = at[np.lexsort((events[at], runs))]
+    at = np.flatnonzero(is_running | (is_shown[targets] & (events != NO_EVENT)))
+    lengths = np.diff(at.searchsorted(ends), prepend=0)
+    runs = np.repeat(np.arange(len(ends)), lengths)
+    at = at[(runs * len(log.events) + events[at]).argsort(kind="stable")]
     symbols = np.where(is_extra[at], ~log.events[events[at]], targets[at])
     traces = candidate.alignments.owners[ends]
-    lengths = np.bincount(runs, minlength=len(ends))
     return ScopeLog(grouped(symbols, lengths, log.weights[traces]), traces)
 
 
-def log_of_nodes(candidate: Candidate, scope: int, opened: int | None = None) -> Packed:
+@remembered
+def log_of_nodes(candidate: Candidate, scope: int, opened: int | None) -> Packed:
     """The scope's log, with each extra event given to a task of its activity, or else dropped.
 
     That is a task not in use, or the one in the scope that most often has the same neighbours.
@@ -59,15 +63,22 @@ def log_of_nodes(candidate: Candidate, scope: int, opened: int | None = None) ->
     tasks += [n for n, a in enumerate(labels) if a >= 0 and a not in structure.copies][::-1]
 
     padded = np.concatenate(([size], np.where(log.events < 0, size, log.events), [size]))
-    meetings = np.bincount(padded[:-1] * (size + 1) + padded[1:], minlength=(size + 1) ** 2)
-    meetings = meetings.reshape(size + 1, size + 1)
     extras = np.flatnonzero(log.events < 0)
-    symbols, best = log.events.copy(), np.full(len(extras), -1)
+    activities, tasks_of = ~log.events[extras], defaultdict(list)
     for task in tasks:
-        near = meetings[task] + meetings[:, task]
-        fit = near[padded[extras]] + near[padded[extras + 2]]
-        is_better = (~log.events[extras] == labels[task]) & (fit >= best)
-        symbols[extras[is_better]], best[is_better] = task, fit[is_better]
+        tasks_of[labels[task]].append(task)
+    symbols = log.events.copy()
+    for activity in tasks_of.keys() & set(activities.tolist()):
+        own, at = tasks_of[activity][::-1], extras[activities == activity]
+        if len(own) == 1:
+            symbols[at] = own[0]
+            continue
+        fits = []
+        for task in own:
+            places = np.flatnonzero(padded == task)
+            near = np.bincount(padded[np.append(places - 1, places + 1)], minlength=size + 1)
+            fits.append(near[padded[at]] + near[padded[at + 2]])
+        symbols[at] = np.array(own)[np.argmax(fits, axis=0)]
     return log.with_events(symbols, symbols >= 0)
 
 

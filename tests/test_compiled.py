@@ -1,0 +1,97 @@
+"""The compile cache may fail in any way, and kernels give the same model compiled or not."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import variants_with
+
+from pm4py_bonita import compiled
+from pm4py_bonita.mining.miner import mine
+
+KERNEL = """
+from __future__ import annotations
+from pm4py_bonita.compiled import kernel, kernels_ready
+from pm4py_bonita.progress import announcing_waits
+
+@kernel
+def double(number: int) -> int:
+    return 2 * number
+
+def main():
+    with announcing_waits(), kernels_ready(__name__, is_small=False):
+        print(double(21))
+"""
+FULL_DISK = """
+import errno, numba.core.caching as caching
+def refuse(self, path):
+    raise OSError(errno.ENOSPC, "No space left on device")
+caching.IndexDataCacheFile._open_for_write = refuse
+"""
+NO_FOLDER = """
+import numba.core.caching as caching
+caching.CacheImpl._locator_classes = []
+"""
+COLD, WARM = [compiled.COMPILING, "42"], ["42"]
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "doubling.py").write_text(KERNEL)
+
+    def lines_of(before="", code="import doubling; doubling.main()"):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-c", f"{before}\n{code}"]
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, done.stderr
+        return (done.stderr + done.stdout).decode().splitlines()
+
+    return lines_of
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_made_anew(suffix, run, tmp_path):
+    assert run() == COLD
+    (file,) = tmp_path.glob(f"cache/*/*.{suffix}")
+    file.write_bytes(b"")
+    assert run() == COLD
+    assert run() == WARM
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(run, tmp_path):
+    assert run(FULL_DISK) == run(NO_FOLDER) == COLD
+    run()
+    next(tmp_path.glob("cache/*/*.nbi")).write_bytes(b"")
+    assert run(FULL_DISK) == COLD
+
+
+def test_a_job_compiles_only_its_own_kernels(run, tmp_path):
+    assert run("import pm4py_bonita.mining.miner") == COLD
+    assert len(list(tmp_path.glob("cache/*/*.nbi"))) == 1
+
+
+def test_a_textbook_log_needs_no_numba(run):
+    code = """
+import sys
+from pm4py_bonita.logs.variants import variants_from_counts
+from pm4py_bonita.mining.miner import mine
+mined = mine(variants_from_counts({tuple("abcd"): 3, tuple("acbd"): 2, tuple("aed"): 1}))
+print(len(mined.graph.nodes), "numba" in sys.modules)
+"""
+    assert run(code=code) == ["11 False"]
+
+
+@settings(max_examples=8)
+@given(st.lists(st.text("abcde", max_size=5), min_size=1, max_size=4), st.integers(1, 30))
+def test_the_model_is_the_same_compiled_or_not(traces, times):
+    variants = variants_with([*traces, *["abcde", "acbde"] * times])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(compiled, "_MOST_PLAIN_SECONDS", 0)
+        with_machine_code = mine(variants)
+        patch.setattr(compiled, "_MOST_PLAIN_SECONDS", float("inf"))
+        patch.setattr(compiled, "_machine_code", {})
+        assert mine(variants) == with_machine_code
+        assert not compiled._machine_code
