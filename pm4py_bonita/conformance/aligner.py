@@ -14,7 +14,13 @@ from functools import cache
 from itertools import chain
 
 from pm4py_bonita.conformance.cost_search import CostSearch
-from pm4py_bonita.conformance.cost_table import Affordable, CostTable, Labels, has_few_states
+from pm4py_bonita.conformance.cost_table import (
+    Affordable,
+    Labels,
+    Price,
+    has_few_states,
+    prices_by_table,
+)
 from pm4py_bonita.model.language import START, Language
 
 # The position of an event and the task that it is matched with. In a deviation, one is None.
@@ -55,9 +61,11 @@ def alignments_of(language: Language, traces: Sequence[Labels]) -> Iterator[Alig
         yield Alignment(cost, tuple(zip(events, nodes, strict=True)), flows)
 
 
-def _prices(language: Language, traces: Sequence[Labels]) -> Iterator[tuple[int, Affordable]]:
-    costs = CostTable(language) if has_few_states(language) else CostSearch(language)
-    yield from costs.prices(traces)
+def _prices(language: Language, traces: Sequence[Labels]) -> Iterator[Price]:
+    if has_few_states(language):
+        yield from prices_by_table(language, traces)
+    else:
+        yield from CostSearch(language).prices(traces)
 
 
 def _repaired(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from pm4py_bonita.conformance.cost_table import Affordable, CostTable, Labels, has_few_states
+from pm4py_bonita.conformance.cost_table import Labels, Price, has_few_states, table_of
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.language import START, Language
 from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking
@@ -38,12 +38,12 @@ class CostSearch:
         nodes = [graph.nodes[node] for node in _depth_first(graph)]
         labels = dict.fromkeys(node.label for node in nodes if node.kind is Kind.TASK)
         parts = list(_halve(graph, list(labels)))
-        self._tables = [CostTable(part) for _, part in parts]
+        self._tables = [table_of(part) for _, part in parts]
         self._part_of = {label: i for i, (own, _) in enumerate(parts) for label in own}
         self._views = [(START,) * len(parts)]
         self._options = lru_cache(REMEMBERED_MARKINGS)(self._find_options)
 
-    def prices(self, traces: Sequence[Labels]) -> Iterator[tuple[int, Affordable]]:
+    def prices(self, traces: Sequence[Labels]) -> Iterator[Price]:
         by_part = [self._part_costs(part, traces) for part in range(len(self._tables))]
         for trace, *costs in zip(traces, *by_part, strict=True):
             yield self._price(trace, self._lower_bound(trace, costs))
@@ -52,7 +52,7 @@ class CostSearch:
         own = ([label for label in trace if self._part_of.get(label) == part] for trace in traces)
         return self._tables[part].costs(own)
 
-    def _price(self, trace: Labels, bound: Bound) -> tuple[int, Affordable]:
+    def _price(self, trace: Labels, bound: Bound) -> Price:
         labels = (*trace, None)
         too_little: dict[tuple[Marking, int], int] = {}  # the largest budget known to fail
 
@@ -85,10 +85,13 @@ class CostSearch:
 
     def _find_options(self, marking: Marking, view: View, label: str | None) -> list[Option]:
         """Drop the next event, or work toward its task. The most promising options come last."""
-        graph, matches = self.language.graph, []
-        options = [] if label is None else [Option(marking, view, events=1, cost=1)]
-        for goal in self.language.nodes_of.get(label, ()):
-            for node, _, following in self.language.game.towards(marking, goal, past_tasks=True):
+        graph, game, matches = self.language.graph, self.language.game, []
+        goals = self.language.nodes_of.get(label, ())
+        # A drop costs one for sure, so it is never better than a match that risks no more.
+        may_drop = label is not None and not any(game.risks_little(marking, g) for g in goals)
+        options = [Option(marking, view, events=1, cost=1)] if may_drop else []
+        for goal in goals:
+            for node, _, following in game.towards(marking, goal, past_tasks=True):
                 if graph.nodes[node].kind is Kind.TASK:
                     after = self._after(view, graph.nodes[node].label)
                     options.append(Option(following, after, events=0, cost=1))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +16,14 @@ from pm4py_bonita.model.language import START, Language
 
 # A table may have one state for each task, as a model without concurrency has, and so many more.
 SPARE_STATES = 600
+_MOST_DENSE_CELLS = 10_000_000
 _CELLS_AT_ONCE = 8_000_000
 _NO_WAY = 2**29  # a cost that no trace reaches, and that can be doubled in 32 bits
 
 Labels = Sequence[str]
 # Whether the events from a position on can be aligned, from a state, within a budget.
 Affordable = Callable[[int, int, int], bool]
+Price = tuple[int, Affordable]  # of a trace, with its least cost first
 
 
 def has_few_states(language: Language) -> bool:
@@ -28,7 +31,20 @@ def has_few_states(language: Language) -> bool:
     return language.has_at_most(tasks + SPARE_STATES)
 
 
-class CostTable:
+def table_of(language: Language) -> DenseTable | SparseTable:
+    language.has_at_most(sys.maxsize)
+    states = range(len(language.markings))
+    matches = {match for state in states for match in language.moves(state).items()}
+    is_dense = len(states) * len(matches) <= _MOST_DENSE_CELLS
+    return DenseTable(language) if is_dense else SparseTable(language)
+
+
+def prices_by_table(language: Language, traces: Iterable[Labels]) -> Iterator[Price]:
+    for costs in table_of(language).costs(traces):
+        yield costs[0, START], _within(costs)
+
+
+class DenseTable:
     """Dynamic programming from the last event to the first, for many traces at once.
 
     An event is dropped, or it is matched after the fewest skipped tasks. A match is a label with
@@ -37,13 +53,12 @@ class CostTable:
 
     def __init__(self, language: Language) -> None:
         self.language = language
-        language.has_at_most(sys.maxsize)
         self._states = len(language.markings)
         sources: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for state in range(self._states):
             for label, following in language.moves(state).items():
                 sources[label][following].append(state)
-        distance_to = _distances(language)
+        distance_to = _distances(language).T.copy()
         endings = [state for state in range(self._states) if language.can_end(state)]
         self._to_end = distance_to[endings].min(axis=0)
 
@@ -59,10 +74,6 @@ class CostTable:
         self._widths = 2 ** np.ceil(np.log2(counts)).astype(int)
         ranks = np.minimum(np.arange(self._widths.max()), counts[:, None] - 1)
         self._matches = (counts.cumsum() - counts)[:, None] + ranks
-
-    def prices(self, traces: Iterable[Labels]) -> Iterator[tuple[int, Affordable]]:
-        for costs in self.costs(traces):
-            yield costs[0, START], _within(costs)
 
     def costs(self, traces: Iterable[Labels]) -> Iterator[memoryview]:
         """For each trace, the least cost by position and state."""
@@ -101,18 +112,75 @@ class CostTable:
         return (rows[start:stop].data for start, stop in pairwise([0, *stops.tolist()]))
 
 
+class SparseTable:
+    """The same costs, with no table of distances: each event takes a search for shortest paths.
+
+    It starts from one more state, with a link to each other that is as long as its cost so far.
+    """
+
+    def __init__(self, language: Language) -> None:
+        from scipy.sparse import vstack
+
+        self.language = language
+        states = len(language.markings)
+        self._links = vstack([_backward_links(language), np.ones((1, states))], format="csr")
+        self._links.resize((states + 1, states + 1))
+        steps = defaultdict(list)
+        for state in range(states):
+            for label, following in language.moves(state).items():
+                steps[label].append((state, following))
+        self._steps = {label: np.array(pairs).T for label, pairs in steps.items()}
+        endings = [language.can_end(state) for state in range(states)]
+        self._to_end = self._with_skips(np.where(endings, 0, _NO_WAY))
+
+    def costs(self, traces: Iterable[Labels]) -> Iterator[memoryview]:
+        for trace in traces:
+            rows = np.empty((len(trace) + 1, len(self._to_end)), np.int32)
+            rows[-1] = self._to_end
+            for at, label in reversed(list(enumerate(trace))):
+                rows[at] = rows[at + 1] + 1
+                if label in self._steps:
+                    sources, targets = self._steps[label]
+                    rows[at, sources] = np.minimum(rows[at, sources], rows[at + 1, targets])
+                    rows[at] = self._with_skips(rows[at])
+            yield rows.data
+
+    def _with_skips(self, costs: NDArray[np.int32]) -> NDArray[np.int32]:
+        from scipy.sparse.csgraph import dijkstra
+
+        self._links.data[-len(costs) :] = costs + 1  # a length of 0 would be no link
+        found: NDArray[np.int32] = dijkstra(self._links, indices=len(costs)).astype(np.int32)
+        return found[:-1] - 1
+
+
 def _within(costs: memoryview) -> Affordable:
     return lambda state, at, budget: costs[at, state] <= budget
 
 
 def _distances(language: Language) -> NDArray[np.int32]:
-    """The fewest tasks that lead to the state of a row from the state of a column."""
+    """The fewest tasks that lead from the state of a row to the state of a column."""
+    states = len(language.markings)
+    distances = np.full((states, states), _NO_WAY, np.int32)
+    np.fill_diagonal(distances, 0)
+    sweep = [(state, list(language.moves(state).values())) for state in range(states)]
+    before = np.zeros_like(distances)
+    while not np.array_equal(before, distances):
+        before[:] = distances
+        sweep.reverse()
+        for state, following in sweep:
+            through = distances[following].min(axis=0, initial=_NO_WAY) + 1
+            np.minimum(distances[state], through, out=distances[state])
+    return distances
+
+
+def _backward_links(language: Language) -> Any:
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
 
     states = len(language.markings)
-    linked = np.zeros((states, states))
+    earlier: list[list[int]] = [[] for _ in range(states)]
     for state in range(states):
-        linked[list(language.moves(state).values()), state] = 1
-    found: NDArray[np.int32] = dijkstra(csr_array(linked)).clip(max=_NO_WAY).astype(np.int32)
-    return found
+        for following in set(language.moves(state).values()):
+            earlier[following].append(state)
+    columns = np.fromiter(chain.from_iterable(earlier), np.int32)
+    starts = np.cumsum([0, *map(len, earlier)], dtype=np.int32)
+    return csr_array((np.ones(len(columns)), columns, starts), (states, states))

@@ -6,7 +6,7 @@ steps, where firing whatever is enabled would visit a million markings.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -51,6 +51,8 @@ class TokenGame:
         ]
         self._takes = [frozenset(~flow for flow in flows) for flows in flows_in]
         self._routes = cache(self._find_routes)
+        self._needed = cache(self._find_needed)
+        self._low_risk = cache(self._find_low_risk)
         self._needs = lru_cache(REMEMBERED_MARKINGS)(self._find_needs)
         self.initial = self._gives[graph.start]
 
@@ -79,19 +81,45 @@ class TokenGame:
         """The moves of one token without which `task` cannot run.
 
         No other token can take a choice away from this one, so any run that reaches the task can
-        be reordered to begin with one of these moves.
+        be reordered to begin with one of these moves, if it has no task that leads nowhere new.
         """
         token = self._token_for(marking, task, past_tasks)
         if token is None:
             return
         routes, others = self._routes(token), marking - {token}
-        for node in routes.to_task if past_tasks else routes.to_task.keys() & {task}:
+        for node in routes.to_task.keys() & {task, *(self._needed(token) if past_tasks else ())}:
             yield Step(node, routes.to_task[node], others | self._gives[node])
         for flows in routes.to_parallel:
             gateway, following = self.graph.flows[flows[-1]][1], others | {~flows[-1]}
             if self._takes[gateway] <= following:
                 following = following - self._takes[gateway] | self._gives[gateway]
             yield Step(gateway, flows, following)
+
+    def risks_little(self, marking: Marking, task: int) -> bool:
+        """Whether `task` can run next, and doing so now rules out one later step at most."""
+        return any(token >= 0 and task in self._low_risk(token) for token in marking)
+
+    def _find_needed(self, token: int) -> set[int]:
+        """The tasks that open a way which a token does not have already."""
+        here = self._ahead([token])
+        return {task for task in here if task >= 0 and not self._ahead(self._gives[task]) <= here}
+
+    def _find_low_risk(self, token: int) -> set[int]:
+        """The tasks after which a token can go wherever it could before, or after another task."""
+        here = self._ahead([token])
+        after = {task: self._ahead(self._gives[task]) for task in here if task >= 0}
+        after.pop(self.graph.end, None)
+        return {
+            task
+            for task, ahead in after.items()
+            if all(other in after and after[other] <= ahead for other in here - ahead)
+        }
+
+    def _ahead(self, tokens: Iterable[int]) -> set[int]:
+        """The tasks that tokens can reach next, and the places where they can come to wait."""
+        routes = [self._routes(token) for token in tokens]
+        tasks = {task for each in routes for task in each.to_task}
+        return tasks | {~flows[-1] for each in routes for flows in each.to_parallel}
 
     def _token_for(self, marking: Marking, task: int, past_tasks: bool) -> int | None:
         for token in marking:

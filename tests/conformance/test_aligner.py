@@ -76,12 +76,13 @@ def test_the_search_finds_the_very_alignments_of_the_table(spare_states, tree, l
         assert aligned(graph, log) == expected
 
 
-@given(trees(), traces)
-def test_traces_are_aligned_alike_together_and_one_at_a_time(tree, log):
+@pytest.mark.parametrize("limit", ["_CELLS_AT_ONCE", "_MOST_DENSE_CELLS"])
+@given(tree=trees(), log=traces)
+def test_a_table_that_saves_memory_gives_the_same_alignments(limit, tree, log):
     graph = graph_of_tree(tree)
     expected = aligned(graph, log)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cost_table, "_CELLS_AT_ONCE", 0)
+        patch.setattr(cost_table, limit, -1)
         assert aligned(graph, log) == expected
 
 

@@ -24,6 +24,7 @@ from pm4py_bonita.model.soundness import fault_of, fault_of_shape
 
 _MOST_CORE_NODES = 400_000
 _Part = int | Region | None  # of a region: a node, a block, or what lies outside
+_Ends = tuple[int, int]  # the first and the last node of a piece of the core
 
 
 def core_of(outline: Outline) -> Core:
@@ -100,7 +101,7 @@ class _Builder:
         self.draft.connect(source, target)
         self.flows.append(flows)
 
-    def later(self, region: Region) -> tuple[int, int]:
+    def later(self, region: Region) -> _Ends:
         head, tail = self.add(), self.add()
         self.jobs.append((region, head, tail))
         return head, tail
@@ -188,24 +189,42 @@ class _Builder:
     def _choose_some(
         self, region: Region, branches: dict[int, Region], head: int, tail: int
     ) -> None:
-        """A choice of the first branch to run, in parallel with any of those after it."""
-        always, chosen, default = self.outline.flows_by_role(
-            self.outline.graph.flows[region.entry][1]
-        )
-        options = [([*always, flow], chosen[i + 1 :]) for i, flow in enumerate(chosen)]
-        options += [([*always, *default], [])] if always or default else []
-        self.connect(head, choice := self.add(), region.entry)
-        for needed, optional in options:
-            fork, join = self.add(Kind.PARALLEL), self.add(Kind.PARALLEL)
-            self.connect(choice, fork)
-            for flow in (*needed, *optional):
-                first, last = self.later(branches[flow])
-                self.connect(fork, first)
-                self.connect(last, done := self.add(), branches[flow].exit)
-                if flow in optional:
-                    self.connect(first, done)
-                self.connect(done, join)
-            self.connect(join, tail)
+        """Some of the first half of the branches beside any of the second, or some of the second.
+
+        So a branch is copied only as often as the branches can be halved.
+        """
+
+        def branch(flow: int, is_optional: bool = False) -> _Ends:
+            first, last = self.later(branches[flow])
+            self.connect(last, done := self.add(), branches[flow].exit)
+            if is_optional:
+                self.connect(first, done)
+            return first, done
+
+        def some(flows: Sequence[int]) -> _Ends:
+            if len(flows) == 1:
+                return branch(flows[0])
+            first, second = flows[: len(flows) // 2], flows[len(flows) // 2 :]
+            beside = [some(first), *(branch(flow, is_optional=True) for flow in second)]
+            return self._block(Kind.EXCLUSIVE, [self._block(Kind.PARALLEL, beside), some(second)])
+
+        split = self.outline.graph.flows[region.entry][1]
+        always, chosen, default = self.outline.flows_by_role(split)
+        options = [some(chosen)] if chosen else []
+        options += map(branch, default) if default or not always else [(none := self.add(), none)]
+        choice = self._block(Kind.EXCLUSIVE, options)
+        first, last = self._block(Kind.PARALLEL, [*map(branch, always), choice])
+        self.connect(head, first, region.entry)
+        self.connect(last, tail)
+
+    def _block(self, kind: Kind, branches: Sequence[_Ends]) -> _Ends:
+        if len(branches) == 1:
+            return branches[0]
+        split, join = self.add(kind), self.add(kind)
+        for first, last in branches:
+            self.connect(split, first)
+            self.connect(last, join)
+        return split, join
 
     def _unfold(self, region: Region, head: int, tail: int) -> None:
         machine = unfolded(self.outline, region, self.blocks)
