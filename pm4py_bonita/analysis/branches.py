@@ -1,9 +1,9 @@
-"""The choices of a model, and the tasks that each branch goes around."""
+"""The activities that a branch of a model holds, goes around, or lies between."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import networkx as nx
 
@@ -12,38 +12,42 @@ from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.nearest_tasks import STOPS, nearest_tasks
 
 
-def choices_in(graph: FlowGraph) -> dict[int, list[int]]:
-    """The flows out of each node at which a case has a choice."""
-    leaving: dict[int, list[int]] = defaultdict(list)
-    for flow, (source, _) in enumerate(graph.flows):
-        if graph.nodes[source].kind is not Kind.PARALLEL and len(graph.successors[source]) > 1:
-            leaving[source].append(flow)
-    return dict(sorted(leaving.items()))
-
-
 def bypassed_activities(graph: FlowGraph, loads: Sequence[int]) -> dict[int, tuple[str, ...]]:
     """For each branch that has no task of its own, what only the others do, the nearest first."""
     backward = ways_back(graph, back_flows(graph, loads))
     network = forward_network(graph, backward)
     found = {}
-    for choice, flows in choices_in(graph).items():
+    for choice, flows in graph.choices.items():
         ahead = {
-            flow: {
-                node
-                for node in nx.dfs_preorder_nodes(network, graph.flows[flow][1])
-                if graph.nodes[node].kind is Kind.TASK
-            }
+            flow: _activities(graph, nx.dfs_preorder_nodes(network, graph.flows[flow][1]))
             for flow in flows
             if flow not in backward
         }
-        nearest_first = list(nx.bfs_tree(network, choice))
+        nearest_first = dict.fromkeys(graph.nodes[n].label for n in nx.bfs_tree(network, choice))
         for flow, own in ahead.items():
-            others = set().union(*(tasks for other, tasks in ahead.items() if other != flow))
+            others = set().union(*(each for other, each in ahead.items() if other != flow))
             if own < others:
-                bypassed = others - own
-                labels = (graph.nodes[node].label for node in nearest_first if node in bypassed)
-                found[flow] = tuple(dict.fromkeys(labels))
+                found[flow] = tuple(label for label in nearest_first if label in others - own)
     return found
+
+
+def parallel_branches(graph: FlowGraph, loads: Sequence[int]) -> dict[int, set[str]]:
+    """For each flow in a branch that runs beside others, the activities of the innermost one."""
+    network, branches = forward_network(graph, back_flows(graph, loads)), []
+    for split, node in enumerate(graph.nodes):
+        if node.kind in (Kind.PARALLEL, Kind.INCLUSIVE) and network.out_degree(split) > 1:
+            ahead = [set(nx.dfs_preorder_nodes(network, first)) for first in network[split]]
+            reached = Counter(each for nodes in ahead for each in nodes)
+            branches += [{each for each in nodes if reached[each] == 1} for nodes in ahead]
+    found: dict[int, set[str]] = {}
+    for nodes in sorted(branches, key=len, reverse=True):
+        flows = (flow for flow, ends in enumerate(graph.flows) if not nodes.isdisjoint(ends))
+        found |= dict.fromkeys(flows, _activities(graph, nodes))
+    return found
+
+
+def _activities(graph: FlowGraph, nodes: Iterable[int]) -> set[str]:
+    return {graph.nodes[node].label for node in nodes if graph.nodes[node].kind is Kind.TASK}
 
 
 def neighbouring_activities(

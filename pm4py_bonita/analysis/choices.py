@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 
 import pandas as pd
 
-from pm4py_bonita.analysis.branches import choices_in, neighbouring_activities
+from pm4py_bonita.analysis.branches import neighbouring_activities
 from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.model.graph import Kind
@@ -14,12 +14,12 @@ from pm4py_bonita.model.graph import Kind
 
 def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
     """A row for each branch, indexed by its flow. Within a choice, the busiest comes first."""
-    graph, choices = replay.graph, choices_in(replay.graph)
+    graph = replay.graph
     counts = flows["count"].tolist()
-    passes = replay.passes[replay.passes["flow"].isin([f for fs in choices.values() for f in fs])]
+    passes = replay.passes[replay.passes["flow"].isin(graph.branches)]
     sources, targets = (_activities_at(end, passes, replay) for end in ("after", "before"))
     rows = []
-    for choice, branches in choices.items():
+    for choice, branches in graph.choices.items():
         visits = sum(counts[flow] for flow in branches)
         if graph.nodes[choice].kind is Kind.INCLUSIVE:  # one visit takes several branches
             own = passes[passes["flow"].isin(branches)]

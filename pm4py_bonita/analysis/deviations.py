@@ -7,13 +7,14 @@ from collections import Counter
 import pandas as pd
 
 from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.conformance.tables import summary_table
 from pm4py_bonita.logs.keys import ACTIVITY
 
 KIND = ["kind", ACTIVITY]
 
 
 def deviations_by_kind(replay: Replay) -> pd.DataFrame:
-    """A row for each variant and kind. An event that is out of order counts once.
+    """A row for each variant and kind.
 
     `wholly` is true where the case lacks a missing activity altogether, or has an extra one at no
     place where the model expects it.
@@ -28,18 +29,14 @@ def deviations_by_kind(replay: Replay) -> pd.DataFrame:
         events = Counter(variants.activities[code] for code in variants.traces[variant])
         for (kind, activity), count in counts.items():
             wholly = events[activity] == (0 if kind == "missing" else count)
-            rows.append((variant, variants.counts[variant], kind, activity, count, wholly))
-    numbers = {"variant": int, "cases": int, "count": int, "wholly": bool}
-    return pd.DataFrame(rows, columns=["variant", "cases", *KIND, "count", "wholly"]).astype(
-        numbers
-    )
+            rows.append((variant, variants.counts[variant], kind, activity, wholly))
+    numbers = {"variant": int, "cases": int, "wholly": bool}
+    return pd.DataFrame(rows, columns=["variant", "cases", *KIND, "wholly"]).astype(numbers)
 
 
-def deviation_table(by_kind: pd.DataFrame) -> pd.DataFrame:
+def deviation_table(replay: Replay, by_kind: pd.DataFrame) -> pd.DataFrame:
     """`covered` counts the cases that have the deviation of this row or of one above it."""
-    weighted = by_kind.assign(count=by_kind["count"] * by_kind["cases"])
-    table = weighted.groupby(KIND)[["cases", "count"]].sum()
-    table = table.sort_values("cases", ascending=False, kind="stable").reset_index()
+    table = summary_table(replay.aligned, replay.deviations)
     ranked = by_kind.merge(table[KIND].reset_index(names="rank"))
     firsts = ranked.sort_values("rank").drop_duplicates("variant").groupby("rank")["cases"].sum()
     return table.assign(covered=firsts.reindex(table.index, fill_value=0).cumsum())

@@ -97,6 +97,7 @@ class LogTables:
             "events": in_case.groupby("activity").sum(),
             "cases": in_case.groupby("activity").size(),
             "repeating_cases": (in_case > 1).groupby("activity").sum(),
+            "waits": events.groupby("activity")["wait"].count(),
             "first": self._moments(by_activity.idxmin().to_numpy()),
             "last": self._moments(by_activity.idxmax().to_numpy()),
         }

@@ -6,14 +6,14 @@ expect. Neither may end up in a figure that reads as a fact about the log.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.analysis.branches import bypassed_activities
+from pm4py_bonita.analysis.branches import bypassed_activities, parallel_branches
 from pm4py_bonita.analysis.passages import NONE, Passage, passages_of
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import Deviation, deviations_by_variant
@@ -44,6 +44,10 @@ class Replay:
         return bypassed_activities(self.graph, self.loads)
 
     @cached_property
+    def _parallel_branches(self) -> dict[int, set[str]]:
+        return parallel_branches(self.graph, self.loads)
+
+    @cached_property
     def passages(self) -> list[list[Passage]]:
         return [passages_of(self.graph, alignment) for alignment in self.aligned.alignments]
 
@@ -70,11 +74,11 @@ class Replay:
     def passes(self) -> pd.DataFrame:
         """A row for each time that a case really takes a `flow`, `after` and `before` an event.
 
-        It must have done the tasks on both sides. And it does not go around an activity that it
-        has where the model cannot place it.
+        It must have done the tasks on both sides, with no stray event between them. And it does
+        not go around an activity that it has where the model cannot place it.
         """
         rows = (row for variant in range(len(self.passages)) for row in self._passes(variant))
-        return self.table(rows, ["flow", "after", "before", "since"])
+        return self.table(rows, ["flow", "after", "before"])
 
     def table(self, rows: Iterable[Sequence[int]], columns: list[str]) -> pd.DataFrame:
         """Each row begins with its variant, and they come in the order of the variants."""
@@ -84,29 +88,46 @@ class Replay:
 
     def _placements(self, variant: int) -> Iterator[tuple[int, int]]:
         """An event waits for the one before it, passing over those of parallel branches."""
-        moves, flows = self.aligned.alignments[variant].moves, self.graph.flows
-        tasks = [node for event, node in moves if event is not None]
-        causes = {
-            passage.before: passage.after
+        tasks = [node for at, node in self.aligned.alignments[variant].moves if at is not None]
+        strays, flows = self._strays(variant), self.graph.flows
+        arrivals = {
+            passage.before: passage
             for passage in self.passages[variant]
             if passage.before != NONE and flows[passage.flow][1] == tasks[passage.before]
         }
-        last_unplaced = NONE
         for position, task in enumerate(tasks):
             if task is None:
                 yield NONE, position - 1
-                last_unplaced = position
+            elif (arrival := arrivals.get(position)) and arrival.after != NONE:
+                yield task, max(self._strays_on(arrival, strays), default=arrival.after)
             else:
-                yield task, max(causes.get(position, NONE), last_unplaced)
+                yield task, NONE
 
     def _passes(self, variant: int) -> Iterator[tuple[int, ...]]:
-        variants, placements = self.aligned.variants, self.placements[variant]
-        strays = [position for position, (task, _) in enumerate(placements) if task == NONE]
-        unplaced = {variants.activities[variants.traces[variant][at]] for at in strays}
-        for flow, after, before, is_seen in self.passages[variant]:
-            if is_seen and unplaced.isdisjoint(self.bypassed.get(flow, ())):
-                since = max([after, *(at for at in strays if at < before)]) if strays else after
-                yield variant, flow, after, before, since
+        strays = self._strays(variant)
+        unplaced = set(strays.values())
+        for each in self.passages[variant]:
+            is_clear = not strays or (
+                unplaced.isdisjoint(self.bypassed.get(each.flow, ()))
+                and not self._strays_on(each, strays)
+            )
+            if each.is_seen and is_clear:
+                yield variant, each.flow, each.after, each.before
+
+    def _strays(self, variant: int) -> dict[int, str]:
+        """The events that the model cannot place, by their position."""
+        names, trace = self.aligned.variants.activities, self.aligned.variants.traces[variant]
+        moves = self.aligned.alignments[variant].moves
+        return {at: names[trace[at]] for at, node in moves if at is not None and node is None}
+
+    def _strays_on(self, passage: Passage, strays: Mapping[int, str]) -> list[int]:
+        """Those between its ends. In a parallel branch, only the branch's own activities count."""
+        own, end = self._parallel_branches.get(passage.flow), passage.before
+        return [
+            at
+            for at, activity in strays.items()
+            if passage.after < at and (at < end or end == NONE) and (not own or activity in own)
+        ]
 
 
 def totals(rows: pd.DataFrame, key: str, index: Iterable[int]) -> pd.DataFrame:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.analysis.branches import choices_in
 from pm4py_bonita.analysis.clues import Clue, clues_at
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
@@ -53,7 +52,7 @@ def rules_of(replay: Replay, log: LogTables) -> dict[int, Rule]:
     """By flow, for the branches that have one."""
     rank = np.random.default_rng(0).permutation(len(log.timeline.case_ids))
     rules: dict[int, Rule] = {}
-    for choice, flows in choices_in(replay.graph).items():
+    for choice, flows in replay.graph.choices.items():
         passes = replay.passes[replay.passes["flow"].isin(flows)]
         if passes["cases"].sum() < 2 * _FEWEST_VISITS:
             continue

@@ -47,7 +47,7 @@ class Tables:
     @cached_property
     def passes(self) -> pd.DataFrame:
         """A row for each time that a case takes a `flow`, with its `wait` for the next `event`."""
-        return self._with_waits(self.replay.passes.drop(columns="after"), "before")
+        return self._with_waits(self.replay.passes.rename(columns={"after": "since"}), "before")
 
     @cached_property
     def tasks(self) -> pd.DataFrame:
@@ -108,7 +108,7 @@ class Tables:
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
-        return deviation_table(self.deviating_variants)
+        return deviation_table(self.replay, self.deviating_variants)
 
     def _with_waits(self, rows: pd.DataFrame, until: str) -> pd.DataFrame:
         rows = for_each_case(rows, self.log.timeline)

@@ -46,16 +46,11 @@ def authored_diagram(sheet: Sheet, process: Process | None = None) -> AuthoredDi
     graph = process.graph
     # An element may have helpers beside its own node, and those are never tasks.
     order = sorted(range(len(graph.nodes)), key=lambda n: (graph.nodes[n].kind is Kind.TASK, -n))
-    choices = (
-        flow
-        for flow, (source, _) in enumerate(graph.flows)
-        if graph.nodes[source].kind is not Kind.PARALLEL and len(graph.successors[source]) > 1
-    )
     return replace(
         diagram,
         nodes={element.id: node for node in order if (element := process.elements[node])},
         flows={id_: flow for flow, id_ in enumerate(process.flow_ids) if id_},
-        choices=frozenset(choices),
+        choices=frozenset(graph.branches),
     )
 
 

@@ -139,12 +139,9 @@ def _size_of(node: Node, style: Style) -> Size:
 def _caption_sizes(graph: FlowGraph, counts: Sequence[int]) -> dict[int, Size]:
     """Room for either the count or a time, so that nothing moves when the overlay is switched."""
     sizes = {}
-    for flow, (source, _) in enumerate(graph.flows):
-        if graph.nodes[source].kind is not Kind.PARALLEL and len(graph.successors[source]) > 1:
-            width = max(
-                width_of(text, CAPTION_FONT_SIZE) for text in (f"{counts[flow]:,}", "000 days")
-            )
-            sizes[flow] = 2 * ceil(width / 2), CAPTION_LINE_HEIGHT
+    for flow in graph.branches:
+        width = max(width_of(text, CAPTION_FONT_SIZE) for text in (f"{counts[flow]:,}", "000 days"))
+        sizes[flow] = 2 * ceil(width / 2), CAPTION_LINE_HEIGHT
     return sizes
 
 

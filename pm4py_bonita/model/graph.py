@@ -65,6 +65,20 @@ class FlowGraph:
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
         return self._neighbours(tuple((target, source) for source, target in self.flows))
 
+    @cached_property
+    def choices(self) -> dict[int, list[int]]:
+        """The flows out of each node at which a case has a choice."""
+        leaving: dict[int, list[int]] = {}
+        for flow, (source, _) in enumerate(self.flows):
+            if self.nodes[source].kind is not Kind.PARALLEL and len(self.successors[source]) > 1:
+                leaving.setdefault(source, []).append(flow)
+        return dict(sorted(leaving.items()))
+
+    @cached_property
+    def branches(self) -> tuple[int, ...]:
+        """The flows that a case may or may not take."""
+        return tuple(sorted(flow for flows in self.choices.values() for flow in flows))
+
     def _neighbours(self, flows: tuple[Flow, ...]) -> tuple[tuple[int, ...], ...]:
         found: list[list[int]] = [[] for _ in self.nodes]
         for node, neighbour in flows:

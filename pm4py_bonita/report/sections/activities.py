@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import isnan
+from typing import Any
 
 from pm4py_bonita.analysis.branches import neighbouring_activities
 from pm4py_bonita.analysis.log_tables import LogTables
@@ -31,9 +32,6 @@ _LISTED = 500
 def activities_section(tables: Tables) -> str:
     log, cases = tables.log, len(tables.log.cases)
     modelled = set(tables.tasks[ACTIVITY])
-    times = {"Median wait": "median_wait_seconds"} if log.has_times else {}
-    if log.times.has_durations:
-        times["Median work"] = "median_work_seconds"
     rows = [
         [
             link(f"activity:{each.Index}", name(each.activity)),
@@ -41,7 +39,8 @@ def activities_section(tables: Tables) -> str:
             f"{each.placed:,}" if each.activity in modelled else "no task",
             of_cases(each.cases, cases),
             f"{each.repeating_cases:,}",
-            *(_time(getattr(each, column), log) for column in times.values()),
+            *[_wait(each, log)] * log.has_times,
+            *[_time(each.median_work_seconds, log)] * log.times.has_durations,
         ]
         for each in rows_of(tables.activities.head(_LISTED))
     ]
@@ -51,7 +50,8 @@ def activities_section(tables: Tables) -> str:
         "Placed in the model",
         "Cases",
         "Cases that repeat it",
-        *times,
+        *["Median wait"] * log.has_times,
+        *["Median work"] * log.times.has_durations,
     ]
     lead = "Every activity as the log has it. An event is placed where the model expects it."
     lead += " A wait here runs from the event just before in the case." * log.has_times
@@ -163,6 +163,14 @@ def left_out_section(tables: Tables, reasons: Reasons | None) -> str:
     columns = "".join(f"<div>{listing}</div>" for listing in lists)
     lead += f". <b>{group}</b>" if group else "."
     return section("left-out", title, lead, f'<div class="columns even">{columns}</div>')
+
+
+def _wait(activity: Any, log: LogTables) -> str:
+    """An activity that mostly comes first has few waits, which must not pass for its usual one."""
+    median = _time(activity.median_wait_seconds, log)
+    if 0 < activity.waits < activity.events / 2:
+        return f"{median} <small>(of {counted(activity.waits, 'event')})</small>"
+    return median
 
 
 def _time(seconds: float, log: LogTables) -> str:

@@ -29,7 +29,7 @@ from pm4py_bonita.report.markup import (
     times_in_cases,
 )
 
-_OPEN_CHOICES = 6
+_OPEN_CHOICES, _NAMED = 6, 3
 
 
 def choices_section(tables: Tables) -> str:
@@ -126,15 +126,16 @@ def _next_events(passes: Groups, flow: int) -> np.ndarray:
 
 def _place(branches: pd.DataFrame) -> str:
     after = branches["after"].iloc[0]
-    return "At the start" if after == (None,) else f"After {names(after, 'or', 3, 'the start')}"
+    return (
+        "At the start" if after == (None,) else f"After {names(after, 'or', _NAMED, 'the start')}"
+    )
 
 
 def _way(branch: Any) -> str:
-    if branch.around:
-        return f"around {names(branch.around, 'and', 3)}" + (
-            ", to the end" if branch.to == (None,) else ""
-        )
-    return f"to {names(branch.to, 'or', 3)}"
+    """A long stretch that is passed by says less than where the branch leads."""
+    if branch.around and (len(branch.around) <= _NAMED or len(branch.to) > 1):
+        return f"around {names(branch.around, 'and', _NAMED)}"
+    return f"to {names(branch.to, 'or', _NAMED)}"
 
 
 def _share(branch: Any) -> str:

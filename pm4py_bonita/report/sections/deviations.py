@@ -38,7 +38,7 @@ def deviations_section(tables: Tables) -> str:
             link(f"deviation:{each.Index}", f"{chip(each.kind, each.kind)} {name(each.activity)}")
             + f'<small class="note">{_remark(each, kinds, tables)}</small>',
             of_cases(each.cases, cases),
-            f"{each.count:,}",
+            f"{each.times:,}",
             escaped(percent(each.covered / deviating)),
         ]
         for each in rows_of(table.head(_LISTED))
@@ -72,7 +72,7 @@ def deviation_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
             Detail(
                 "Deviation",
                 f"{name(each.activity)} is {each.kind}",
-                {"Times": f"{each.count:,}"},
+                {"Times": f"{each.times:,}"},
                 variants,
                 (case_durations(log, variants),),
                 html_note=f"<p>Its commonest variant ({cases}):</p>{path_of(commonest, tables)}",

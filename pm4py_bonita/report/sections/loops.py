@@ -25,14 +25,17 @@ from pm4py_bonita.report.markup import (
 
 def loops_section(tables: Tables) -> str:
     title = "Loops and rework"
+    repeating = sum(
+        variant.cases
+        for variant in rows_of(tables.variants)
+        if len(set(variant.activities)) < len(variant.activities)
+    )
+    in_all = f" In the whole log, an activity recurs in {counted(repeating, 'case')}."
     if not len(tables.loops):
-        lead = "The model has no loops."
-        if tables.activities["repeating_cases"].any():
-            lead += " Some cases repeat an activity all the same: see the activities below."
-        return section("loops", title, lead)
+        return section("loops", title, "The model has no loops." + in_all * bool(repeating))
     lead = (
-        "A repeat is a round in which a case goes back and does an activity that it has done "
-        "before. Going back to do something else for the first time is no repeat."
+        "A repeat is a round in which a case goes back along a loop of the model and does an "
+        "activity that it has done before."
     )
     headings = ["Loop", "Cases with repeats", "Repeats"]
     if tables.log.has_times:
@@ -42,7 +45,7 @@ def loops_section(tables: Tables) -> str:
         )
         headings += ["Rework per case", "Rework in all"]
     rows = [_row(loop, tables) for loop in rows_of(tables.loops)]
-    return section("loops", title, lead, long_table(headings, rows))
+    return section("loops", title, lead + in_all, long_table(headings, rows))
 
 
 def loop_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
@@ -57,7 +60,7 @@ def loop_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
             f"loop:{loop.Index}",
             Detail(
                 "Loop",
-                _words(loop),
+                _words(loop, tables),
                 figures,
                 rework.column("variant", loop.Index),
                 (rework.spread("Rework per case", "seconds", loop.Index),),
@@ -89,7 +92,7 @@ def _row(loop: Any, tables: Tables) -> list[str]:
     log = tables.log
     per_case = f"{loop.repeats / (loop.cases or 1):.1f} per case, {loop.most_repeats:,} at most"
     row = [
-        link(f"loop:{loop.Index}", _words(loop)),
+        link(f"loop:{loop.Index}", _words(loop, tables)),
         of_cases(loop.cases, len(log.cases)),
         with_note(f"{loop.repeats:,}", per_case if loop.cases else ""),
     ]
@@ -105,11 +108,16 @@ def _row(loop: Any, tables: Tables) -> list[str]:
     ]
 
 
-def _words(loop: Any) -> str:
+def _words(loop: Any, tables: Tables) -> str:
     if not loop.activities:
         return "A loop with no task in it"
     if len(loop.activities) == 1:
         return f"{name(loop.activities[0])} again"
+    if loop.after and loop.after == loop.back_to:
+        return f"Another round of {names(loop.after, 'or')}"
+    graph, shape = tables.graph, tables.loop_shapes[loop.Index]
+    if graph.flows[shape.turn][0] == graph.flows[shape.flow][1]:  # all of it lies on the way back
+        return f"A round of {names(loop.activities, 'and')}"
     if not (loop.after and loop.back_to) or loop.activities in (loop.after, loop.back_to):
         return f"Another round of {names(loop.activities, 'or')}"
     return f"From {names(loop.after, 'or', 3)} back to {names(loop.back_to, 'or', 3)}"

@@ -1,0 +1,192 @@
+"""Each figure of `analyze` against plain pandas on the raw rows of noisy logs."""
+
+import re
+from itertools import count
+from random import Random
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from output_support import model_of, timed_log
+from processes import trees
+from support import language
+
+from pm4py_bonita import analyze, check_conformance
+
+CASE, ACTIVITY, TIME = "case:concept:name", "concept:name", "time:timestamp"
+
+pytestmark = pytest.mark.filterwarnings("ignore::pm4py_bonita.BonitaWarning")
+seeds = st.integers(0, 10**6)
+
+
+def distinct(tree):
+    """The tree with a label of its own on each leaf."""
+    letters = iter("abcdefgh")
+    return re.sub("'.'", lambda _: f"'{next(letters)}'", tree)
+
+
+def log_of(model, seed, noise=0.5):
+    """Runs of the model with events dropped, added and moved. The rows of all cases are mixed."""
+    random, rows = Random(seed), []
+    runs = next(filter(None, (sorted(language(model, longest)) for longest in count(5))))
+    for case in range(12):
+        trace = list(random.choice(runs))
+        while random.random() < noise:
+            moved = trace.pop(random.randrange(len(trace))) if trace and case % 3 else "z"
+            for activity in random.choice([[], [moved], [moved, moved]]):
+                trace.insert(random.randint(0, len(trace)), activity)
+        minutes = sorted(random.sample(range(20_000), len(trace)))
+        rows += [(case, *event) for event in zip(trace, minutes, strict=True)]
+    random.shuffle(rows)
+    log = pd.DataFrame(rows or [(0, "z", 0)], columns=[CASE, ACTIVITY, TIME])
+    start = pd.Timestamp("2024-03-25", tz="Europe/Paris")  # the clocks change a week later
+    return log.assign(**{TIME: start + pd.to_timedelta(log[TIME], unit="min")})
+
+
+def steps_of(log):
+    rows = log.sort_values([CASE, TIME])
+    by_case = rows.groupby(CASE)
+    return rows.assign(
+        source=by_case[ACTIVITY].shift(), wait=by_case[TIME].diff().dt.total_seconds()
+    )
+
+
+def assert_same(ours, theirs):
+    assert ours.to_dict() == pytest.approx(theirs.to_dict(), nan_ok=True)
+
+
+@settings(max_examples=25)
+@given(trees(leaves=6), seeds)
+def test_activities_waits_cases_and_variants_are_the_logs_own(tree, seed):
+    log = log_of(model := model_of(tree), seed)
+    found, steps = analyze(log, model), steps_of(log)
+
+    activities, rows = found.activities.set_index(ACTIVITY), steps.groupby(ACTIVITY)
+    assert_same(activities["events"], rows.size())
+    assert_same(activities["cases"], rows[CASE].nunique())
+    assert_same(
+        activities["repeating_cases"], rows[CASE].agg(lambda c: c[c.duplicated()].nunique())
+    )
+    assert_same(activities["median_wait_seconds"], rows["wait"].median())
+    assert_same(activities["total_wait_seconds"], rows["wait"].sum(min_count=1))
+    assert activities["first"].map(str).to_dict() == rows[TIME].min().map(str).to_dict()
+    assert activities["last"].map(str).to_dict() == rows[TIME].max().map(str).to_dict()
+
+    waits, pairs = found.waits.set_index(["source", "target"]), steps.groupby(["source", ACTIVITY])
+    assert_same(waits["count"], pairs.size())
+    assert_same(waits["cases"], pairs[CASE].nunique())
+    assert_same(waits["median_seconds"], pairs["wait"].median())
+    assert_same(waits["total_seconds"], pairs["wait"].sum())
+    assert_same(waits["share"], pairs["wait"].sum() / steps["wait"].sum())
+    assert waits["total_seconds"].is_monotonic_decreasing
+
+    cases = steps.groupby(CASE)
+    seconds, traces = cases["wait"].sum(), cases[ACTIVITY].agg(tuple)
+    assert_same(found.cases.set_index(CASE)["seconds"], seconds)
+    variants = found.variants.set_index("activities")
+    assert_same(variants["cases"], traces.value_counts())
+    assert_same(variants["median_seconds"], seconds.groupby(traces).median())
+    allowed = language(model, 6)
+    assert all(fits == (t in allowed) for t, fits in variants["fits"].items() if len(t) <= 6)
+
+
+@settings(max_examples=25)
+@given(trees(leaves=6), seeds)
+def test_each_event_is_placed_on_one_task_or_deviates(tree, seed):
+    log = log_of(model := model_of(tree), seed)
+    found, events = analyze(log, model), log[ACTIVITY].value_counts()
+    tasks, deviations = found.tasks, check_conformance(log, model).deviations
+    assert tasks["events"].tolist() == events.reindex(tasks[ACTIVITY], fill_value=0).tolist()
+    strays = deviations[ACTIVITY][deviations["logged"]].value_counts()
+    assert_same(found.activities.set_index(ACTIVITY)["placed"], events.sub(strays, fill_value=0))
+    seen = set()
+    for kind, activity, cases, covered in found.deviations[
+        ["kind", ACTIVITY, "cases", "covered"]
+    ].values:
+        own = deviations[CASE][(deviations["kind"] == kind) & (deviations[ACTIVITY] == activity)]
+        seen |= set(own)
+        assert (cases, covered) == (own.nunique(), len(seen))
+
+
+@given(trees(leaves=6).map(distinct).filter(lambda tree: "*" not in tree), seeds)
+def test_what_a_case_has_is_never_called_missing_or_gone_around(tree, seed):
+    log = log_of(model := model_of(tree), seed)
+    found = analyze(log, model)
+
+    def lacking(activities):
+        return (~log[ACTIVITY].isin(activities).groupby(log[CASE]).any()).sum()
+
+    for activity, missing in found.tasks[[ACTIVITY, "missing"]].values:
+        assert missing <= lacking([activity])
+    for around, cases in found.choices[["around", "cases"]].values:
+        assert not around or cases <= lacking(around)
+
+
+@given(trees(leaves=6).filter(lambda tree: "+" not in tree), seeds)
+def test_without_parallel_work_a_branch_counts_only_steps_that_the_log_has(tree, seed):
+    log = log_of(model := model_of(tree), seed)
+    traces = steps_of(log).groupby(CASE)[ACTIVITY].agg(list)
+    steps = [step for t in traces for step in zip([None, *t], [*t, None], strict=True)]
+    for after, to, times in analyze(log, model).choices[["after", "to", "count"]].values:
+        assert times <= sum(source in after and target in to for source, target in steps)
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_on_a_clean_log_branches_and_loops_have_the_logs_counts(seed):
+    model = model_of("->('a', *(->('b', X('c', tau)), 'r'), X('d', 'e'))")
+    log = log_of(model, seed, noise=0)
+    found, steps = analyze(log, model), steps_of(log)
+    events = log[ACTIVITY].value_counts().reindex(list("bcrde"), fill_value=0)
+    for activity, visits in (("c", events["b"]), ("r", events["b"]), ("d", 12), ("e", 12)):
+        (branch,) = (
+            found.choices[found.choices["to"] == (activity,)]
+            .query("~around.astype('bool')")
+            .to_dict("records")
+        )
+        own = steps[steps[ACTIVITY] == activity]
+        assert (branch["count"], branch["cases"]) == (len(own), own[CASE].nunique())
+        assert branch["median_wait_seconds"] == pytest.approx(own["wait"].median(), nan_ok=True)
+        assert branch["share"] == pytest.approx(len(own) / visits) or activity in "de"
+    (loop,) = found.loops.itertuples()
+    again = steps[steps.duplicated([CASE, ACTIVITY])]
+    assert (loop.cases, loop.repeats) == (again[CASE].nunique(), events["r"])
+    assert loop.total_seconds == pytest.approx(again["wait"].sum(min_count=1), nan_ok=True)
+
+
+@given(trees(leaves=6).filter(lambda tree: "*" in tree), seeds)
+def test_rework_is_only_what_a_case_does_again(tree, seed):
+    log = log_of(model := model_of(tree), seed)
+    steps = steps_of(log)
+    for loop in analyze(log, model).loops.fillna({"total_seconds": 0}).itertuples():
+        again = steps[steps.duplicated([CASE, ACTIVITY]) & steps[ACTIVITY].isin(loop.activities)]
+        assert loop.cases <= again[CASE].nunique()
+        assert loop.cases <= loop.repeats <= len(again)
+        assert loop.total_seconds <= steps["wait"][steps[CASE].isin(again[CASE])].sum()
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_working_hours_count_the_minutes_of_the_logs_own_clock(seed):
+    log = log_of(model := model_of("->('a', 'b', 'c')"), seed)
+    found = analyze(log, model, working_hours="Mon-Thu 9-17:30, Sat 8-12").cases.set_index(CASE)
+    for case, times in log.groupby(CASE)[TIME]:
+        minutes = pd.date_range(times.min(), times.max(), freq="min")[:-1]
+        day, hour = minutes.day_of_week, minutes.hour + minutes.minute / 60
+        is_open = (day <= 3) & (hour >= 9) & (hour < 17.5) | (day == 5) & (hour >= 8) & (hour < 12)
+        assert found["seconds"][case] == pytest.approx(60 * is_open.sum())
+
+
+def test_a_case_that_begins_one_branch_is_not_counted_on_another():
+    log = timed_log("a@0 b@1 c@2", "a@0 d@1", "a@0 b@1 d@2")
+    choices = analyze(log, model_of("->('a', X(->('b', 'c'), 'd'))")).choices
+    assert choices[["to", "count", "unclear"]].values.tolist() == [[("b",), 1, 0], [("d",), 1, 1]]
+
+
+def test_a_stray_event_of_one_parallel_branch_leaves_the_others_figures_alone():
+    log = timed_log("a@0 b@1 b@2 c@5 e@6", "x@0 a@1 b@2 d@4 e@5")
+    found = analyze(log, model_of("->('a', +('b', X('c', 'd')), 'e')"))
+    assert found.choices["count"].tolist() == [1, 1]
+    hours = found.tasks.set_index(ACTIVITY)["median_wait_seconds"].dropna() / 3600
+    assert hours.drop("b").to_dict() == {"c": 5, "d": 3, "e": 1}
