@@ -40,12 +40,8 @@ from pm4py_bonita.writers.pnml import pnml_of
 
 @dataclass(frozen=True)
 class Discovery:
-    """A mined model, and the miner's options, which hold for each stop of the report's slider."""
-
     mined: Mined
     reasons: Reasons
-    variant: str = "tuned"
-    duplicate_tasks: bool = True
 
     @property
     def process(self) -> Process:
@@ -104,7 +100,7 @@ class Outputs:
         stops: Iterable[Stop] = [stop]
         if found := self.discovery:
             stop = replace(stop, bpmn=self.bpmn(with_counts=True), reasons=found.reasons)
-            stops = stops_around(stop, found.variant, found.duplicate_tasks)
+            stops = stops_around(stop, found.mined)
         return report_of(self.tables.log, stops, title, case_ids)
 
     @cached_property
@@ -155,4 +151,4 @@ def discovery_of(
     duplicate_tasks: bool = True,
 ) -> Discovery:
     _, mined = mine_log(variants, variant, noise_threshold, duplicate_tasks, Keys())
-    return Discovery(mined, reasons_for(variants, mined), variant, duplicate_tasks)
+    return Discovery(mined, reasons_for(variants, mined))

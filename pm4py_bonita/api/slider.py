@@ -9,8 +9,9 @@ from pm4py_bonita.analysis.main_paths import coarser_models
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.api.aligning import checked_alignment
-from pm4py_bonita.drawing.layout import lay_out
+from pm4py_bonita.drawing.layout import COMPACT, lay_out
 from pm4py_bonita.mining.explain import reasons_for
+from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
@@ -21,7 +22,7 @@ _NEARLY_ALL = 0.98  # of the cases fit; no more detail is looked for
 _MOST_FLOWS = 400  # nobody reads a larger model, and it takes long to lay out
 
 
-def stops_around(default: Stop, variant: str, duplicate_tasks: bool) -> Iterator[Stop]:
+def stops_around(default: Stop, mined: Mined) -> Iterator[Stop]:
     """From the main path to nearly every case. At each stop, more cases fit than at the last."""
     log, fitting = default.tables.log, -1.0
     for graph in coarser_models(default.tables.replay):
@@ -31,19 +32,15 @@ def stops_around(default: Stop, variant: str, duplicate_tasks: bool) -> Iterator
             yield _stop(tables)
     yield default
     fitting = default.tables.fitting_share
-    is_large = len(default.tables.graph.flows) > _MOST_FLOWS
-    if variant != "tuned" or fitting >= _NEARLY_ALL or is_large:
+    if fitting >= _NEARLY_ALL or len(mined.graph.flows) > _MOST_FLOWS:
         return
-    # Imported here, so that the classic variant does not wait for Numba.
-    from pm4py_bonita.mining.tuned.detail_levels import finer_models
-
-    for mined in finer_models(log.timeline.variants, duplicate_tasks):
-        if len(mined.graph.flows) > _MOST_FLOWS:
+    for finer in mined.finer():
+        if len(finer.graph.flows) > _MOST_FLOWS:
             return
-        tables = _tables(mined.graph, log)
+        tables = _tables(finer.graph, log)
         if tables.fitting_share > fitting:
             fitting = tables.fitting_share
-            yield _stop(tables, reasons_for(log.timeline.variants, mined))
+            yield _stop(tables, reasons_for(log.timeline.variants, finer))
         if fitting >= _NEARLY_ALL:
             return
 
@@ -55,6 +52,6 @@ def _tables(graph: FlowGraph, log: LogTables) -> Tables:
 
 
 def _stop(tables: Tables, reasons: Reasons | None = None) -> Stop:
-    diagram = lay_out(tables.graph, tables.replay.loads)
+    diagram = lay_out(tables.graph, tables.replay.loads, COMPACT)
     bpmn = bpmn_of(diagram, tables.flows["count"].tolist())
     return Stop(tables, diagram, bpmn, reasons)

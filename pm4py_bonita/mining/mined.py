@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.model.graph import FlowGraph
@@ -17,3 +18,5 @@ class Mined:
     edges: frozenset[Edge]  # the steps that its flows stand for, looping ones included
     parallel: frozenset[tuple[int, int]]  # the pairs `a < b` that it lets run at the same time
     guards: tuple[Guard, ...] = ()  # what the graph's conditions say, for its Petri net
+    # Goes on with the search, for models that more and more cases fit.
+    finer: Callable[[], Iterable[Mined]] = field(default=tuple, compare=False, repr=False)

@@ -75,6 +75,6 @@ def _for_the_screen(diagram: AnyDiagram, loads: Sequence[int]) -> AnyDiagram:
     """A model that may be read whole is laid out anew, more tightly than a modeller would."""
     if not isinstance(diagram, Diagram):
         return diagram
-    if len(diagram.shapes) <= _MOST_SHAPES_READ_WHOLE:
+    if diagram.style != COMPACT and len(diagram.shapes) <= _MOST_SHAPES_READ_WHOLE:
         diagram = lay_out(diagram.graph, loads, COMPACT)
     return folded(diagram, WINDOW)

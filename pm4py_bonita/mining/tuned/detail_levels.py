@@ -4,38 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.tuned.building import build, graph_of
 from pm4py_bonita.mining.tuned.constants import MOST_WORK
-from pm4py_bonita.mining.tuned.miner import _problem
-from pm4py_bonita.mining.tuned.promise import _repaired
+from pm4py_bonita.mining.tuned.promise import repaired_for
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Work
 from pm4py_bonita.mining.tuned.search.completion import completed
 from pm4py_bonita.mining.tuned.search.local_search import best_from
-from pm4py_bonita.mining.tuned.search.starts import starts
 
 _DETAILS = (3, 9)  # the weights of deviations, where the default has 1
 _WORK = MOST_WORK / 8  # for each; it goes on from the model before
 _MISFITS_LEFT = 0.01  # by the last model, in the sample that the search sees
 
 
-def finer_models(variants: Variants, duplicate_tasks: bool) -> Iterator[Mined]:
+def completed_model(candidate: Candidate, names: tuple[str, ...]) -> Mined:
+    size_of = cache(lambda structure: len(graph_of(structure, names).nodes))
+    return build(completed(candidate, size_of), names)
+
+
+def finer_models(candidate: Candidate, names: tuple[str, ...]) -> Iterator[Mined]:
     """Each is sound by construction, and is searched for only when it is asked for."""
-
-    def model_of(candidate: Candidate) -> Mined:
-        names = variants.activities
-        return build(completed(candidate, lambda each: len(graph_of(each, names).nodes)), names)
-
-    candidate = best_from(starts(_problem(variants, Work(), duplicate_tasks)))
     for detail in _DETAILS:
         problem = replace(candidate.problem, detail=detail, work=Work(left=_WORK))
-        candidate = best_from([_repaired(candidate, problem)])
-        yield model_of(candidate)
-    yield model_of(_with_few_misfits(candidate))
+        candidate = best_from([repaired_for(candidate, problem)])
+        yield completed_model(candidate, names)
+    yield completed_model(_with_few_misfits(candidate), names)
 
 
 def _with_few_misfits(candidate: Candidate) -> Candidate:
@@ -49,4 +46,4 @@ def _with_few_misfits(candidate: Candidate) -> Candidate:
         nearest = misfits[np.argsort((candidate.deviations / weights)[misfits], kind="stable")]
         admitted = np.zeros(len(weights), np.bool_)
         admitted[nearest[: np.searchsorted(np.cumsum(weights[nearest]), excess / 2) + 1]] = True
-        candidate = _repaired(candidate, problem.demanding(admitted))
+        candidate = repaired_for(candidate, problem.demanding(admitted))

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.tuned.building import build, graph_of
+from pm4py_bonita.mining.tuned.building import build
 from pm4py_bonita.mining.tuned.constants import COMMON, SAMPLE_EVENTS
+from pm4py_bonita.mining.tuned.detail_levels import completed_model, finer_models
 from pm4py_bonita.mining.tuned.guarantees.rules import judged_rules
 from pm4py_bonita.mining.tuned.promise import within_threshold
 from pm4py_bonita.mining.tuned.sample import UNSHUFFLED, packed, sampled, with_overlaps
 from pm4py_bonita.mining.tuned.search.candidate import Problem, Work
-from pm4py_bonita.mining.tuned.search.completion import completed
 from pm4py_bonita.mining.tuned.search.local_search import best_from
 from pm4py_bonita.mining.tuned.search.starts import starts
 
@@ -30,10 +31,11 @@ def mine_tuned(
     if noise_threshold == 0:
         problem = problem.demanding(np.ones(len(problem.log), np.bool_))
     best = best_from(starts(problem))
-    if noise_threshold is not None:  # not completed, since a shorter run can lower the fitness
-        return build(within_threshold(best, float(noise_threshold)).structure, variants.activities)
-    size_of = cache(lambda structure: len(graph_of(structure, variants.activities).nodes))
-    return build(completed(best, size_of), variants.activities)
+    if noise_threshold is None:
+        mined = completed_model(best, variants.activities)
+    else:  # not completed, since a shorter run can lower the fitness
+        mined = build(within_threshold(best, float(noise_threshold)).structure, variants.activities)
+    return replace(mined, finer=partial(finer_models, best, variants.activities))
 
 
 def _problem(variants: Variants, work: Work, may_copy: bool) -> Problem:

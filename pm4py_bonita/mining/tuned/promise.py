@@ -37,7 +37,7 @@ def within_threshold(candidate: Candidate, noise_threshold: float) -> Candidate:
         excess = (losses.sum() - allowance) / 2 if allowance else np.inf
         admitted = np.zeros(len(losses), np.bool_)
         admitted[ranked[: np.searchsorted(np.cumsum(losses[ranked]), excess) + 1]] = True
-        candidate = _repaired(candidate, problem.demanding(admitted))
+        candidate = repaired_for(candidate, problem.demanding(admitted))
     return candidate
 
 
@@ -47,14 +47,14 @@ def _with_detail_for(candidate: Candidate, allowance: float) -> Candidate:
     for _ in range(_STEPS):
         problem = candidate.problem
         detail = problem.detail * (0.5 if has_slack else 2)
-        other = best_from([_repaired(candidate, replace(problem, detail=detail, work=Work()))])
+        other = best_from([repaired_for(candidate, replace(problem, detail=detail, work=Work()))])
         if (_losses(other).sum() <= allowance) != has_slack:
             return candidate  # a few flows more cost less than a whole step of detail
         candidate = other
     return candidate
 
 
-def _repaired(candidate: Candidate, problem: Problem) -> Candidate:
+def repaired_for(candidate: Candidate, problem: Problem) -> Candidate:
     found = repaired(candidate.facing(problem))
     assert found is not None  # there is no bound on its bits
     return found
