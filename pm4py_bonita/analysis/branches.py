@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import networkx as nx
 
@@ -31,19 +31,19 @@ def bypassed_activities(graph: FlowGraph, loads: Sequence[int]) -> dict[int, tup
     return found
 
 
-def parallel_branches(graph: FlowGraph, loads: Sequence[int]) -> dict[int, set[str]]:
-    """For each flow in a branch that runs beside others, the activities of the innermost one."""
+def parallel_branches(
+    graph: FlowGraph, loads: Sequence[int]
+) -> Iterator[tuple[list[int], set[str]]]:
+    """The flows and the activities of each branch that runs beside others, the outer ones first."""
     network, branches = forward_network(graph, back_flows(graph, loads)), []
     for split, node in enumerate(graph.nodes):
         if node.kind in (Kind.PARALLEL, Kind.INCLUSIVE) and network.out_degree(split) > 1:
             ahead = [set(nx.dfs_preorder_nodes(network, first)) for first in network[split]]
             reached = Counter(each for nodes in ahead for each in nodes)
             branches += [{each for each in nodes if reached[each] == 1} for nodes in ahead]
-    found: dict[int, set[str]] = {}
     for nodes in sorted(branches, key=len, reverse=True):
-        flows = (flow for flow, ends in enumerate(graph.flows) if not nodes.isdisjoint(ends))
-        found |= dict.fromkeys(flows, _activities(graph, nodes))
-    return found
+        flows = [flow for flow, ends in enumerate(graph.flows) if not nodes.isdisjoint(ends)]
+        yield flows, _activities(graph, nodes)
 
 
 def _activities(graph: FlowGraph, nodes: Iterable[int]) -> set[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
+import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.branches import neighbouring_activities
@@ -45,11 +46,13 @@ def _activities_at(
     end: str, passes: pd.DataFrame, replay: Replay
 ) -> dict[int, Counter[str | None]]:
     """For each flow, how often each activity is at this end of a pass."""
-    variants = replay.aligned.variants
+    names = [*replay.aligned.variants.activities, None]
+    rows = np.where(passes[end] == NONE, NONE, replay.offsets[passes["variant"]] + passes[end])
+    activity = np.append(replay.events["activity"], NONE)[rows]
+    totals = passes.assign(activity=activity).groupby(["flow", "activity"], as_index=False).sum()
     found: dict[int, Counter[str | None]] = defaultdict(Counter)
-    for variant, flow, position, cases in passes[["variant", "flow", end, "cases"]].values.tolist():
-        name = None if position == NONE else variants.activities[variants.traces[variant][position]]
-        found[flow][name] += cases
+    for flow, code, cases in totals[["flow", "activity", "cases"]].to_numpy().tolist():
+        found[flow][names[code]] = cases
     return found
 
 

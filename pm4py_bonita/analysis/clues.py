@@ -42,25 +42,18 @@ def clues_at(visits: pd.DataFrame, log: LogTables) -> list[Clue]:
 
 
 def _earlier_steps(visits: pd.DataFrame, log: LogTables) -> Iterator[Clue]:
-    variants = log.timeline.variants
-    names = variants.activities
-    prefix, prefixes = pd.MultiIndex.from_frame(visits[["variant", "after"]]).factorize()
-    done = np.zeros((len(prefixes), len(names)), dtype=np.int32)
-    last = np.full(len(prefixes), NONE)
-    for row, (variant, after) in enumerate(prefixes):
-        if after != NONE:
-            done[row] = np.bincount(variants.traces[variant][: after + 1], minlength=len(names))
-            last[row] = variants.traces[variant][after]
-    for times, says in (
-        (1, ("has not been done", "has been done")),
-        (2, ("has not been repeated", "has been repeated")),
-    ):
-        reached = done >= times
+    names = log.timeline.variants.activities
+    variant, after = visits["variant"].to_numpy(), visits["after"].to_numpy()
+    facts = ("has not been done", "has been done"), ("has not been repeated", "has been repeated")
+    for positions, says in zip(log.first_two_positions, facts, strict=True):
+        reached = positions[variant] <= after[:, None]
         for activity in np.flatnonzero(reached.any(axis=0) & ~reached.all(axis=0)):
-            yield Clue(reached[prefix, activity], names[activity], says)
+            yield Clue(reached[:, activity].copy(), names[activity], says)
+    last = log.events["activity"].to_numpy().take(visits["first"].to_numpy() + after, mode="clip")
+    last[after == NONE] = NONE
     for activity in np.unique(last[last != NONE]):
         says = ("is not the step before", "is the step before")
-        yield Clue(last[prefix] == activity, names[activity], says)
+        yield Clue(last == activity, names[activity], says)
 
 
 def _values(attribute: Attribute, known: NDArray[np.float64]) -> Iterator[Clue]:

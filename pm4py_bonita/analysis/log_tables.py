@@ -62,6 +62,18 @@ class LogTables:
         )
 
     @cached_property
+    def first_two_positions(self) -> np.ndarray:
+        """For each variant and activity, where it is first done, and where again. Else far off."""
+        variants = self.timeline.variants
+        never = np.iinfo(np.int32).max
+        found = np.full((2, len(variants.traces), len(variants.activities)), never, np.int32)
+        for variant, trace in enumerate(variants.traces):
+            first, second = found[:, variant]
+            for position, activity in reversed(list(enumerate(trace))):
+                first[activity], second[activity] = position, first[activity]
+        return found
+
+    @cached_property
     def steps(self) -> pd.DataFrame:
         """The events that follow another in their case."""
         return self.events[self.events["position"] > 0]

@@ -6,17 +6,19 @@ expect. Neither may end up in a figure that reads as a fact about the log.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.branches import bypassed_activities, parallel_branches
-from pm4py_bonita.analysis.passages import NONE, Passage, passages_of
+from pm4py_bonita.analysis.passages import NONE, Passages, passages_of
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import Deviation, deviations_by_variant
+from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.model.graph import FlowGraph
 
 
@@ -31,44 +33,40 @@ class Replay:
         return self.aligned.graph
 
     @cached_property
+    def passages(self) -> Passages:
+        return passages_of(self.aligned)
+
+    @cached_property
     def loads(self) -> tuple[int, ...]:
         """The tokens on each flow, made-up ones too. They shape the layout, and are never shown."""
-        loads = [0] * len(self.graph.flows)
-        for alignment, cases in self.aligned.weighted():
-            for flow in alignment.flows:
-                loads[flow] += cases
-        return tuple(loads)
+        cases = np.array(self.aligned.variants.counts)[self.passages.variant]
+        loads = np.bincount(self.passages.flow, cases, len(self.graph.flows))
+        return tuple(loads.astype(int).tolist())
 
     @cached_property
     def bypassed(self) -> dict[int, tuple[str, ...]]:
         return bypassed_activities(self.graph, self.loads)
 
     @cached_property
-    def _parallel_branches(self) -> dict[int, set[str]]:
-        return parallel_branches(self.graph, self.loads)
-
-    @cached_property
-    def passages(self) -> list[list[Passage]]:
-        return [passages_of(self.graph, alignment) for alignment in self.aligned.alignments]
-
-    @cached_property
     def deviations(self) -> list[list[Deviation]]:
         return deviations_by_variant(self.aligned)
 
     @cached_property
-    def placements(self) -> list[list[tuple[int, int]]]:
-        """For each event of each variant: its task, and the event that it waited for."""
-        return [list(self._placements(variant)) for variant in range(len(self.passages))]
+    def offsets(self) -> Integers:
+        """Where the rows of each variant begin in `events`, and where the last ones end."""
+        return np.cumsum([0, *map(len, self.aligned.variants.traces)])
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """A row for each event: its `position`, `activity` and `task`, and `since` which event."""
-        rows = (
-            (variant, position, activity, *self.placements[variant][position])
-            for variant, trace in enumerate(self.aligned.variants.traces)
-            for position, activity in enumerate(trace)
-        )
-        return self.table(rows, ["position", "activity", "task", "since"])
+        """A row for each event: its `position`, `activity` and `task`, and `since` which event.
+
+        An event waits for the one before it, passing over those of parallel branches.
+        """
+        rows, each = self._placements, self.passages
+        since, arrives = rows["position"].to_numpy() - 1, each.event != NONE
+        causes = np.where(each.after == NONE, NONE, np.maximum(each.after, self._last_strays))
+        since[(self.offsets[each.variant] + each.event)[arrives]] = causes[arrives]
+        return rows.assign(since=since)
 
     @cached_property
     def passes(self) -> pd.DataFrame:
@@ -77,57 +75,57 @@ class Replay:
         It must have done the tasks on both sides, with no stray event between them. And it does
         not go around an activity that it has where the model cannot place it.
         """
-        rows = (row for variant in range(len(self.passages)) for row in self._passes(variant))
-        return self.table(rows, ["flow", "after", "before"])
+        each, rows = self.passages, self._placements
+        is_real, strays = each.is_seen & (self._last_strays <= each.after), rows["task"] == NONE
+        variant, activity = (rows[name][strays].to_numpy() for name in ("variant", "activity"))
+        for flow, activities in self.bypassed.items():
+            own = np.flatnonzero(each.flow == flow)
+            is_real[own] &= ~np.isin(each.variant[own], variant[self._among(activities)[activity]])
+        columns = {"flow": each.flow, "after": each.after, "before": each.before}
+        return self.table(each.variant, **columns)[is_real].reset_index(drop=True)
 
-    def table(self, rows: Iterable[Sequence[int]], columns: list[str]) -> pd.DataFrame:
-        """Each row begins with its variant, and they come in the order of the variants."""
-        numbers = np.array(list(rows), dtype=np.int32).reshape(-1, len(columns) + 1)
-        table = pd.DataFrame(numbers, columns=["variant", *columns])
-        return table.assign(cases=np.array(self.aligned.variants.counts)[numbers[:, 0]])
+    def table(self, variant: Integers, **columns: Integers) -> pd.DataFrame:
+        """The rows must come in the order of the variants."""
+        table = pd.DataFrame({"variant": variant, **columns}, dtype=np.int32)
+        return table.assign(cases=np.array(self.aligned.variants.counts)[variant])
 
-    def _placements(self, variant: int) -> Iterator[tuple[int, int]]:
-        """An event waits for the one before it, passing over those of parallel branches."""
-        tasks = [node for at, node in self.aligned.alignments[variant].moves if at is not None]
-        strays, flows = self._strays(variant), self.graph.flows
-        arrivals = {
-            passage.before: passage
-            for passage in self.passages[variant]
-            if passage.before != NONE and flows[passage.flow][1] == tasks[passage.before]
-        }
-        for position, task in enumerate(tasks):
-            if task is None:
-                yield NONE, position - 1
-            elif (arrival := arrivals.get(position)) and arrival.after != NONE:
-                yield task, max(self._strays_on(arrival, strays), default=arrival.after)
-            else:
-                yield task, NONE
+    @cached_property
+    def _placements(self) -> pd.DataFrame:
+        traces, each = self.aligned.variants.traces, self.passages
+        variant = np.repeat(np.arange(len(traces)), np.diff(self.offsets))
+        task, arrives = np.full(len(variant), NONE), each.event != NONE
+        targets = np.array(self.graph.flows)[each.flow[arrives], 1]
+        task[(self.offsets[each.variant] + each.event)[arrives]] = targets
+        return self.table(
+            variant,
+            position=np.arange(len(variant)) - self.offsets[variant],
+            activity=np.fromiter(chain.from_iterable(traces), np.int64),
+            task=task,
+        )
 
-    def _passes(self, variant: int) -> Iterator[tuple[int, ...]]:
-        strays = self._strays(variant)
-        unplaced = set(strays.values())
-        for each in self.passages[variant]:
-            is_clear = not strays or (
-                unplaced.isdisjoint(self.bypassed.get(each.flow, ()))
-                and not self._strays_on(each, strays)
-            )
-            if each.is_seen and is_clear:
-                yield variant, each.flow, each.after, each.before
+    @cached_property
+    def _last_strays(self) -> Integers:
+        """For each passage, the last event ahead of its far end that the model cannot place.
 
-    def _strays(self, variant: int) -> dict[int, str]:
-        """The events that the model cannot place, by their position."""
-        names, trace = self.aligned.variants.activities, self.aligned.variants.traces[variant]
-        moves = self.aligned.alignments[variant].moves
-        return {at: names[trace[at]] for at, node in moves if at is not None and node is None}
+        In a parallel branch, only the activities of that branch count.
+        """
+        each, rows = self.passages, self._placements
+        first = self.offsets[each.variant]
+        end = np.where(each.before == NONE, self.offsets[each.variant + 1], first + each.before)
+        strays = np.flatnonzero(rows["task"] == NONE)
+        activity = rows["activity"].to_numpy()[strays]
 
-    def _strays_on(self, passage: Passage, strays: Mapping[int, str]) -> list[int]:
-        """Those between its ends. In a parallel branch, only the branch's own activities count."""
-        own, end = self._parallel_branches.get(passage.flow), passage.before
-        return [
-            at
-            for at, activity in strays.items()
-            if passage.after < at and (at < end or end == NONE) and (not own or activity in own)
-        ]
+        def last_of(events: Integers, ends: Integers) -> Integers:
+            return np.append(events, NONE)[np.searchsorted(events, ends) - 1]
+
+        last = last_of(strays, end)
+        for flows, activities in parallel_branches(self.graph, self.loads):
+            inside = np.isin(each.flow, flows)
+            last[inside] = last_of(strays[self._among(activities)[activity]], end[inside])
+        return np.asarray(np.maximum(last - first, NONE))
+
+    def _among(self, activities: Collection[str]) -> Mask:
+        return np.array([name in activities for name in self.aligned.variants.activities], bool)
 
 
 def totals(rows: pd.DataFrame, key: str, index: Iterable[int]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import networkx as nx
@@ -14,6 +14,7 @@ from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.times import for_each_case, median_and_total
+from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.model.direction import back_flows, forward_network, ways_back
 from pm4py_bonita.model.graph import FlowGraph, Kind
 
@@ -61,62 +62,49 @@ def _sorted(activities: Sequence[str | None]) -> tuple[str, ...]:
 
 def rework_of(replay: Replay, loops: Sequence[Loop], log: LogTables) -> Rework:
     """Rework takes the time that leads up to the events done again, each moment counted once."""
-    by_turn = {loop.turn: loop for loop in loops}
-    rounds, redone, stretches = [], [], []
-    for variant, alignment in enumerate(replay.aligned.alignments):
-        for turn in sorted(by_turn.keys() & alignment.flows):
-            loop, placements = by_turn[turn], replay.placements[variant]
-            if repeats := list(_repeats(replay, variant, loop)):
-                rounds.append((variant, loop.flow, len(repeats)))
-                again = [(placements[event][1], event) for events in repeats for event in events]
-                redone += [(variant, loop.flow, event) for _, event in again]
-                stretches += [(variant, loop.flow, *ends) for ends in _joined(again)]
-    spans = for_each_case(replay.table(stretches, ["loop", "since", "until"]), log.timeline)
-    since, until = (log.times.completed[spans["first"] + spans[end]] for end in ("since", "until"))
-    spans["seconds"] = np.maximum(until - since, 0)
-    seconds = spans.groupby(["case", "loop"])["seconds"].sum(min_count=1)
-    cases = for_each_case(replay.table(rounds, ["loop", "repeats"]), log.timeline)
-    events = for_each_case(replay.table(redone, ["loop", "position"]), log.timeline)
-    events["event"] = events["first"] + events["position"]
-    return Rework(cases.join(seconds, on=["case", "loop"]), events)
+    events = replay.events
+    earliest = events.groupby(["variant", "activity"])["position"].transform("min").to_numpy()
+    found = [np.empty((0, 3), np.int64), *(_done_again(replay, loop, earliest) for loop in loops)]
+    loop, round_, row = np.concatenate(found).T
+    again = events.iloc[row].assign(loop=loop, round=round_, since=lambda x: x["since"].clip(0))
+    again = again.sort_values(["variant", "loop", "since"], kind="stable", ignore_index=True)
+    # The waits of parallel branches overlap, so each begins where those before it have ended.
+    keys = [again["variant"], again["loop"]]
+    ended = again["position"].groupby(keys).cummax().groupby(keys).shift(fill_value=0)
+    again["since"] = np.minimum(np.maximum(again["since"], ended), again["position"])
+
+    each = for_each_case(again.drop(columns=["activity", "task"]), log.timeline)
+    each["event"], completed = each["first"] + each["position"], log.times.completed
+    seconds = completed[each["event"]] - completed[each["first"] + each["since"]]
+    groups = each.assign(seconds=np.maximum(seconds, 0)).groupby(["case", "variant", "loop"])
+    cases = {"repeats": groups["round"].nunique(), "seconds": groups["seconds"].sum(min_count=1)}
+    return Rework(pd.DataFrame(cases).reset_index(), each[["loop", "event"]])
 
 
-def _repeats(replay: Replay, variant: int, loop: Loop) -> Iterator[list[int]]:
-    """The events done again in each round that redoes something from before the case went back."""
-    trace = replay.aligned.variants.traces[variant]
-    for events in _further_rounds(replay, variant, loop):
-        if events and not set(trace[: events[0]]).isdisjoint(trace[event] for event in events):
-            yield [event for event in events if trace.index(trace[event]) < event]
+def _done_again(replay: Replay, loop: Loop, earliest: Integers) -> Integers:
+    """A row for each event done again: the loop, the round, and its row in the replay's events.
 
-
-def _further_rounds(replay: Replay, variant: int, loop: Loop) -> list[list[int]]:
-    """Each lasts from going back until the case goes back again or leaves the loop."""
-    rounds: list[list[int]] = []
-    is_inside, placements = False, replay.placements[variant]
-    for flow, _, before, _ in replay.passages[variant]:
-        source, target = replay.graph.flows[flow]
-        if flow == loop.turn:
-            rounds.append([])
-            is_inside = True
-        elif source in loop.body and target not in loop.body:
-            is_inside = False
-        if is_inside and before != NONE and placements[before][0] == target in loop.body:
-            rounds[-1].append(before)
-    return [sorted(set(events)) for events in rounds]
-
-
-def _joined(stretches: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    A round counts if it redoes something from before the case went back. `earliest` has, for each
+    event, the first position of its activity in the case.
     """
-    >>> _joined([(1, 3), (1, 4), (6, 7)])
-    [(1, 4), (6, 7)]
-    """
-    joined: list[tuple[int, int]] = []
-    for since, until in sorted(stretches):
-        if joined and since <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(until, joined[-1][1])
-        else:
-            joined.append((max(since, 0), until))
-    return joined
+    round_, row = _further_rounds(replay, loop)
+    position = replay.events["position"].to_numpy()[row]
+    begins = position[np.searchsorted(round_, round_)]
+    is_again = np.isin(round_, round_[earliest[row] < begins]) & (earliest[row] < position)
+    return np.column_stack([np.full(len(row), loop.flow), round_, row])[is_again]
+
+
+def _further_rounds(replay: Replay, loop: Loop) -> tuple[Integers, Integers]:
+    """Their events, each with its round: from going back until the next turn or the way out."""
+    each = replay.passages
+    from_body, to_body = np.isin(replay.graph.flows, list(loop.body)).T
+    is_turn = each.flow == loop.turn
+    marks = np.flatnonzero(is_turn | (from_body & ~to_body)[each.flow])
+    inside = np.flatnonzero(to_body[each.flow] & (each.event != NONE))
+    mark = np.append(marks, NONE)[np.searchsorted(marks, inside, side="right") - 1]
+    is_further = (mark != NONE) & is_turn[mark] & (each.variant[mark] == each.variant[inside])
+    inside = inside[is_further]
+    return mark[is_further], replay.offsets[each.variant[inside]] + each.event[inside]
 
 
 def loop_table(graph: FlowGraph, loops: Sequence[Loop], rework: pd.DataFrame) -> pd.DataFrame:

@@ -59,9 +59,9 @@ def variant_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
     """A task is lit only if the variant has an event on it."""
     for variant in rows_of(tables.variants.head(_LISTED)):
         number, own = variant.Index, np.array([variant.Index])
-        flows = tables.replay.aligned.alignments[number].flows
-        tasks = {task for task, _ in tables.replay.placements[number]}
-        passed = {node for flow in flows for node in tables.graph.flows[flow]}
+        run = tables.replay.aligned.alignments[number]
+        tasks = {node for event, node in run.moves if event is not None}
+        passed = {node for flow in run.flows for node in tables.graph.flows[flow]}
         yield (
             f"variant:{number}",
             Detail(
@@ -72,7 +72,7 @@ def variant_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                 (case_durations(tables.log, own),),
                 html_note=path_of(number, tables),
                 nodes=passed - (set(tables.tasks.index) - tasks),
-                flows=flows,
+                flows=run.flows,
             ),
         )
 
