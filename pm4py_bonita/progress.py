@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 QUIET_SECONDS = 1.0  # work that ends sooner shows no bar
@@ -21,14 +22,38 @@ def progress_bar(description: str, total: float) -> Iterator[Callable[[float], o
         return
     from tqdm import tqdm
 
-    with tqdm(
-        desc=description,
-        total=total,
-        delay=QUIET_SECONDS,
-        leave=False,
-        bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}",
-    ) as bar:
+    with (
+        tqdm(
+            desc=description,
+            total=total,
+            delay=QUIET_SECONDS,
+            leave=False,
+            bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}",
+            miniters=0,
+        ) as bar,
+        _each_second(lambda: bar.update(0)),
+    ):
         yield lambda step: bar.update(min(step, total - bar.n))
+
+
+@contextmanager
+def _each_second(tick: Callable[[], object]) -> Iterator[None]:
+    """A bar is drawn only when it is updated, and one step may take minutes."""
+    is_over = threading.Event()
+
+    def keep_ticking() -> None:
+        while not is_over.wait(QUIET_SECONDS):
+            tick()
+
+    ticker = threading.Thread(target=keep_ticking, daemon=True)
+    with suppress(RuntimeError):  # where there are no threads, as in a browser
+        ticker.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        if ticker.is_alive():
+            ticker.join()
 
 
 def announce(line: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pm4py_bonita.conformance.aligned_log import AlignedLog, align_log
+from pm4py_bonita.conformance.measures import Evaluation, measure
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.process import Process
@@ -20,3 +21,8 @@ def checked_alignment(
         )
     with progress_bar("aligning", len(variants.traces)) as advance:
         return align_log(process, variants, advance)
+
+
+def measured(aligned: AlignedLog) -> Evaluation:
+    with progress_bar("measuring", len(aligned.alignments)) as advance:
+        return measure(aligned, advance)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from pm4py_bonita.api.aligning import checked_alignment
+from pm4py_bonita.api.aligning import checked_alignment, measured
 from pm4py_bonita.api.compared_miners import miners_for
 from pm4py_bonita.api.models import given_model, opened_model
 from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.conformance.comparison import compare_miners
-from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of, measure
+from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of
 from pm4py_bonita.conformance.token_replay import by_token_replay
 from pm4py_bonita.conformance.vocabulary import warn_of_ignored_activities
 from pm4py_bonita.errors import OptionError
@@ -58,7 +58,7 @@ def evaluate(
         return evaluation_of(process, by_token_replay(process, variants))
     if process.flaw:
         return evaluation_of(process, Accuracy())
-    return measure(checked_alignment(process, variants))
+    return measured(checked_alignment(process, variants))
 
 
 @takes_keys(KeyOptions)

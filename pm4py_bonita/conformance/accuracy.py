@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from math import fsum, nan, sqrt
 from operator import mul
 
-from pm4py_bonita.conformance.aligned_log import AlignedLog
+from pm4py_bonita.conformance.aligned_log import Advance, AlignedLog
 from pm4py_bonita.conformance.aligner import Alignment
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.language import START
+from pm4py_bonita.model.language import START, Language
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Accuracy:
         return 2 * self.fitness * self.precision / total if total else 0.0
 
 
-def by_alignments(aligned: AlignedLog) -> Accuracy:
+def by_alignments(aligned: AlignedLog, advance: Advance) -> Accuracy:
     variants, weighted = aligned.variants, list(aligned.weighted())
     misfit = fsum(
         cases * alignment.cost / (len(trace) + aligned.shortest_run)
@@ -39,38 +39,40 @@ def by_alignments(aligned: AlignedLog) -> Accuracy:
     return Accuracy(
         fitness=1 - misfit / variants.cases,
         fitting_cases=sum(n for alignment, n in weighted if not alignment.cost) / variants.cases,
-        precision=_precision(aligned, weighted),
+        precision=_precision(aligned, advance),
         generalization=_generalization(aligned.graph, weighted),
     )
 
 
-def _precision(aligned: AlignedLog, weighted: Sequence[tuple[Alignment, int]]) -> float:
+def _precision(aligned: AlignedLog, advance: Advance) -> float:
     """Of the moves that the model allows after each prefix of a run, the share that runs take.
 
     A prefix weighs as much as the cases that pass it, and to end the case is a move too.
     """
     language, labels = aligned.language, [node.label for node in aligned.graph.nodes]
-    states, shorter, visits = [START], [0], [0]  # by prefix
+    shorter, visits, choices = [0], [0], [language.choices(START)]  # by prefix
     longer: dict[tuple[int, str], int] = {}
     ends = set()
-    for alignment, cases in weighted:
-        prefix = 0
+    for alignment, cases in aligned.weighted():
+        if language.is_overgrown:
+            language = Language(language.graph)
+        state, prefix = START, 0
         for label in [labels[node] for _, node in alignment.moves if node is not None]:
-            earlier, prefix = prefix, longer.setdefault((prefix, label), len(states))
-            if prefix == len(states):
-                state = language.after(states[earlier], label)
-                assert state is not None  # an alignment holds a run of the model
-                states.append(state)
+            following = language.after(state, label)
+            assert following is not None  # an alignment holds a run of the model
+            state, earlier = following, prefix
+            prefix = longer.setdefault((earlier, label), len(visits))
+            if prefix == len(visits):
                 shorter.append(earlier)
                 visits.append(0)
+                choices.append(language.choices(state))
         visits[prefix] += cases
         ends.add(prefix)
-    for prefix in range(len(states) - 1, 0, -1):
+        advance(1)
+    for prefix in range(len(visits) - 1, 0, -1):
         visits[shorter[prefix]] += visits[prefix]
-    choices = {s: len(language.options(s)) + language.can_end(s) for s in set(states)}
-    taken = sum(map(visits.__getitem__, [*shorter[1:], *ends]))
-    allowed: int = sum(map(mul, visits, map(choices.__getitem__, states)))
-    return taken / allowed
+    allowed: int = sum(map(mul, visits, choices))
+    return sum(map(visits.__getitem__, [*shorter[1:], *ends])) / allowed
 
 
 def _generalization(graph: FlowGraph, weighted: Sequence[tuple[Alignment, int]]) -> float:

@@ -11,6 +11,8 @@ from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.language import Language
 from pm4py_bonita.model.process import Core, Process
 
+Advance = Callable[[float], object]  # is told of each trace that is done
+
 
 @dataclass(frozen=True)
 class AlignedLog:
@@ -33,9 +35,9 @@ class AlignedLog:
 def align_log(
     model: FlowGraph | Process,
     variants: Variants,
-    advance: Callable[[float], object] = lambda traces: None,
+    advance: Advance = lambda traces: None,
 ) -> AlignedLog:
-    """Align each trace optimally. The model must be sound. `advance` is told of each trace done."""
+    """Align each trace optimally. The model must be sound."""
     process = Process(model, Core(model)) if isinstance(model, FlowGraph) else model
     assert process.core is not None
     language, alignments = Language(process.core.graph), []

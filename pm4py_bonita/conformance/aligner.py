@@ -17,7 +17,6 @@ from pm4py_bonita.conformance.cost_search import CostSearch
 from pm4py_bonita.conformance.cost_table import (
     Affordable,
     Labels,
-    Price,
     has_few_states,
     prices_by_table,
 )
@@ -41,31 +40,34 @@ class Alignment:
 
 
 def alignments_of(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment]:
+    done = 0
+    while done < len(traces):
+        for alignment in _aligned(language, traces[done:]):
+            yield alignment
+            done += 1
+            if language.is_overgrown:
+                language = Language(language.graph)
+                break
+
+
+def _aligned(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment]:
     @cache
     def run_of(labels: tuple[str, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         nodes, flows, _ = zip(*language.steps_of(labels), strict=True)
         return nodes[:-1], tuple(chain.from_iterable(flows))
 
-    fits = [language.allows(trace) for trace in traces]
-    prices = _prices(language, [trace for trace, fit in zip(traces, fits, strict=True) if not fit])
-    for trace, fit in zip(traces, fits, strict=True):
-        if fit:
+    is_small = has_few_states(language)
+    prices = prices_by_table(language, traces) if is_small else CostSearch(language).prices(traces)
+    for trace, (cost, affordable) in zip(traces, prices, strict=True):
+        if not cost:
             tasks, flows = run_of(tuple(trace))
             yield Alignment(0, tuple(enumerate(tasks)), flows)
             continue
-        cost, affordable = next(prices)
         events, labels = _repaired(language, trace, cost, affordable)
         tasks, flows = run_of(tuple(filter(None, labels)))
         task = iter(tasks)
         nodes = [next(task) if label else None for label in labels]
         yield Alignment(cost, tuple(zip(events, nodes, strict=True)), flows)
-
-
-def _prices(language: Language, traces: Sequence[Labels]) -> Iterator[Price]:
-    if has_few_states(language):
-        yield from prices_by_table(language, traces)
-    else:
-        yield from CostSearch(language).prices(traces)
 
 
 def _repaired(

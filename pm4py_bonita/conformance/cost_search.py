@@ -8,9 +8,12 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from pm4py_bonita.conformance.cost_table import Labels, Price, has_few_states, table_of
+from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.language import START, Language
 from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking
+
+_MOST_TRIED = 1_000_000  # markings at a position, for one trace: a gigabyte or two
 
 View = tuple[int, ...]  # the state of each part of a model, after the same labels
 Bound = Callable[[View, int], int]  # on the cost of the events from a position on
@@ -69,12 +72,21 @@ class CostSearch:
                 if budget <= tried.get(key, too_little.get(key, -1)):
                     continue
                 tried[key] = budget
+                if len(tried) > _MOST_TRIED:
+                    raise ModelError(
+                        f"A case of {len(trace):,} events deviates so much, and the model has so "
+                        "many parallel branches, that the nearest run is not among the "
+                        f"{_MOST_TRIED:,} states that memory allows. Check a part of the model at "
+                        "a time, or leave out the longest cases."
+                    )
                 if budget == 0:  # only matches are left, and they need no bound
                     for step in self.language.steps(marking, labels[at]):
                         stack.append((step.marking, view, at + 1, 0))
                 elif bound(view, at) <= budget:
                     for following, after, events, cost in self._options(marking, view, labels[at]):
                         stack.append((following, after, at + events, budget - cost))
+            if len(too_little) + len(tried) > _MOST_TRIED:
+                too_little.clear()
             too_little.update(tried)
             return False
 

@@ -39,9 +39,15 @@ def table_of(language: Language) -> DenseTable | SparseTable:
     return DenseTable(language) if is_dense else SparseTable(language)
 
 
-def prices_by_table(language: Language, traces: Iterable[Labels]) -> Iterator[Price]:
-    for costs in table_of(language).costs(traces):
-        yield costs[0, START], _within(costs)
+def prices_by_table(language: Language, traces: Sequence[Labels]) -> Iterator[Price]:
+    fits = [language.allows(trace) for trace in traces]
+    found = table_of(language).costs(t for t, fit in zip(traces, fits, strict=True) if not fit)
+    for fit in fits:
+        if fit:
+            yield 0, _never
+        else:
+            costs = next(found)
+            yield costs[0, START], _within(costs)
 
 
 class DenseTable:
@@ -151,6 +157,11 @@ class SparseTable:
         self._links.data[-len(costs) :] = costs + 1  # a length of 0 would be no link
         found: NDArray[np.int32] = dijkstra(self._links, indices=len(costs)).astype(np.int32)
         return found[:-1] - 1
+
+
+def _never(state: int, at: int, budget: int) -> bool:
+    """A trace that fits has nothing to spend."""
+    return False
 
 
 def _within(costs: memoryview) -> Affordable:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from pm4py_bonita.conformance.accuracy import Accuracy, by_alignments
-from pm4py_bonita.conformance.aligned_log import AlignedLog
+from pm4py_bonita.conformance.aligned_log import Advance, AlignedLog
 from pm4py_bonita.conformance.complexity import as_counted, control_flow_complexity, structuredness
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.model.graph import FlowGraph
@@ -49,8 +49,8 @@ def check_method(method: object) -> None:
         raise OptionError(f"Unknown method {method!r}. Use 'alignments' or 'token_replay'.")
 
 
-def measure(aligned: AlignedLog) -> Evaluation:
-    return evaluation_of(aligned.process, by_alignments(aligned))
+def measure(aligned: AlignedLog, advance: Advance = lambda traces: None) -> Evaluation:
+    return evaluation_of(aligned.process, by_alignments(aligned, advance))
 
 
 def evaluation_of(model: FlowGraph | Process, accuracy: Accuracy) -> Evaluation:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.token_game import Marking, Step, TokenGame
+from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking, Step, TokenGame
 
 START = 0
 _FEW_COPIES = 8  # an unfolded model has thousands of tasks for a label, and few are near
@@ -35,10 +35,16 @@ class Language:
         self._layers: list[Layer] = [((self.game.initial, 0),)]
         self._layer_numbers = {self._layers[START]: START}
         self._next_layer = cache(self._find_layer)
-        self.steps = cache(self._find_steps)
+        self.steps = lru_cache(len(graph.nodes) + 2 * REMEMBERED_MARKINGS)(self._find_steps)
         self.after = cache(self._find_state)
         self.options = cache(self._find_options)
+        self.choices = cache(self._count_choices)
         self.moves = cache(self._find_moves)
+
+    @property
+    def is_overgrown(self) -> bool:
+        """A wide model has more states than memory holds, so long work starts anew at times."""
+        return len(self.markings) > len(self.graph.nodes) + REMEMBERED_MARKINGS
 
     def can_end(self, state: int) -> bool:
         return any(self.steps(marking, None) for marking in self.markings[state])
@@ -126,6 +132,10 @@ class Language:
                 if self._label_of[node] not in found and self.steps(marking, self._label_of[node]):
                     found.add(self._label_of[node])
         return sorted(label for label in found if label is not None)
+
+    def _count_choices(self, state: int) -> int:
+        """The labels that can come next, and the end."""
+        return len(self.options(state)) + self.can_end(state)
 
     def _find_moves(self, state: int) -> dict[str, int]:
         reached = ((label, self.after(state, label)) for label in self.options(state))

@@ -10,6 +10,8 @@ from support import aligned, language
 
 from pm4py_bonita.conformance import cost_table
 from pm4py_bonita.conformance.aligned_log import align_log
+from pm4py_bonita.conformance.measures import measure
+from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.variants import variants_from_counts
 from pm4py_bonita.model.convert import from_bpmn, to_bpmn
 from pm4py_bonita.model.graph import Kind
@@ -151,3 +153,25 @@ def test_a_chain_of_1500_tasks():
     alignment = aligned(graph, [["stray", *names[:700], *names[800:]]])[0]
     assert alignment.cost == 101
     assert run_of(graph, alignment) == names
+
+
+def wide_model_and_log():
+    names, random = [f"t{n:02}" for n in range(11)], Random(0)
+    graph = graph_of_paths("start>a>+1", *(f"+1>{name}>+2" for name in names), "+2>z>end")
+    log = {("a", *random.choices(names, k=9), "z"): 1 for _ in range(12)}
+    return graph, variants_from_counts(log)
+
+
+def test_a_wide_model_is_measured_alike_when_its_states_are_forgotten(monkeypatch):
+    kept = align_log(*wide_model_and_log())
+    expected = measure(kept)
+    monkeypatch.setattr("pm4py_bonita.model.language.REMEMBERED_MARKINGS", 750)
+    assert kept.language.is_overgrown
+    forgotten = align_log(*wide_model_and_log())
+    assert (forgotten.alignments, measure(forgotten)) == (kept.alignments, expected)
+
+
+def test_a_search_that_would_fill_the_memory_is_an_error(monkeypatch):
+    monkeypatch.setattr("pm4py_bonita.conformance.cost_search._MOST_TRIED", 5)
+    with pytest.raises(ModelError, match="Check a part of the model"):
+        align_log(*wide_model_and_log())
