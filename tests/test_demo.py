@@ -68,6 +68,8 @@ def test_a_notebook_runs(path, tmp_path):
     assert not any(cell.outputs for cell in code), "commit notebooks without their outputs"
     if any(".draw(" in cell.source for cell in code) and not shutil.which("dot"):
         pytest.skip("the stages are drawn by Graphviz's dot")
+    for model in ROOT.glob("notebooks/*.bpmn"):
+        shutil.copy(model, tmp_path)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     shown = {kind for cell in code for output in cell.outputs for kind in output.get("data", ())}
     assert shown & {"image/svg+xml", "image/png"}
