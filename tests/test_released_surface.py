@@ -5,7 +5,9 @@ import json
 import pickle
 import re
 from dataclasses import fields, replace
+from pathlib import Path
 
+import pm4py
 import pytest
 from support import frame_of
 
@@ -162,3 +164,13 @@ def test_the_json_of_compare_which_has_the_columns_of_its_table(json_of):
         "Inductive Miner",
         "Heuristics Miner",
     }
+
+
+def test_a_model_that_the_first_release_wrote_opens_whole():
+    path = Path(__file__).parent / "stored/written-by-0.1.0.bpmn"
+    names = ["Receive <order> & log", "Prüfen", "Check  stock", "Decide", "Ship", "Refuse"]
+    traces = ["abcde", "acbde", "abcdcbdf", "abde", "abcdef"]
+    log = frame_of([[names["abcdef".index(step)] for step in trace] for trace in traces])
+    found = pm4py_bonita.check_conformance(log, path)
+    assert found.cases["deviations"].tolist() == [0, 0, 0, 1, 1]
+    assert pm4py_bonita.evaluate(log, path).size == len(pm4py.read_bpmn(str(path)).get_nodes())
