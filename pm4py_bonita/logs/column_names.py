@@ -37,6 +37,11 @@ _USUAL = {
         "transition registrationtype eventtype type status state",
     ),
 }
+_RANKS = {
+    option: {name: rank for rank, group in enumerate(groups) for name in group.split()}
+    for option, groups in _USUAL.items()
+}
+_SIGNS = re.compile(r"[\W_]")
 
 # Hints for a choice by content. Accents do not count either.
 _FILLER = "(?:id|no?|nr|num|number|nummer|numero|key|code|ref|name|nom|nombre|naam|de|del|du|l|la)*"
@@ -54,7 +59,7 @@ _WORDS = {
 
 
 def plain(name: object) -> str:
-    return re.sub(r"[\W_]", "", str(name)).casefold()
+    return _SIGNS.sub("", str(name)).casefold()
 
 
 def usual_columns(option: str, columns: Iterable[str]) -> list[str]:
@@ -68,9 +73,11 @@ def usual_columns(option: str, columns: Iterable[str]) -> list[str]:
 
 def usual_groups(option: str, columns: Iterable[str]) -> list[list[str]]:
     """All columns whose names fit `option`, from the surest group to the vaguest."""
-    plains = [(column, plain(column)) for column in columns]
-    groups = ([c for c, name in plains if name in group.split()] for group in _USUAL[option])
-    return [group for group in groups if group]
+    groups: dict[int, list[str]] = {}
+    for column in columns:
+        if (rank := _RANKS[option].get(plain(column))) is not None:
+            groups.setdefault(rank, []).append(column)
+    return [groups[rank] for rank in sorted(groups)]
 
 
 def means(meaning: str, name: object) -> bool:

@@ -11,17 +11,10 @@ import pandas as pd
 
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
 from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.files.own_zone import own_zone
 from pm4py_bonita.logs.files.reading import FileLog, load
-from pm4py_bonita.logs.keys import (
-    ACTIVITY,
-    CASE_ID,
-    INSTANCE,
-    LIFECYCLE,
-    START_TIMESTAMP,
-    TIMESTAMP,
-    Keys,
-)
-from pm4py_bonita.logs.tables.lifecycle import needs_pairing
+from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.tables.lifecycle import has_starts, needs_pairing
 from pm4py_bonita.logs.tables.table import check_durations
 from pm4py_bonita.phrases import counted, quoted
 
@@ -42,6 +35,7 @@ def open_log(
 
     The log is a pandas frame; an EventLog where the file has empty traces; or, with `lazy`, a
     Polars LazyFrame for a large file. With `durations`, they are used where the file has them.
+    In memory, the log has all the file's columns, and its times in the file's own zone.
     """
     options = ReadOptions(**read_options)
     check_durations(options.start_timestamp_key, options.lifecycle_key)
@@ -59,16 +53,21 @@ def open_log(
     if loaded.found.timestamp_key is None:
         keys = replace(keys, timestamp_key=None)
         remarks.append(f"Events are taken in {loaded.order_without_times}, without timestamps.")
-    log = _with_empty_traces(loaded) if loaded.empty_traces else loaded.frame
+    frame = _in_own_zone(loaded, options)
+    log = _with_empty_traces(frame, loaded.empty_traces) if loaded.empty_traces else frame
     return OpenedLog(log, keys, (*notes, *remarks))
 
 
 def _choose_durations(loaded: FileLog, options: ReadOptions, auto: bool) -> tuple[Keys, list[str]]:
     frame, found = loaded.frame, loaded.found
-    paired = LIFECYCLE in frame and needs_pairing(frame[LIFECYCLE].unique())
-    if options.lifecycle_key or (auto and paired and not options.start_timestamp_key):
-        source = f"the start and complete rows of column {quoted(found.lifecycle_key)}"
-        return Keys(lifecycle_key=LIFECYCLE), [f"Using durations, from {source}."]
+    steps = frame[LIFECYCLE].unique() if LIFECYCLE in frame else []
+    if options.lifecycle_key or (auto and needs_pairing(steps) and not options.start_timestamp_key):
+        column = f"column {quoted(found.lifecycle_key)}"
+        return Keys(lifecycle_key=LIFECYCLE), [
+            f"Using durations, from the start and complete rows of {column}."
+            if has_starts(steps)
+            else f"Taking each complete row of {column} as an activity."
+        ]
     if START_TIMESTAMP not in frame or not (auto or options.start_timestamp_key):
         return Keys(), []
     source = f"the start times in column {quoted(found.start_timestamp_key)}"
@@ -81,19 +80,23 @@ def _choose_durations(loaded: FileLog, options: ReadOptions, auto: bool) -> tupl
     return Keys(start_timestamp_key=START_TIMESTAMP), [f"Using durations, from {source}."]
 
 
-def _with_empty_traces(loaded: FileLog) -> Any:
+def _in_own_zone(loaded: FileLog, options: ReadOptions) -> pd.DataFrame:
+    frame = loaded.frame
+    if loaded.written_times is None:
+        return frame
+    zone = own_zone(loaded.written_times, options.dates)
+    names = [name for name in (TIMESTAMP, START_TIMESTAMP) if name in frame]
+    return frame.assign(**{name: frame[name].dt.tz_convert(zone) for name in names})
+
+
+def _with_empty_traces(frame: pd.DataFrame, count: int) -> Any:
     from pm4py.objects.log.obj import Event, EventLog, Trace
 
-    frame: pd.DataFrame = loaded.frame
-    parts = (ACTIVITY, TIMESTAMP, START_TIMESTAMP, LIFECYCLE, INSTANCE)
-    wanted = [name for name in parts if name in frame]
     traces: dict[str, Any] = {}
-    for case, event in zip(frame[CASE_ID], frame[wanted].to_dict("records"), strict=True):
+    for event in frame.to_dict("records"):
+        case = event.pop(CASE_ID)
         if case not in traces:
             traces[case] = Trace(attributes={"concept:name": case})
         traces[case].append(Event(event))
-    empty = [
-        Trace(attributes={"concept:name": f"empty trace #{number + 1}"})
-        for number in range(loaded.empty_traces)
-    ]
+    empty = [Trace(attributes={"concept:name": f"empty trace #{n + 1}"}) for n in range(count)]
     return EventLog([*traces.values(), *empty])

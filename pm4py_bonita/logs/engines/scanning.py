@@ -20,12 +20,13 @@ from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import means
 from pm4py_bonita.logs.files.content import damaged, format_of, is_compressed, marked_encoding
 from pm4py_bonita.logs.files.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
-from pm4py_bonita.logs.files.grid import SPACES, appearance, column_names
+from pm4py_bonita.logs.files.grid import appearance, column_names
+from pm4py_bonita.logs.files.guessing.cells import SPACES
 from pm4py_bonita.logs.files.guessing.columns import recognise
+from pm4py_bonita.logs.files.guessing.placeholders import far_days
 from pm4py_bonita.logs.files.guessing.ties import weigh_ties
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.parquet import FAULTS, open_parquet, to_pandas
-from pm4py_bonita.logs.files.placeholders import far_days
 from pm4py_bonita.logs.files.reading import check_applicable
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.limits import check_activities

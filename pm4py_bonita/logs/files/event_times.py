@@ -8,8 +8,8 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.files.guessing.columns import Columns
+from pm4py_bonita.logs.files.guessing.placeholders import warn_of_placeholders
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.placeholders import warn_of_placeholders
 from pm4py_bonita.logs.keys import START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.times import (

@@ -21,9 +21,10 @@ from pm4py_bonita.logs.files.grid import merge_look_alikes
 from pm4py_bonita.logs.files.guessing.columns import recognise
 from pm4py_bonita.logs.files.guessing.ties import Ties, break_ties, weigh_ties
 from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.files.own_zone import ZONE_SAMPLE
 from pm4py_bonita.logs.files.parquet import read_parquet, read_parts
 from pm4py_bonita.logs.files.records import read_json
-from pm4py_bonita.logs.files.xes import read_xml
+from pm4py_bonita.logs.files.xes import read_xml, sample_of_dates
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
@@ -40,6 +41,7 @@ class FileLog:
     found: Keys  # the names that the key columns have in the file
     empty_traces: int
     sorting_column: str | None
+    written_times: pd.Series | None  # a sample of the timestamps, as the file has them
 
     @property
     def order_without_times(self) -> str:
@@ -53,6 +55,7 @@ class _Source:
     kind: Format
     options: ReadOptions  # with what the file itself settles
     empty_traces: int = 0
+    written_times: pd.Series | None = None  # where the frame no longer has them so
 
 
 def read_log(
@@ -154,7 +157,10 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
     others = others.rename(columns={name: f"{name} (file)" for name in asdict(_STANDARD).values()})
     result = pd.concat([pd.DataFrame(standard, index=frame.index), others], axis=1)
     result = result if settled is None else result.take(settled)
-    return FileLog(result, found, source.empty_traces, ties.column)
+    written = source.written_times
+    if written is None and found.timestamp_key is not None:
+        written = frame[found.timestamp_key].iloc[:: len(frame) // ZONE_SAMPLE + 1].copy()
+    return FileLog(result, found, source.empty_traces, ties.column, written)
 
 
 def _read_file(path: Path, options: ReadOptions) -> _Source:
@@ -173,7 +179,8 @@ def _read_file(path: Path, options: ReadOptions) -> _Source:
         return _Source(read(data, options), kind, options)
     log = read_xml(data)
     frame, activity_key = classify(log.frame, log.classifiers, options.activity_key)
-    return _Source(frame, kind, replace(options, activity_key=activity_key), log.empty_traces)
+    options = replace(options, activity_key=activity_key)
+    return _Source(frame, kind, options, log.empty_traces, sample_of_dates(data, ZONE_SAMPLE))
 
 
 def check_applicable(options: ReadOptions, kind: str) -> None:

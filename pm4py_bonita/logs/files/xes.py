@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +21,7 @@ from pm4py_bonita.logs.files.objects import object_centric
 from pm4py_bonita.logs.keys import CASE_ID, TIMESTAMP
 from pm4py_bonita.phrases import counted, listed, quoted
 
+_TIMESTAMP = re.compile(rb"""key=["']time:timestamp["']\s+value=["']([^"']+)""")
 _TYPES: dict[str, Callable[[pd.Series], pd.Series]] = {
     "int": pd.to_numeric,
     "float": lambda text: text.astype(float),
@@ -51,6 +53,15 @@ def read_xml(data: bytes) -> XmlLog:
     frame = frame[sorted(frame.columns)]
     index = pd.RangeIndex(1, len(frame) + 1, name="event")
     return XmlLog(frame.set_axis(index), empty_traces, classifiers)
+
+
+def sample_of_dates(data: bytes, count: int) -> pd.Series | None:
+    """Timestamps from all over an XES file, with the offsets that the fast readers drop."""
+    found, position = [], data.find(b"<event")  # a default before that is no event's time
+    while position >= 0 and (date := _TIMESTAMP.search(data, position)):
+        found.append(date[1].decode())
+        position = date.end() + len(data) // count
+    return pd.Series(found, dtype=str) if found else None
 
 
 class _HeadEnds(Exception):

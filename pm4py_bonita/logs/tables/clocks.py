@@ -20,7 +20,7 @@ _PLAINLY = re.compile(
 )
 # These are also numbers or dates, so a whole column must bear them out.
 _PERHAPS = (
-    re.compile(rf"({_HOUR})[.,]({_SIXTY})"),
+    re.compile(rf"({_HOUR})[.,-]({_SIXTY})"),
     re.compile(rf"({_HOUR})[.-]({_SIXTY})[.-]({_SIXTY})"),
     re.compile(rf"({_HOUR})({_SIXTY})"),
     re.compile(rf"({_HOUR})({_SIXTY}){_SIXTY}"),

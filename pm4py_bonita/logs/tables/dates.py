@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ import pyarrow.compute as pc
 
 from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs.messages import place
-from pm4py_bonita.logs.tables.spellings import CLOCK_MARK, Spelling, read_spellings
+from pm4py_bonita.logs.tables.layouts import LAYOUTS, split_times
+from pm4py_bonita.logs.tables.spellings import Spelling, read_spellings
 from pm4py_bonita.logs.tables.zones import in_utc
 from pm4py_bonita.phrases import counted, quoted
 
@@ -31,27 +33,6 @@ ISO_FORMATS = {
     "%Y-%m-%d": f"{_DAY}$",
 }
 
-# A time is a date, a clock and what follows. The layouts differ in where the clock can stand.
-_GAP = r"(?:[^\pL\d]+|[年月년월] ?)"
-_BEFORE_CLOCK = (
-    (rf"\D*\d{{1,4}}{_GAP}\d\d?{_GAP}\d{{1,4}}", r"[^\d+]+"),  # 31.01.2024 14:05
-    (r"\D*\d{1,4}\D+\d{1,4}", r"[^\d+]+"),  # 31 Jan 2024 14:05
-    (r"\d{8}", r"[^\d+]*"),  # 20240131T1405
-    (r"\d{6}", r"[T _-]"),  # 240131 1405
-    (r"\D*\d\d?", r"[^\d+]+"),  # Wed Jan 31 14:05:00 CET 2024
-    ("", r"\D*"),  # 14:05 31.01.2024
-)
-_CLOCKS = (  # the sign between hour, minute and second, and the digits of the last two
-    (r"(?:[:.]| ?[hHm時时点分시분] ?)?", r"\d\d"),
-    ("[-_/ ]", r"\d\d"),
-    (r"(?:[:時时点分시분] ?)", r"\d\d?"),
-)
-_LAYOUTS = [
-    rf"^(?P<date>{date})(?:(?P<gap>{gap})(?P<hour>\d\d?)(?:{sign}(?P<minute>{digits})"
-    rf"(?:{sign}(?P<second>{digits})(?:[.,:](?P<fraction>\d+))?)?)?)?(?P<rest>(?:\D.*)?)$"
-    for sign, digits in _CLOCKS
-    for date, gap in _BEFORE_CLOCK
-]
 _PROBE = 50  # values that choose the layout
 _WORDS = ("now", "today")  # pandas reads these under any format, as the time of the call
 _THREE_FIELDS = re.compile(r"(\d+)(\D+)(\d+)(\D+)(\d+)")
@@ -95,6 +76,17 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
     return {order: in_utc(local, names, text) for order, local in readings.items()}
 
 
+def written_zones(text: pd.Series) -> list[timedelta | str | None]:
+    """For each time its offset, or else the name of its zone, or None."""
+    array = pa.array(text)
+    fields = _fields(array, _layout(array))
+    zones = [
+        timedelta(minutes=s.offset) if s.offset is not None else s.zone or None
+        for s in fields.spellings
+    ]
+    return [zones[code] for code in fields.codes]
+
+
 def iso_format_of(text: str) -> str | None:
     return next((name for name, pattern in ISO_FORMATS.items() if re.match(pattern, text)), None)
 
@@ -136,7 +128,7 @@ def _in_format(text: pd.Series, date_format: str, advice: str) -> pd.Series:
 def _layout(array: pa.Array) -> str:
     probe = array.take(np.unique(np.linspace(0, len(array) - 1, _PROBE).astype(int)))
     misfits = {}
-    for layout in _LAYOUTS:
+    for layout in LAYOUTS:
         misfits[layout] = _fields(probe, layout).bad.sum()
         if not misfits[layout]:
             break
@@ -145,32 +137,18 @@ def _layout(array: pa.Array) -> str:
 
 def _fields(array: pa.Array, layout: str) -> _Fields:
     """Exports often drop seconds, or a midnight, that are zero."""
-    parts = pc.extract_regex(array.cast(pa.large_string()), layout)
-
-    def field(name: str) -> pa.Array:
-        return pc.struct_field(parts, name).fill_null("")
-
-    def number(name: str) -> np.ndarray:
-        return np.asarray(pc.utf8_lpad(field(name), 1, "0").cast(pa.int64()))
-
-    def has(name: str) -> np.ndarray:
-        return np.asarray(pc.not_equal(field(name), ""))
-
-    mark, nothing = (pa.scalar(text, pa.large_string()) for text in (CLOCK_MARK, ""))
-    around = field("date"), field("gap"), pc.if_else(has("hour"), mark, nothing), field("rest")
-    codes, texts = pd.factorize(pc.binary_join_element_wise(*around, nothing).to_pandas())
-    spellings = read_spellings(texts.tolist())
+    parts = split_times(array, layout)
+    codes, spellings = parts.codes, read_spellings(parts.texts)
     twelve_hours = np.array([s.afternoon is not None for s in spellings])[codes]
     afternoon = np.array([bool(s.afternoon) for s in spellings])[codes]
     offset = np.array([s.offset or 0 for s in spellings])[codes]
 
-    hour, minute, second = number("hour"), number("minute"), number("second")
+    hour, minute, second = parts.hour, parts.minute, parts.second
     bad = (hour > np.where(twelve_hours, 12, 24)) | (minute > 59) | (second > 60)
-    bad |= np.where(twelve_hours, ~has("hour"), has("hour") & ~has("minute"))
+    bad |= np.where(twelve_hours, ~parts.has_hour, parts.has_hour & ~parts.has_minute)
     hour = np.where(twelve_hours, hour % 12 + 12 * afternoon, hour)
-    nine_digits = pc.utf8_slice_codeunits(pc.utf8_rpad(field("fraction"), 9, "0"), 0, 9)
     seconds = (hour * 60 + minute - offset) * 60 + second
-    ticks, unit = seconds * 10**9 + np.asarray(nine_digits.cast(pa.int64())), "ns"
+    ticks, unit = seconds * 10**9 + parts.nanosecond, "ns"
     if not (ticks % 1000).any():  # microseconds reach the year 9999, nanoseconds only 2262
         ticks, unit = ticks // 1000, "us"
 

@@ -36,6 +36,11 @@ def needs_pairing(values: Iterable[object]) -> bool:
     return COMPLETE in steps and not steps.isdisjoint({START, OTHER})
 
 
+def has_starts(values: Iterable[object]) -> bool:
+    """Whether they also give it a duration."""
+    return {START, COMPLETE} <= set(map(_step, values))
+
+
 def are_transitions(values: Iterable[object]) -> bool:
     return None not in map(_step, values)
 

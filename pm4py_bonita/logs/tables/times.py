@@ -26,6 +26,7 @@ _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _UNITS = (*_TICKS_PER_SECOND, "excel")
 _EXCEL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
 _COMPACT = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+YEAR_LAST = r"[0-3]?\d[0-3]\d(?:19|20)\d\d(?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?"  # 310120241405
 _WRAPPED = {  # forms that hold a more usual one
     r"^/Date\((-?\d+)(?:[+-]\d{4})?\)/$": r"\1",  # .NET's JSON
     r"^((?:19|20)\d\d[01]\d[0-3]\d)(\d{6})(\d{3}|\d{6})$": r"\1T\2.\3",
@@ -132,7 +133,11 @@ def ticks_of(columns: Sequence[pd.Series]) -> tuple[list[Numbers], float]:
         numbers = [column.to_numpy() for column in columns]
         return numbers, ticks_per_second(numbers[0])
     unit = max((column.dt.unit for column in columns), key=_TICKS_PER_SECOND.__getitem__)
-    alike = [column if column.dt.unit == unit else column.dt.as_unit(unit) for column in columns]
+    try:
+        alike = [c if c.dt.unit == unit else c.dt.as_unit(unit) for c in columns]
+    except pd.errors.OutOfBoundsDatetime:  # nanoseconds do not reach a year such as 9999
+        unit = "us"
+        alike = [column.dt.as_unit(unit) for column in columns]
     return [np.asarray(column.array.view(np.int64)) for column in alike], _TICKS_PER_SECOND[unit]
 
 
@@ -212,7 +217,7 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
     if column.dtype.kind in "Mm":
         return {CERTAIN: column}
     if column.dtype.kind in "iuf" and not _has_format(options):
-        return {CERTAIN: _unless_compact(column, options)}
+        return _read_numbers(column, options)
     if isinstance(column.dtype, pd.PeriodDtype):
         return {CERTAIN: column.dt.to_timestamp()}
     held = pd.api.types.infer_dtype(column, skipna=True)
@@ -276,15 +281,36 @@ def _read_dates_or_numbers(text: pd.Series, options: DateOptions) -> Readings:
     if bad.any():
         raise dates.unreadable(text, bad, options.format_advice)
     whole = text.str.fullmatch(r"-?[0-8]?\d{1,18}").all()
-    return {CERTAIN: _unless_compact(text.astype("int64" if whole else "float64"), options)}
+    return _read_numbers(text.astype("int64" if whole else "float64"), options)
 
 
-def _unless_compact(numbers: pd.Series, options: DateOptions) -> pd.Series:
-    """Numbers such as 20240131 or 20240131093000 are dates, if every one of them is."""
+def _read_numbers(numbers: pd.Series, options: DateOptions) -> Readings:
+    """Numbers such as 20240131 or 310120241405 are dates, if every one of them is."""
+    if options.date_format is not None or numbers.dtype.kind == "f":
+        return {CERTAIN: numbers}
+    moments = _with_year_first(numbers)
+    if moments is not None:
+        return {CERTAIN: moments}
+    return _with_year_last(numbers) or {CERTAIN: numbers}
+
+
+def _with_year_first(numbers: pd.Series) -> pd.Series | None:
     first = str(min(numbers.iloc[:_SAMPLE], key=lambda n: not str(n).startswith(("19", "20"))))
     pattern = _COMPACT.get(len(first)) if first.startswith(("19", "20")) else None
-    if pattern is None or options.date_format is not None or numbers.dtype.kind == "f":
-        return numbers
+    if pattern is None:
+        return None
     text = numbers.astype(str)
     moments = pd.to_datetime(text, format=pattern, utc=True, errors="coerce")
-    return numbers if moments.hasnans or (text.str.len() != len(first)).any() else moments
+    return None if moments.hasnans or (text.str.len() != len(first)).any() else moments
+
+
+def _with_year_last(numbers: pd.Series) -> Readings:
+    if not all(re.fullmatch(YEAR_LAST, str(number)) for number in numbers.iloc[:_SAMPLE]):
+        return {}
+    text = numbers.astype(str)
+    text = text.mask(text.str.len() % 2 == 1, "0" + text)  # a number has no zero in front
+    if text.str[:4].nunique() <= text.str[4:8].nunique():  # a counter changes at its end
+        return {}
+    with suppress(LogError):
+        return dates.read_dates((text.str[:8] + " " + text.str[8:]).str.strip(), None, "")
+    return {}

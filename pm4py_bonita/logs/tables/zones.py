@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import zoneinfo
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pm4py_bonita.errors import warn
 from pm4py_bonita.logs.messages import place
@@ -26,31 +28,42 @@ def is_zone(name: str) -> bool:
 
 def in_utc(local: pd.Series, names: pd.Categorical[str], column: pd.Series) -> pd.Series:
     """`local` has clock times that are marked as UTC, and `names` the zone of each, or ""."""
-    year = int(np.clip(local.dt.year.median(), 1971, 2100))
-    short = {n: _meanings(n, year) for n in names.categories if n and "/" not in n}
+    votes = _votes(names.categories, local.dt.year)
     moments = local.copy()
     for name in filter(None, names.categories):
         rows = np.asarray(names == name)
-        if name in short:
-            moments[rows] = local[rows] - _offset(name, short, column)
-        else:
+        if name not in votes:
             moments[rows] = _from_place(local[rows], name, column[rows])
+            continue
+        offset = _likeliest(votes[name])
+        moments[rows] = local[rows] - offset
+        if votes[name][offset] < _SURE * votes[name].total():
+            warn(
+                f"The zone {quoted(name)} in column {quoted(column.name)} has several meanings, "
+                f"and was taken as UTC{offset.total_seconds() / 3600:+g}. If that is wrong, write "
+                "the offset in its place."
+            )
     return moments
 
 
-def _offset(name: str, meanings: Meanings, column: pd.Series) -> timedelta:
+def offsets_of(names: Iterable[str], years: ArrayLike) -> dict[str, timedelta]:
+    """What each name that is no place was taken to mean."""
+    return {name: _likeliest(votes) for name, votes in _votes(names, years).items()}
+
+
+def _votes(names: Iterable[str], years: ArrayLike) -> dict[str, Counter[timedelta]]:
     """Names are not unique, so places that use all of the column's names count first."""
-    users = meanings[name]
-    shared = [p for p in users if all(p in others for others in meanings.values())]
-    votes = Counter(users[p] for p in shared or users)
-    offset = max(votes, key=lambda offset: (votes[offset], offset))
-    if votes[offset] < _SURE * votes.total():
-        warn(
-            f"The zone {quoted(name)} in column {quoted(column.name)} has several meanings, and "
-            f"was taken as UTC{offset.total_seconds() / 3600:+g}. If that is wrong, write the "
-            "offset in its place."
-        )
-    return offset
+    year = int(np.clip(np.median(np.asarray(years)), 1971, 2100))
+    meanings = {name: _meanings(name, year) for name in names if name and "/" not in name}
+    votes = {}
+    for name, users in meanings.items():
+        shared = [p for p in users if all(p in others for others in meanings.values())]
+        votes[name] = Counter(users[p] for p in shared or users)
+    return votes
+
+
+def _likeliest(votes: Counter[timedelta]) -> timedelta:
+    return max(votes, key=lambda offset: (votes[offset], offset))
 
 
 def _from_place(local: pd.Series, name: str, column: pd.Series) -> pd.Series:

@@ -10,7 +10,10 @@ import pandas as pd
 
 from pm4py_bonita.logs.tables.clocks import are_plainly_clocks, may_be_clocks
 from pm4py_bonita.logs.tables.labels import text_of
-from pm4py_bonita.logs.tables.times import DateOptions, rough_seconds
+from pm4py_bonita.logs.tables.times import YEAR_LAST, DateOptions, rough_seconds
+
+_INVISIBLE = "\ufeff\u200b\x1a"  # the marks of joined files, zero-width space, DOS's end of file
+SPACES = " \t\r\n\u00a0\u2009\u202f\u3000" + _INVISIBLE
 
 # Databases keep a date alone at midnight, and a clock alone on their day zero.
 MIDNIGHT = r"[T ]0?0:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?$"
@@ -19,7 +22,7 @@ DAY_ZERO = r"^(?:1899-12-3[01]|1900-01-01|1970-01-01)[T ]|^0 days "
 _WORD = r"[^\W\d_]{3,}"
 _DATE = re.compile(
     r"(?<!\d)(?:\d{4}[-/.:年년] ?\d\d?[-/.:月월] ?\d\d?"
-    r"|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d))(?!\d)"
+    r"|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|\d\d \d\d (?:19|20)\d\d)(?!\d)"
     rf"|\b\d\d?(?:[a-z]{{2}} )?\W*(?:de )?{_WORD}\W*(?:de )?(?:\d{{4}}|\d\d)(?!\d)"
     rf"|{_WORD}\W+\d\d?[a-z]{{0,2}}\W+(?:\d{{4}}|\d\d)(?!\d)|\d{{4}}\W{_WORD}\W\d\d?\b"
     r"|^(?:19|20)\d\d[01]\d[0-3]\d[T _-]\d\d|^\d{6,8}[T _]\d{4}|^/Date\("
@@ -30,6 +33,7 @@ _COMPACT_DAY = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01])")
 _COUNTED_TIME = re.compile(  # since 1970; a spreadsheet's days; 20240131140500
     rf"1\d{{9}}(?:\d{{3}}){{0,3}}(?:\.\d+)?|[345]\d{{4}}[.,]\d{{3,}}|{_COMPACT_DAY.pattern}\d{{4,6}}"
 )
+_DIGITS_OF_A_DATE = re.compile(f"{_COMPACT_DAY.pattern}|{YEAR_LAST}")
 _LONGEST_TIME = 80
 _SAMPLE = 100
 
@@ -61,7 +65,7 @@ def looks_like_time(value: str) -> bool:
     >>> [looks_like_time(v) for v in ("3. März 2024", "9:30", "1706709900", "A-4100", "dd.mm.yy")]
     [True, True, True, False, False]
     """
-    if is_number(value) and (_COUNTED_TIME.fullmatch(value) or _COMPACT_DAY.fullmatch(value)):
+    if is_number(value) and (_is_count(value) or _DIGITS_OF_A_DATE.fullmatch(value)):
         return True
     return len(value) < _LONGEST_TIME and bool(_DATE.search(value) or _CLOCK.search(value))
 

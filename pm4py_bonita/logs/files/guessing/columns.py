@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import plain, usual_groups
-from pm4py_bonita.logs.files.guessing.cells import Kind
+from pm4py_bonita.logs.files.guessing.cells import Kind, mostly
 from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
 from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
 from pm4py_bonita.logs.files.guessing.time_columns import start_and_end
@@ -23,7 +22,7 @@ from pm4py_bonita.logs.files.guessing.verdict import (
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import LIFECYCLE
 from pm4py_bonita.logs.tables.clocks import no_dates
-from pm4py_bonita.logs.tables.lifecycle import needs_pairing
+from pm4py_bonita.logs.tables.lifecycle import are_transitions, has_starts, needs_pairing
 from pm4py_bonita.phrases import listed, quoted
 
 
@@ -65,6 +64,7 @@ def _recognise(evidence: Evidence, options: ReadOptions) -> Columns:
         raise unclear(verdict.doubts, frame)
     taken = {case, activity, *(name for time in (start, end) if time for name in time.columns)}
     lifecycle = by_option("lifecycle_key", evidence, options) or _lifecycle(evidence, taken)
+    lifecycle = lifecycle or _lifecycle_by_content(cases, activity, taken, verdict)
     if verdict.guessed:
         verdict.notes.insert(0, _guesses(case, activity, start, end))
     return Columns(case, activity, end, start, lifecycle, notes=tuple(verdict.notes))
@@ -96,19 +96,37 @@ def _lifecycle(evidence: Evidence, taken: set[str]) -> str | None:
     """The standard column whatever it holds; another only with several rows for an activity."""
     for group in usual_groups("lifecycle_key", [n for n in evidence.names if n not in taken]):
         for name in group:
-            column = evidence.frame[name]
-            if plain(name) == plain(LIFECYCLE) or (
-                evidence.kind(name) is Kind.TEXT and needs_pairing(_distinct(column))
-            ):
+            if plain(name) == plain(LIFECYCLE):
+                return name
+            values = _distinct(evidence.frame[name]) if evidence.kind(name) is Kind.TEXT else []
+            # A status may say "complete" and "withdraw" of something other than an activity.
+            if has_starts(values) or (needs_pairing(values) and are_transitions(values)):
                 return name
     return None
 
 
-def _distinct(column: pd.Series) -> Iterable[object]:
+def _lifecycle_by_content(
+    cases: Cases, activity: str, taken: set[str], verdict: Verdict
+) -> str | None:
+    """A column under any name that gives most activities of a case a start and a complete row."""
+    for name in cases.evidence.names:
+        values = set() if name in taken else set(cases.evidence.values(name))
+        if are_transitions(values) and has_starts(values):
+            steps = pd.Series(cases.codes(name)).groupby([cases.case, cases.codes(activity)])
+            if mostly(steps.nunique() > 1):
+                verdict.notes.append(
+                    f"Column {quoted(name)} marks start and complete rows, and was taken as the "
+                    "lifecycle. To confirm it, name it with lifecycle_key."
+                )
+                return name
+    return None
+
+
+def _distinct(column: pd.Series) -> list[object]:
     try:
-        return list(column.unique())
+        return [value for value in column.unique() if not pd.isna(value)]
     except TypeError:  # lists and the like
-        return ()
+        return []
 
 
 def _guesses(case: str, activity: str, start: Time | None, end: Time | None) -> str:

@@ -91,15 +91,17 @@ class Cases:
         self.count = int(self.case.max(initial=-1)) + 1
         self.steps = len(self.rows) - self.count  # from one event of a case to the next
         self.codes = cache(self._codes)
+        self.distinct_in_cases = cache(self._distinct_in_cases)
         self.seconds = cache(self._seconds)
         self.order = cache(self._order)
+        self.lifetime = cache(self._lifetime)
 
     def distinct(self, name: str) -> int:
         return int(self.codes(name).max(initial=-1)) + 1
 
-    def distinct_in_cases(self, name: str) -> int:
+    def _distinct_in_cases(self, name: str) -> int:
         codes = self.codes(name)
-        return len(np.unique((self.case * (len(codes) + 1) + codes)[codes >= 0]))
+        return len(pd.unique((self.case * (len(codes) + 1) + codes)[codes >= 0]))
 
     def varies(self, time: Time) -> bool:
         """Whether the times belong to events, and not to the case as a whole."""
@@ -127,6 +129,13 @@ class Cases:
         pair = pd.factorize(np.minimum(before, after) << 32 | np.maximum(before, after))[0]
         surplus = np.abs(np.bincount(pair, np.sign(after - before))) - np.sqrt(np.bincount(pair))
         return float(surplus.clip(0).sum() / max(len(before), 1))
+
+    def _lifetime(self, name: str, time: Time | None) -> float:
+        """For how many events of the whole log a value stays in use, on average."""
+        seconds = None if time is None else self.seconds(time)
+        moments = pd.Series(np.zeros(len(self.rows)) if seconds is None else seconds).rank()
+        uses = moments.groupby(self.codes(name))
+        return float((uses.transform("max") - uses.transform("min")).mean())
 
     @cached_property
     def times(self) -> list[Time]:

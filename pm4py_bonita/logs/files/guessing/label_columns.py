@@ -22,10 +22,14 @@ from pm4py_bonita.logs.files.guessing.verdict import (
 )
 from pm4py_bonita.logs.files.objects import refuse_object_columns
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.keys import ACTIVITY
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
 from pm4py_bonita.logs.tables.lifecycle import are_transitions
+from pm4py_bonita.phrases import listed, quoted
 
 _CLEARLY_NO_CASE = 0.5  # cases that are run together keep much of their direction
+_LEAST_WEIGHT = 0.1
+_HINT = 2.5  # what a usual name multiplies a weight by
+_MOST_IDS, _MOST_TIMES = 20, 3  # that are tried with each activity
 _FEW_ROWS = 20  # in fewer, all values may differ by chance
 
 
@@ -33,37 +37,64 @@ def case_and_activity(
     evidence: Evidence, options: ReadOptions, verdict: Verdict
 ) -> tuple[str | None, str | None]:
     """A case without an activity, and no doubt, means a column for each activity."""
-    named = {option: _by_name(option, evidence, options) for option in (CASE, TASK)}
-    if not named[CASE]:
+    usual = {option: _by_name(option, evidence, options) for option in (CASE, TASK)}
+    if not usual[CASE]:
         refuse_object_columns(evidence.frame.columns)
-    if len(named[CASE]) == len(named[TASK]) == 1:
-        case, activity = named[CASE][0], named[TASK][0]
-        if options.activity_key or _can_be_activity(evidence.cases(case), activity):
-            return case, activity
-        best = max(_weigh(evidence, [case], _labels(evidence), options).values(), default=None)
-        if best is None:
-            return case, activity
-        named[TASK] = []
-
+    if pair := _named_pair(evidence, usual, options):
+        _check_vague_name(evidence, *pair, options, verdict)
+        return pair
     verdict.guessed = True
-    for option, names in named.items():
-        named[option] = names or [name for name in evidence.names if means(option, name)]
-    if len(named[CASE]) == len(named[TASK]) == 1 and _can_be_activity(
-        evidence.cases(named[CASE][0]), named[TASK][0]
-    ):
-        return named[CASE][0], named[TASK][0]
-    given = {getattr(options, option) for option in (TIME, "start_timestamp_key", "lifecycle_key")}
-    free = [name for name in _labels(evidence) if name not in given]
-    weights = _weigh(evidence, named[CASE] or free, named[TASK] or free, options)
+    named = {o: usual[o] or [n for n in evidence.names if means(o, n)] for o in usual}
+    if pair := _named_pair(evidence, named, options):
+        return pair
+
+    # A name such as "task" or "event" is only a hint: it may as well stand for an id.
+    sure = {o: [n for n in named[o] if _is_sure(o, n, options)] for o in named}
+    free = _labels(evidence, options)
+    ids, activities = (sure[o] or list(dict.fromkeys(named[o] + free)) for o in (CASE, TASK))
+    weights = {
+        (case, activity): weight * _HINT ** ((case in named[CASE]) + (activity in named[TASK]))
+        for (case, activity), weight in _weigh(evidence, ids, activities, options).items()
+    }
     if not named[TASK] and not (options.timestamp_key or options.row_order):
-        row_id = _case_of_each_row(evidence, named[CASE], free, max(weights.values(), default=0))
-        if row_id is not None:
+        as_events = max(weights.values(), default=0) / (_HINT if named[CASE] else 1)
+        if row_id := _case_of_each_row(evidence, named[CASE], free, as_events):
             return row_id, None
-    if not weights:
-        verdict.doubts |= {option: names for option, names in named.items() if len(names) != 1}
-        verdict.doubts = verdict.doubts or {TASK: []}
-        return None, None
-    return _best_pair(evidence, weights, verdict)
+    if weights:
+        return _best_pair(evidence, weights, verdict)
+    if len(usual[CASE]) == len(usual[TASK]) == 1:
+        verdict.guessed = False  # nothing is better, so the names stand
+        return usual[CASE][0], usual[TASK][0]
+    verdict.doubts |= {o: names for o, names in named.items() if len(names) != 1} or {TASK: []}
+    return None, None
+
+
+def _named_pair(
+    evidence: Evidence, named: dict[str, list[str]], options: ReadOptions
+) -> tuple[str, str] | None:
+    if not len(named[CASE]) == len(named[TASK]) == 1:
+        return None
+    case, activity = named[CASE][0], named[TASK][0]
+    fits = options.activity_key or _can_be_activity(evidence.cases(case), activity)
+    return (case, activity) if fits else None
+
+
+def _is_sure(option: str, name: str, options: ReadOptions) -> bool:
+    return bool(getattr(options, option)) or name in (CASE_ID, ACTIVITY) or means(option, name)
+
+
+def _check_vague_name(
+    evidence: Evidence, case: str, activity: str, options: ReadOptions, verdict: Verdict
+) -> None:
+    """A process may have no order at all, so the name stands, and a better column is told."""
+    if _is_sure(TASK, activity, options) or _weigh(evidence, [case], [activity], options):
+        return
+    if rivals := _weigh(evidence, [case], _labels(evidence, options), options):
+        verdict.notes.append(
+            f"Column {quoted(activity)} was taken as the activity for its name, though its values "
+            f"come in no order, unlike those of {listed(name for _, name in rivals)}. If that is "
+            "wrong, or to confirm it, name the column with activity_key."
+        )
 
 
 def _by_name(option: str, evidence: Evidence, options: ReadOptions) -> list[str]:
@@ -71,7 +102,7 @@ def _by_name(option: str, evidence: Evidence, options: ReadOptions) -> list[str]
     return [name] if name else without_doubles(usual_columns(option, evidence.frame.columns))
 
 
-def _labels(evidence: Evidence) -> list[str]:
+def _labels(evidence: Evidence, options: ReadOptions) -> list[str]:
     """The columns that could name cases or activities. Long ids can look like seconds."""
 
     def is_label(name: str) -> bool:
@@ -80,7 +111,10 @@ def _labels(evidence: Evidence) -> list[str]:
             return not mostly(re.search(r"[.,]\d*[1-9]|[.,]\d\d", value) for value in values)
         return evidence.kind(name) is Kind.TEXT
 
-    return [name for name in evidence.names if evidence.is_filled(name) and is_label(name)]
+    given = {
+        by_option(o, evidence, options) for o in (TIME, "start_timestamp_key", "lifecycle_key")
+    }
+    return [n for n in evidence.names if n not in given and evidence.is_filled(n) and is_label(n)]
 
 
 def _can_be_activity(cases: Cases, name: str) -> bool:
@@ -98,23 +132,39 @@ def _weigh(
 ) -> dict[tuple[str, str], float]:
     """The weight of each pair of case and activity under which the events have a direction."""
     weights = {}
-    for case in ids:
-        cases = evidence.cases(case)
-        if not cases.steps:
-            continue
+    for cases in _likeliest_cases(evidence, ids):
+        case = cases.name
         orders = _orders(cases, options)
         for activity in activities:
-            if activity == case or not _can_be_activity(cases, activity):
+            if cases.distinct_in_cases(activity) <= cases.count:  # the same throughout each case
+                continue
+            if not _can_be_activity(cases, activity):
                 continue
             direction, time = max(
                 ((cases.direction(activity, time), time) for time in orders), key=lambda d: d[0]
             )
             # A grouping that is too coarse, such as by priority, repeats each activity often.
             fresh = min(1.0, 3 * cases.distinct_in_cases(activity) / len(cases.rows))
-            if direction * fresh >= LEAST_DIRECTION:
-                looks = _looks_like_id(evidence, case) * _looks_like_activity(cases, activity, time)
-                weights[case, activity] = direction * fresh * looks
+            if direction * fresh < LEAST_DIRECTION:
+                continue
+            looks = _looks_like_id(evidence, case) * _looks_like_activity(cases, activity, time)
+            # Cases come and go, and activities stay. The other way round, ids have direction too.
+            lasts = cases.lifetime(activity, time) >= cases.lifetime(case, time) * CLEARLY_LESS
+            weight = direction * fresh * looks * (1.0 if lasts else 0.4)
+            if weight >= _LEAST_WEIGHT:
+                weights[case, activity] = weight
     return weights
+
+
+def _likeliest_cases(evidence: Evidence, ids: list[str]) -> list[Cases]:
+    """Trying every pair would take minutes in a table with hundreds of columns."""
+
+    def rank(cases: Cases) -> tuple[bool, float, int]:
+        return cases.steps >= cases.count, _looks_like_id(evidence, cases.name), cases.count
+
+    groupings = [cases for cases in map(evidence.cases, ids) if cases.steps]
+    chosen = sorted(groupings, key=rank, reverse=True)[:_MOST_IDS]
+    return [cases for cases in groupings if cases in chosen]
 
 
 def _orders(cases: Cases, options: ReadOptions) -> list[Time | None]:
@@ -123,8 +173,9 @@ def _orders(cases: Cases, options: ReadOptions) -> list[Time | None]:
         return [None]
     given = by_option(TIME, cases.evidence, options)
     names = [given] if given else usual_columns(TIME, cases.evidence.names)
-    times = [time for time in cases.times if cases.varies(time)] + [Time(name) for name in names]
-    return [*times] or [None]
+    times = [time for time in cases.times if cases.varies(time)]
+    times.sort(key=lambda time: -sum(map(cases.distinct, time.columns)))  # the finest first
+    return [*dict.fromkeys([*times[:_MOST_TIMES], *map(Time, names)])] or [None]
 
 
 def _looks_like_id(evidence: Evidence, name: str) -> float:

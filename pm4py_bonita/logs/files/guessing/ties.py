@@ -126,12 +126,21 @@ def _counter(others: pd.DataFrame, steps: _Steps, in_order: bool) -> str | None:
         if means("sorting", name):
             if (rises[timed] < 0).sum() <= (rises[timed] > 0).sum():
                 return str(name)
-        elif timed.sum() >= _COUNTER_STEPS and (rises[timed] > 0).all() and rises[tied].all():
+        elif (rises[timed] > 0).all() and rises[tied].all() and _counts(numbers, steps):
             # A code for each activity rises too, but it says less than rows that are in order.
             is_code = pd.Series(numbers).groupby(steps.activity).nunique().max() == 1
             if not (numbers % 1).any() and not (in_order and is_code):
                 found.append((np.abs(rises[tied]).mean(), str(name)))
     return min(found)[1] if found else None
+
+
+def _counts(numbers: Numbers, steps: _Steps) -> bool:
+    """Whether enough times bear the numbers out, or else they count 1, 2, 3 in each case."""
+    if steps.timed.sum() >= _COUNTER_STEPS:
+        return True
+    rises = np.diff(numbers[np.lexsort((numbers, steps.case))])
+    inside = np.diff(np.sort(steps.case)) == 0
+    return bool(inside.sum() >= 2 * _COUNTER_STEPS and (rises[inside] == 1).all())
 
 
 def _numbers(column: pd.Series) -> Numbers:

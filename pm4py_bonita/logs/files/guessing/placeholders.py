@@ -28,6 +28,8 @@ def far_days(days: Integers) -> Mask:
 
 
 def warn_of_placeholders(moments: pd.Series, written: pd.Series) -> None:
+    if not moments.count() or moments.max().year - moments.min().year < _GAP // 366:
+        return  # the usual case, told without a pass over the days
     values = moments.dt.tz_localize(None).to_numpy()
     known = np.flatnonzero(~np.isnat(values)) if moments.hasnans else slice(None)
     days = values[known].astype("datetime64[D]")
