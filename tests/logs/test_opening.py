@@ -1,12 +1,17 @@
 import gzip
+import subprocess
+import sys
+import warnings
 
 import pandas as pd
 import pytest
+from exports import csv_of, mxml_of, simulate, table_of, xes_from
 from log_support import counted, xes_of
 
-from pm4py_bonita.errors import LogError
+from pm4py_bonita import read_log
+from pm4py_bonita.errors import BonitaWarning, LogError
 from pm4py_bonita.logs.engines import scanning
-from pm4py_bonita.logs.keys import LIFECYCLE, START_TIMESTAMP, Keys
+from pm4py_bonita.logs.keys import LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.opening import open_log
 
 PAIRED = "case,activity,time,Event Type\n1,a,1,start\n1,a,2,complete\n"
@@ -104,3 +109,73 @@ def test_a_large_truncated_file_is_refused(saved, every_file_is_large):
         open_log(saved("case,activity,time\n1,a,2024-01-01\n1,b"))
     with pytest.raises(LogError, match="truncated"):
         open_log(saved(b"PAR1 and no more"))
+
+
+@pytest.mark.parametrize(
+    ("column", "steps"),
+    [
+        (LIFECYCLE, ("schedule", "assign", "complete")),
+        ("lifecycle:state", ("Open.NotRunning.Ready", "Open.Running", "Closed.Completed")),
+    ],
+)
+def test_the_steps_of_one_activity_do_not_count_as_several(saved, column, steps):
+    rows = [*(("a", step) for step in steps), ("b", steps[0]), ("b", steps[2])]
+    text = "".join(f"1,{name},{time},{step}\n" for time, (name, step) in enumerate(rows))
+    path = saved(f"case:concept:name,concept:name,time:timestamp,{column}\n{text}")
+    with pytest.warns(BonitaWarning, match="neither start nor complete"):
+        assert variants_in(open_log(path)) == {"a b": 1}
+    for frame in read_log(path), pd.read_csv(path):
+        with pytest.warns(BonitaWarning, match="Pass lifecycle_key="):
+            assert counted(frame) == {"a a a b b": 1}
+
+
+def as_text(date_format):
+    return lambda events: csv_of(events, date_format=date_format)
+
+
+@pytest.mark.parametrize(
+    "zone",
+    ["Asia/Tokyo", "Europe/Berlin", "Europe/London", "America/Chicago", "Australia/Adelaide"],
+)
+@pytest.mark.parametrize(
+    "write",
+    [
+        as_text("%Y-%m-%dT%H:%M:%S%z"),
+        as_text("%d.%m.%Y %H:%M %Z"),
+        as_text("%a %b %d %H:%M:%S %Z %Y"),
+        lambda events: xes_from(events, {"concept:name": "activity"}),
+        mxml_of,
+        lambda events: table_of(events).to_parquet(),
+    ],
+    ids=["offsets", "names", "names inside", "xes", "mxml", "parquet"],
+)
+def test_times_stay_as_the_clocks_of_the_file_showed_them(saved, write, zone):
+    events = simulate()
+    events["time"] = events.time.dt.tz_convert(zone)
+    path = saved(write(events))
+    with warnings.catch_warnings(action="ignore", category=BonitaWarning):
+        opened, frame = open_log(path).log, read_log(path)
+    assert list(map(str, opened[TIMESTAMP])) == list(map(str, events.time))
+    assert str(frame[TIMESTAMP].dt.tz) == "UTC"
+
+
+def test_offsets_of_no_one_place_give_the_commonest(saved):
+    rows = (f"1,a,2024-01-01T1{n}:00{offset}\n" for n, offset in enumerate(["+09", "+09", "-03"]))
+    times = open_log(saved("case,activity,time\n" + "".join(rows))).log[TIMESTAMP]
+    assert times.dt.strftime("%H%z").tolist() == ["10+0900", "11+0900", "00+0900"]
+
+
+def test_a_file_with_empty_traces_keeps_its_zone_and_its_attributes(saved):
+    event = ("a", "2024-04-01T08:00:00+09:00", '<string key="org:resource" value="Aoi"/>')
+    (event,) = open_log(saved(xes_of([("1", [event]), ("2", [])]))).log[0]
+    assert (event[TIMESTAMP].hour, event["org:resource"]) == (8, "Aoi")
+
+
+def test_reading_a_usual_file_imports_nothing_heavy(saved):
+    program = (
+        "import sys; from pm4py_bonita.logs.opening import open_log; open_log(sys.argv[1]);"
+        "print({'pm4py', 'babel', 'openpyxl', 'polars', 'numba'} & set(sys.modules))"
+    )
+    path = saved(csv_of(simulate(), date_format="%d %b %Y %H:%M +01:00"))
+    output = subprocess.check_output([sys.executable, "-c", program, path], text=True)
+    assert output.strip() == "set()"

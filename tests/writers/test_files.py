@@ -1,5 +1,8 @@
 import errno
 import os
+import tempfile
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -33,3 +36,41 @@ def test_a_path_that_cannot_be_a_file_names_the_fix(tmp_path):
         write_whole(tmp_path / "missing" / "model.bpmn", b"")
     with pytest.raises(IsADirectoryError, match="name a file"):
         write_whole(tmp_path, b"")
+
+
+@pytest.fixture
+def folder():
+    """A folder of a user whom permissions bind, which root is not."""
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    if is_root:
+        os.seteuid(65534)
+    try:
+        with tempfile.TemporaryDirectory() as name:
+            yield Path(name)
+    finally:
+        if is_root:
+            os.seteuid(0)
+
+
+def test_a_read_only_file_is_not_written_over(folder):
+    (path := folder / "model.bpmn").write_bytes(b"old")
+    path.chmod(0o444)
+    with pytest.raises(PermissionError, match=r"model\.bpmn"):
+        write_whole(path, b"new")
+    assert path.read_bytes() == b"old"
+
+
+def test_a_writable_file_in_a_read_only_folder_is_written(folder):
+    (path := folder / "model.bpmn").write_bytes(b"old and long")
+    folder.chmod(0o555)
+    write_whole(path, b"new")
+    assert path.read_bytes() == b"new"
+
+
+def test_a_failed_write_in_a_read_only_folder_leaves_the_old_content(folder, monkeypatch):
+    (path := folder / "model.bpmn").write_bytes(b"old")
+    folder.chmod(0o555)
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=[OSError(errno.ENOSPC, "No space"), None]))
+    with pytest.raises(OSError, match="No space"):
+        write_whole(path, b"new and long")
+    assert path.read_bytes() == b"old"

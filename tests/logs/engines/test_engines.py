@@ -130,6 +130,17 @@ def test_spark_breaks_ties_by_the_order_that_it_was_given(spark):
         assert counted(log.repartition(3).orderBy("step")) == {"a b c": 1}
 
 
+def test_spark_takes_text_without_an_offset_as_utc(spark):
+    """In Berlin there is no 02:30 on that day, and Spark would move it to 03:30."""
+    times = ["2024-03-31 03:10:00", "2024-03-31T02:30", "2024-03-31T02:00:00Z", "2024-03-31"]
+    before = spark.conf.get("spark.sql.session.timeZone")
+    spark.conf.set("spark.sql.session.timeZone", "Europe/Berlin")
+    try:
+        assert counted(spark.createDataFrame(log_of("1111", "dcba", times))) == {"a b c d": 1}
+    finally:
+        spark.conf.set("spark.sql.session.timeZone", before)
+
+
 def test_spark_needs_times_and_is_never_filtered_in_memory(spark):
     with pytest.raises(LogError, match="no column 'time:timestamp'"):
         counted(spark.createDataFrame(log_of("1", "a")))

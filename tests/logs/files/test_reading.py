@@ -6,10 +6,10 @@ import re
 import warnings
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pm4py
 import pytest
+from exports import workbook
 from hypothesis import given
 from hypothesis import strategies as st
 from log_support import counted, rows_of, utc, xes_of
@@ -31,16 +31,6 @@ NAIVE = [[case, activity, time.tz_localize(None)] for case, activity, time in RO
 
 def text_of(rows=NAIVE, header=HEADER, separator=",", end="\n"):
     return "".join(separator.join(map(str, row)) + end for row in [header, *rows])
-
-
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 def zipped(**members):

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from exports import simulate, xes_from
 from log_support import counted, rows_of, utc, xes_of
 
 from pm4py_bonita import read_log
@@ -95,3 +96,52 @@ def test_external_entities_are_never_resolved(saved, doctype):
 def test_a_multibyte_encoding_that_the_file_declares(saved):
     text = xes_of([("1", [("日本", TIME)])], '<?xml version="1.0" encoding="Shift_JIS"?>')
     assert read_log(saved(text.encode("shift_jis")))[ACTIVITY].tolist() == ["日本"]
+
+
+GLOBALS = (
+    '<global scope="event"><string key="concept:name" value="__INVALID__"/>'
+    '<date key="time:timestamp" value="1970-01-01T00:00:00Z"/></global><trace>'
+)
+
+
+@pytest.mark.parametrize(
+    ("lost", "column"),
+    [
+        ('<string key="concept:name" value="b"/>', "concept:name"),
+        ('<date key="time:timestamp" value="2024-01-02T00:00:00Z"/>', "time:timestamp"),
+    ],
+)
+def test_global_defaults_never_stand_in_for_what_an_event_lacks(saved, lost, column):
+    text = xes_of([("1", [("a", TIME), ("b", "2024-01-02T00:00:00Z")])]).replace("<trace>", GLOBALS)
+    assert counted(read_log(saved(text))) == {"a b": 1}
+    with pytest.raises(LogError, match=f"'{column}' has 1 missing value, the first at event 2"):
+        read_log(saved(text.replace(lost, "")))
+
+
+def test_a_raw_line_break_in_a_value_is_a_space(saved):
+    text = xes_of([("1", [("a?b", TIME)])]).replace("a?b", "a\nb")
+    assert read_log(saved(text))[ACTIVITY].tolist() == ["a b"]
+
+
+def test_nanoseconds_order_the_events(saved):
+    times = (f"2024-01-01T10:00:00.00000000{n}Z" for n in (2, 1))
+    assert counted(read_log(saved(xes_of([("1", zip("ba", times, strict=True))])))) == {"a b": 1}
+
+
+def classified(head, attributes):
+    events = simulate(cases=1)[:2].assign(verb=["Take", "Pack"], noun=["order", "goods"])
+    return xes_from(events, attributes, head)
+
+
+@pytest.mark.parametrize("keys", ["Verb 'The noun'", "Verb The noun"])
+def test_a_classifier_names_events_that_have_no_name(saved, keys):
+    text = classified(f'<classifier name="C" keys="{keys}"/>', {"Verb": "verb", "The noun": "noun"})
+    assert counted(read_log(saved(text))) == {"Take+order Pack+goods": 1}
+
+
+def test_a_classifier_beside_a_name_is_offered(saved):
+    head = '<classifier name="Full" keys="concept:name n"/>'
+    path = saved(classified(head, {"concept:name": "verb", "n": "noun"}))
+    with pytest.warns(BonitaWarning, match="classifiers 'Full'.*activity_key"):
+        assert counted(read_log(path)) == {"Take Pack": 1}
+    assert counted(read_log(path, activity_key="Full")) == {"Take+order Pack+goods": 1}

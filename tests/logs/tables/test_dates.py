@@ -1,9 +1,17 @@
+import re
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from log_support import utc
 
 from pm4py_bonita import read_log
 from pm4py_bonita.errors import BonitaWarning, LogError
 from pm4py_bonita.logs.keys import ACTIVITY, START_TIMESTAMP, TIMESTAMP
+from pm4py_bonita.logs.tables.times import DateOptions, parse_times
 
 
 @pytest.fixture
@@ -41,6 +49,21 @@ def read(saved):
         "Wed, 31 Jan 2024 14:05:00 GMT",
         "20240131140500",
         "20240131T140500Z",
+        "20240131T1405",
+        "31-01-2024:14.05",
+        "2024-01-31-14.05.00.000000",
+        "31JAN2024:14:05:00",
+        "31/Jan/2024:15:05:00 +0100",
+        "14:05 31.01.2024",
+        "Wed Jan 31 15:05:00 CET 2024",
+        "2024-01-31 06:05 Pacific Standard Time",
+        "2024-01-31 23:05 Asia/Tokyo",
+        "2024-01-31T15:05+01:00[Europe/Paris]",
+        "31. Januar 2024 um 15:05 Uhr MEZ",
+        "miércoles, 31 de enero de 2024, 14:05",
+        "31 января 2024, 14:05",
+        "2024年1月31日 14時05分",
+        "/Date(1706709900000)/",
         "1706709900",
         "1706709900000",
         "1706709900000000000",
@@ -48,6 +71,38 @@ def read(saved):
 )
 def test_usual_spellings_of_one_moment(read, text):
     assert read(text) == [utc("2024-01-31 14:05")]
+
+
+@given(
+    moments=st.lists(st.datetimes(datetime(1990, 1, 1), datetime(1999, 1, 1)), max_size=8),
+    day=st.sampled_from(["%d.%m.%Y ", "%m/%d/%Y, ", "%Y/%m/%d-", "%d %B %Y ", "%a, %b %d %Y "]),
+    clock=st.sampled_from(["%H:%M:%S.%f", "%I:%M:%S,%f %p", "%H.%M.%S.%f"]),
+    pads=st.booleans(),
+)
+def test_what_strftime_writes_is_read_back(moments, day, clock, pads):
+    moments = [datetime(1995, 1, 31, 14), *moments]  # the 31st settles day and month
+    texts = [moment.strftime(day + clock) for moment in moments]
+    texts = texts if pads else [re.sub(r"(?<![\d:.,])0(?=\d)", "", text) for text in texts]
+    (found,) = parse_times([pd.Series(texts)], np.zeros(len(texts), int), DateOptions())
+    assert found.tolist() == list(map(utc, moments))
+
+
+def test_digits_with_the_year_last_are_dates_and_a_counter_is_not(read):
+    assert read("310120241405", "10220240900") == [
+        utc("2024-01-31 14:05"),
+        utc("2024-02-01 09:00"),
+    ]
+    assert [time.year for time in read(10102001, 10102002)] == [1970, 1970]
+
+
+def test_zone_names_order_the_hour_that_comes_twice(read):
+    found = read("2024-10-27 02:50 CEST", "2024-10-27 02:10 CET")
+    assert found == [utc("2024-10-27 00:50"), utc("2024-10-27 01:10")]
+
+
+def test_a_zone_name_with_several_meanings_is_told(read):
+    with pytest.warns(BonitaWarning, match="'IST'.*several meanings"):
+        read("2024-01-31 14:05 IST")
 
 
 def test_noon_and_midnight(read):

@@ -162,3 +162,14 @@ def test_a_log_with_only_rows_that_are_left_out_is_refused():
     log = log_of("1", "a").assign(**{LIFECYCLE: "ate_abort"})
     with pytest.raises(LogError, match="no start or complete rows"):
         counted(log, lifecycle_key=LIFECYCLE)
+
+
+@pytest.mark.parametrize(
+    ("ids", "spans"),
+    [("xyyx", [(1, 2), (0, 3)]), ("wxyz", [(0, 2), (1, 3)]), ([None] * 4, [(0, 2), (1, 3)])],
+    ids=["by instance", "an id for each row", "no ids"],
+)
+def test_concept_instance_pairs_the_rows_where_it_can(ids, spans):
+    steps = {LIFECYCLE: ["start", "start", "complete", "complete"], "concept:instance": list(ids)}
+    timeline = timeline_of(log_of("1111", "aaaa", range(4)).assign(**steps), BY_LIFECYCLE)
+    assert list(zip(timeline.started, timeline.completed, strict=True)) == spans

@@ -1,0 +1,88 @@
+"""Whatever happens to a file, reading it ends in a sound frame or in a LogError of one line."""
+
+import json
+import random
+import re
+import warnings
+
+import pandas as pd
+import pytest
+from exports import USUAL, csv_of, mxml_of, records_of, simulate, wide_of, workbook, xes_from
+
+from pm4py_bonita.errors import LogError
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
+from pm4py_bonita.logs.opening import open_log
+
+ROUNDS = 20
+EVENTS = simulate(cases=8)
+OTHER = {"Auftrag": "case", "Schritt": "activity", "Beginn": "start", "Ende": "time", "Nr": "step"}
+APART = EVENTS.assign(day=EVENTS.time.dt.strftime("%d %b %Y"), clock=EVENTS.time.dt.strftime("%X"))
+NESTED = [
+    {"id": case, "events": records_of(rows, {"name": "activity", "at": "time"})}
+    for case, rows in EVENTS.groupby("case")
+]
+SAMPLES = {
+    "csv": csv_of(EVENTS),
+    "other names": csv_of(EVENTS, OTHER, "%d.%m.%Y %H:%M", sep=";"),
+    "no header": csv_of(EVENTS, header=False),
+    "numbers": csv_of(EVENTS, OTHER, "%Y%m%d%H%M"),
+    "date and clock": csv_of(APART, {"case": "case", "task": "activity", "D": "day", "T": "clock"}),
+    "zone names": csv_of(EVENTS, USUAL, "%a %b %d %I:%M:%S %p CET %Y"),
+    "wide": wide_of(EVENTS),
+    "json": json.dumps({"events": records_of(EVENTS)}),
+    "json lines": "\n".join(map(json.dumps, records_of(EVENTS))),
+    "nested json": json.dumps(NESTED),
+    "json columns": pd.DataFrame(records_of(EVENTS)).to_json(),
+    "ocel": json.dumps({"objectTypes": [{"name": "a"}], "objects": [], "events": NESTED[:1]}),
+    "xes": xes_from(EVENTS, {"a": "activity", "b": "user"}, '<classifier name="c" keys="a b"/>'),
+    "mxml": mxml_of(EVENTS),
+}
+PIECES = [
+    *" \t\n\r\"',;:<>/\\[]{}&-+.%0T\0é²٣日\ufeff\x1f",
+    *("", "null", "NaN", "true", "[]", "{}", "[[1]]", '"\\ud800"', "1e999", "-1", "9" * 30),
+    *("9999", "0000", "0001", "99", "24", "60", ".123456789", "+99:99", "-05:00", "Z", "PM"),
+    *("Europe/Berlin", "IST", "März", "<trace>", "</event>", "<Data>", "time", "concept:name"),
+]
+
+
+def mutated(text, rng):
+    """Changes whole tokens, since most changes of a byte only break the syntax."""
+    tokens = re.findall(rng.choice([r"\w+|\W", r'"[^"]*"|[^",;\n]+|.|\n', r".*\n?"]), text)
+    for _ in range(rng.randint(1, 3)):
+        at, piece = rng.randrange(len(tokens)), rng.choice(rng.choice([PIECES, PIECES, tokens]))
+        match rng.randrange(8):
+            case 0:
+                tokens = tokens[: at + 1]
+            case 1:
+                tokens.insert(at, piece)
+            case 2 | 3:
+                tokens = [piece if token == tokens[at] else token for token in tokens]
+            case _:
+                tokens[at] = piece
+    return "".join(tokens)
+
+
+def check(path):
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            log = open_log(path).log
+    except LogError as error:
+        assert "\n" not in str(error)
+        return
+    if isinstance(log, pd.DataFrame):
+        assert len(log) and not log[[CASE_ID, ACTIVITY, TIMESTAMP]].isna().any(axis=None)
+        assert log.groupby(CASE_ID)[TIMESTAMP].is_monotonic_increasing.all()
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_damaged_text(saved, sample):
+    rng = random.Random(sample)
+    for _ in range(ROUNDS):
+        check(saved(mutated(SAMPLES[sample], rng)))
+
+
+def test_damaged_cells_of_a_workbook(saved):
+    rng = random.Random(0)
+    for _ in range(ROUNDS // 2):
+        text = re.sub(r"[\0\x1f]", "", mutated(SAMPLES["csv"], rng))
+        check(saved(workbook(Log=[line.split(",") for line in text.split("\n")])))
