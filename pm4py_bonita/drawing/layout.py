@@ -37,6 +37,7 @@ class Style:
     clearance: int
     padding: int  # beside the label in a task
     font_size: int  # of that label
+    effort: float = 1.0  # the share of the usual work that a tangled model may take
 
     @property
     def line_height(self) -> int:
@@ -48,7 +49,8 @@ class Style:
 
 
 STANDARD = Style((36, 36), (50, 50), (100, 80), 14, 7, FONT_SIZE)  # as in modelling tools
-COMPACT = Style((26, 26), (30, 30), (80, 60), 7, 3, 14)  # for a screen, which must hold it whole
+# For the report, which must hold a model whole on a screen, and has several.
+COMPACT = Style((26, 26), (30, 30), (80, 60), 7, 3, 14, effort=0.35)
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,9 @@ def lay_out(
     counts = counts or [0] * len(graph.flows)
     back = back_flows(graph, counts)
     leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
-    shapes, routes = place_with_room(graph, _sizes(graph, style), counts, leftwards, main, rooms)
+    shapes, routes = place_with_room(
+        graph, _sizes(graph, style), counts, leftwards, main, rooms, style.effort
+    )
     captions = place_captions(shapes, routes, caption_sizes | rooms)
 
     corners = [Box(*point, *point) for route in routes for point in route[1:-1]]

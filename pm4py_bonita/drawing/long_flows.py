@@ -35,6 +35,7 @@ def place_with_outer_lanes(
     counts: Sequence[int],
     leftwards: frozenset[int],
     main: Sequence[int],
+    effort: float,
 ) -> tuple[list[Box], list[Route]]:
     """What `place` gives, and for all but tangled models the very same."""
     far = {
@@ -42,7 +43,7 @@ def place_with_outer_lanes(
             _Stub(graph.flows[flow][0], True, flow in leftwards),
             _Stub(graph.flows[flow][1], False, flow in leftwards),
         )
-        for flow in _far_flows(graph, leftwards, main)
+        for flow in _far_flows(graph, leftwards, main, effort * _MOST_LAYERS_PASSED)
     }
     if not far:
         return place(graph, sizes, counts, leftwards, main)
@@ -78,7 +79,9 @@ def place_with_outer_lanes(
     return shapes[: len(graph.nodes)], [drawn[flow] for flow in range(len(graph.flows))]
 
 
-def _far_flows(graph: FlowGraph, leftwards: frozenset[int], main: Sequence[int]) -> list[int]:
+def _far_flows(
+    graph: FlowGraph, leftwards: frozenset[int], main: Sequence[int], budget: float
+) -> list[int]:
     """The flows for which there is no room in the budget, shortest first."""
     network = nx.DiGraph(
         ends[::-1] if flow in leftwards else ends
@@ -94,7 +97,7 @@ def _far_flows(graph: FlowGraph, leftwards: frozenset[int], main: Sequence[int])
     far, total = [], 0
     for flow in sorted(passed, key=passed.__getitem__):
         total += passed[flow]
-        if total > _MOST_LAYERS_PASSED:
+        if total > budget:
             far.append(flow)
     return far
 

@@ -38,7 +38,9 @@ _PASSES, _LANES, _TRIALS = 4, 10, 60
 _PROPOSALS = 120_000
 
 
-def tidy(graph: FlowGraph, shapes: Sequence[Box], drafts: Sequence[Route]) -> list[Route]:
+def tidy(
+    graph: FlowGraph, shapes: Sequence[Box], drafts: Sequence[Route], effort: float
+) -> list[Route]:
     """Better routes for the same shapes. Flows with a common end may share a trunk."""
     canvas = _Canvas(graph, shapes, drafts)
     shortest_first = sorted(range(len(drafts)), key=lambda flow: _length(drafts[flow]))
@@ -46,7 +48,7 @@ def tidy(graph: FlowGraph, shapes: Sequence[Box], drafts: Sequence[Route]) -> li
         for _ in range(_PASSES):
             before = list(canvas.routes)
             for flow in shortest_first:
-                if canvas.proposed < _PROPOSALS:
+                if canvas.proposed < effort * _PROPOSALS:
                     canvas.improve(flow)
                 advance(1)
             if canvas.routes == before:

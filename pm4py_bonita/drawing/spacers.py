@@ -19,6 +19,7 @@ def place_with_room(
     leftwards: frozenset[int],
     main: Sequence[int],
     rooms: Mapping[int, Size],
+    effort: float,
 ) -> tuple[list[Box], list[Route]]:
     """Shapes and tidy routes, with a free space of the given size beside each flow in `rooms`."""
     flows, onward = list(graph.flows), {}
@@ -34,8 +35,9 @@ def place_with_room(
         [*counts, *(counts[flow] for flow in rooms)],
         leftwards | {onward[flow] for flow in leftwards & rooms.keys()},
         [*main, *(onward[flow] for flow in main if flow in rooms)],
+        effort,
     )
-    routes = tidy(spaced, shapes, drafts)
+    routes = tidy(spaced, shapes, drafts, effort)
     for flow, box in zip(rooms, shapes[len(graph.nodes) :], strict=True):
         first, second = routes[flow], routes[onward[flow]]
         inside = _inward(first[-1], first[-2], box), box.centre, _inward(second[0], second[1], box)

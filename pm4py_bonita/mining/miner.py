@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -58,7 +60,24 @@ def mine(
     if variant == "classic":
         return mine_classic(variants)
     is_textbook = sum(map(len, variants.traces)) <= _TEXTBOOK_EVENTS
-    with kernels_ready("pm4py_bonita.mining", is_textbook), without_garbage_collection():
+    with _searching(is_textbook):
         mined = mine_tuned(variants, noise_threshold, advance, bool(duplicate_tasks))
         guards = find_guards(mined.graph, variants, noise_threshold)
-    return replace(mined, graph=with_conditions(mined.graph, guards), guards=guards)
+    finer = partial(_searched_in_turn, mined.finer, is_textbook)
+    return replace(mined, graph=with_conditions(mined.graph, guards), guards=guards, finer=finer)
+
+
+@contextmanager
+def _searching(is_textbook: bool) -> Iterator[None]:
+    with kernels_ready("pm4py_bonita.mining", is_textbook), without_garbage_collection():
+        yield
+
+
+def _searched_in_turn(models: Callable[[], Iterable[Mined]], is_textbook: bool) -> Iterator[Mined]:
+    pending = iter(models())
+    while True:
+        with _searching(is_textbook):
+            mined = next(pending, None)
+        if mined is None:
+            return
+        yield mined
