@@ -18,7 +18,7 @@ from pm4py_bonita.model.language import START, Language
 SPARE_STATES = 600
 _MOST_DENSE_CELLS = 10_000_000
 _CELLS_AT_ONCE = 8_000_000
-_NO_WAY = 2**29  # a cost that no trace reaches, and that can be doubled in 32 bits
+_NO_WAY = 2**29  # a cost that no trace reaches
 
 Labels = Sequence[str]
 # Whether the events from a position on can be aligned, from a state, within a budget.
@@ -99,7 +99,10 @@ class DenseTable:
         lengths = np.array([len(trace) + 1 for trace in traces])
         stops = lengths.cumsum()
         to_come = np.repeat(stops, lengths) - np.arange(len(codes)) - 1
-        rows = np.empty((len(codes), self._states), np.int32)
+        too_much = int(lengths.max()) + self._states
+        narrow = np.min_scalar_type(2 * too_much)  # the time goes by the bytes
+        skipped = self._skipped.clip(max=too_much).astype(narrow)
+        rows = np.empty((len(codes), self._states), narrow)
         rows[stops - 1] = self._to_end
 
         events = np.flatnonzero(to_come)
@@ -112,7 +115,7 @@ class DenseTable:
             group = events[first:last]
             later = group + 1
             matches = self._matches[codes[group], : widths[group[0]]].T
-            matched = self._skipped[matches]
+            matched = skipped[matches]
             matched += rows[later, self._targets[matches], None]
             rows[group] = np.minimum(rows[later] + 1, matched.min(axis=0))
         return (rows[start:stop].data for start, stop in pairwise([0, *stops.tolist()]))

@@ -175,3 +175,9 @@ def test_a_search_that_would_fill_the_memory_is_an_error(monkeypatch):
     monkeypatch.setattr("pm4py_bonita.conformance.cost_search._MOST_TRIED", 5)
     with pytest.raises(ModelError, match="Check a part of the model"):
         align_log(*wide_model_and_log())
+
+
+@pytest.mark.parametrize("events", [120, 125, 130, 260, 33_000])
+def test_costs_do_not_overflow(events):
+    (alignment,) = aligned(graph_of_paths("start>a>b>end"), ["z" * events + "b"])
+    assert alignment.cost == events + 1
