@@ -13,7 +13,7 @@ from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.analysis.working_hours import working_hours_of
 from pm4py_bonita.api.models import check_model_options, given_model, opened_model, optional_model
-from pm4py_bonita.api.outputs import Outputs, discovery_of
+from pm4py_bonita.api.outputs import REPORT_TITLE, Outputs, discovery_of
 from pm4py_bonita.conformance.vocabulary import warn_if_unrelated
 from pm4py_bonita.drawing.authored import authored_diagram
 from pm4py_bonita.drawing.layout import lay_out
@@ -36,8 +36,6 @@ from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES, picture_bytes
 
 if TYPE_CHECKING:
     from pm4py_bonita.api.models import Model
-
-REPORT_TITLE = "Process report"
 
 
 @takes_keys(KeyOptions)

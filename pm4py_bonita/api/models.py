@@ -95,13 +95,10 @@ def _of_object(
     model: BPMN, events: Mapping[str, int], labels: Mapping[str, str], pool: str | None
 ) -> Process:
     """A miner's model keeps its own graph, so its pictures are the same from any call."""
-    from pm4py_bonita.model.convert import from_bpmn
-    from pm4py_bonita.model.drawn.from_object import document_of, is_plain
+    from pm4py_bonita.model.drawn.from_object import document_of, plain_graph
 
-    if pool is None and is_plain(model):
-        process = process_of(_renamed(from_bpmn(model), events, labels))
-        if process.flaw is None:
-            return process
+    if pool is None and (graph := plain_graph(model)):
+        return process_of(_renamed(graph, events, labels))
     return translated(document_of(model), events, labels, pool)
 
 

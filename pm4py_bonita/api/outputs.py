@@ -37,6 +37,8 @@ from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 from pm4py_bonita.writers.pictures import picture_bytes
 from pm4py_bonita.writers.pnml import pnml_of
 
+REPORT_TITLE = "Process report"
+
 
 @dataclass(frozen=True)
 class Discovery:

@@ -10,10 +10,9 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
-from pm4py_bonita.api import evaluation, export
 from pm4py_bonita.api.checking import conformance_of
 from pm4py_bonita.api.models import given_model, opened_model
-from pm4py_bonita.api.outputs import Outputs, discovery_of
+from pm4py_bonita.api.outputs import REPORT_TITLE, Outputs, discovery_of
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.errors import OptionError
@@ -89,7 +88,7 @@ def _content(suffix: str, outputs: Outputs, arguments: Namespace) -> bytes:
     if suffix == ".pnml":
         return outputs.pnml()
     if suffix == ".html":
-        title = arguments.title or f"{export.REPORT_TITLE}: {arguments.log.name}"
+        title = arguments.title or f"{REPORT_TITLE}: {arguments.log.name}"
         return outputs.report(title, case_ids=arguments.case_ids)
     return outputs.picture(suffix, overlay)
 
@@ -126,6 +125,8 @@ def check(arguments: Namespace, tell: Tell) -> Result:
 
 
 def evaluate(arguments: Namespace, tell: Tell) -> Result:
+    from pm4py_bonita.api import evaluation  # and so pm4py, which takes longer than a discovery
+
     model = opened_model(arguments.model)
     opened = _open(arguments, tell)
     options = {"method": arguments.method, "labels": dict(arguments.labels), "pool": arguments.pool}
@@ -134,6 +135,8 @@ def evaluate(arguments: Namespace, tell: Tell) -> Result:
 
 
 def compare(arguments: Namespace, tell: Tell) -> Result:
+    from pm4py_bonita.api import evaluation
+
     evaluation.check_timeout(arguments.timeout)
     opened = _open(arguments, tell)
     table = evaluation.compare(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from itertools import permutations
 from typing import Any
 
@@ -20,9 +20,11 @@ from pm4py_bonita.conformance.worker import SECONDS_TO_START, CallFailed, Worker
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
-from pm4py_bonita.model.convert import from_bpmn, to_bpmn
+from pm4py_bonita.model.drawn.elements import Document
+from pm4py_bonita.model.drawn.from_object import document_of, plain_graph
+from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.soundness import flaw
+from pm4py_bonita.model.process import process_of
 from pm4py_bonita.progress import progress_bar
 
 Miner = Callable[[Any], BPMN]  # must be picklable: a function of a module, or a partial of one
@@ -44,12 +46,11 @@ _WARM_UP = variants_from_counts(
 
 @dataclass(frozen=True)
 class Discovery:
-    """What a miner gave: a graph, or else the reason why its model cannot be measured."""
+    """What a miner gave, in a form that can be sent to another process."""
 
     seconds: float
     nodes: int
-    graph: FlowGraph | None
-    problem: str = ""
+    model: FlowGraph | Document
 
 
 def compare_miners(
@@ -79,39 +80,42 @@ def row_of(
     found: Discovery, variants: Variants, method: str, worker: Worker, timeout: float | None
 ) -> Row:
     """Every figure that can be had of a model, and the reason for any that cannot."""
-    row: Row = {"seconds": found.seconds, "size": found.nodes, "problem": found.problem}
-    if found.graph is None:
-        return row
+    row: Row = {"seconds": found.seconds, "size": found.nodes}
     try:
-        result = worker.call(_measure, found.graph, variants, method, timeout=timeout)
-        row["problem"] = "" if result.sound else f"not sound: {result.flaw}"
+        return row | worker.call(_measures, found.model, variants, method, timeout=timeout)
     except CallFailed as failure:
-        result = evaluation_of(found.graph, Accuracy())
-        row["problem"] = f"measuring {failure}"
-    return row | {name: value for name, value in asdict(result).items() if name in _MEASURES}
+        if isinstance(found.model, FlowGraph):
+            row |= _row_of(evaluation_of(found.model, Accuracy()))
+        return row | {"problem": f"measuring {failure}"}
 
 
 def timed_discovery(miner: Miner, variants: Variants) -> Discovery:
     log = log_of(variants)
     began = time.perf_counter()
     model = miner(log)
-    return discovery_of(model, time.perf_counter() - began)
+    seconds = time.perf_counter() - began
+    return Discovery(seconds, len(model.get_nodes()), plain_graph(model) or document_of(model))
 
 
-def discovery_of(model: BPMN, seconds: float) -> Discovery:
-    nodes = model.get_nodes()
-    if any(isinstance(node, BPMN.InclusiveGateway) for node in nodes):
-        return Discovery(seconds, len(nodes), None, "not measured: it has inclusive gateways")
+def _measures(model: FlowGraph | Document, variants: Variants, method: str) -> Row:
+    """The figures of `evaluate`."""
     try:
-        return Discovery(seconds, len(nodes), from_bpmn(model))
+        if isinstance(model, FlowGraph):
+            process = process_of(model)
+        else:
+            process = translated(model, {}, {}, None)
+        if method == "token_replay":
+            return _row_of(evaluation_of(process, by_token_replay(process, variants)))
     except ModelError as error:
-        return Discovery(seconds, len(nodes), None, f"not measured: {error}")
+        return {"problem": f"not measured: {error}"}
+    if process.flaw:
+        return _row_of(evaluation_of(process, Accuracy()))
+    return _row_of(measure(align_log(process, variants)))
 
 
-def _measure(graph: FlowGraph, variants: Variants, method: str) -> Evaluation:
-    if method == "token_replay":
-        return evaluation_of(graph, by_token_replay(to_bpmn(graph), variants))
-    return evaluation_of(graph, Accuracy()) if flaw(graph) else measure(align_log(graph, variants))
+def _row_of(result: Evaluation) -> Row:
+    row = {name: getattr(result, name) for name in _MEASURES}
+    return row | {"problem": "" if result.sound else f"not sound: {result.flaw}"}
 
 
 def log_of(variants: Variants) -> Any:

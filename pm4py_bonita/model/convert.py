@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 from pm4py.objects.bpmn.obj import BPMN
@@ -10,7 +9,7 @@ from pm4py.objects.petri_net.obj import Marking, PetriNet
 from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
 
 from pm4py_bonita.errors import ModelError
-from pm4py_bonita.model.graph import Draft, FlowGraph, Kind, Node
+from pm4py_bonita.model.graph import CONDITION, Draft, FlowGraph, Kind, Node
 from pm4py_bonita.model.petri_net import Net, node_ids
 
 # pm4py's writer fails unless every node and flow names the same process.
@@ -24,8 +23,6 @@ _CLASSES = {
     Kind.PARALLEL: BPMN.ParallelGateway,
 }
 _WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
-# As `with_conditions` words it, and with the count that `write_bpmn` may have added.
-_CONDITION = re.compile(r"(if .* chosen(?: last time)?)(?: \(\d+\))?", re.DOTALL)
 
 
 def to_bpmn(graph: FlowGraph) -> BPMN:
@@ -98,7 +95,7 @@ def from_bpmn(model: BPMN) -> FlowGraph:
         if isinstance(flow, BPMN.SequenceFlow)
     )
     draft.flows.extend((source, target) for source, target, _ in flows)
-    named = ((flow, _CONDITION.fullmatch(name)) for flow, (*_, name) in enumerate(flows))
+    named = ((flow, CONDITION.fullmatch(name)) for flow, (*_, name) in enumerate(flows))
     return replace(draft.finished(), conditions=tuple((f, found[1]) for f, found in named if found))
 
 

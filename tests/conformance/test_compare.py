@@ -75,10 +75,12 @@ def test_a_peer_that_fails_gets_a_row_that_says_so(tmp_path, monkeypatch):
         "mining was stopped after 3 s",
         "mining crashed with exit code 9, perhaps for lack of memory",
         "mining failed with RecursionError: too deep",
-        "not measured: it has inclusive gateways",
+        "",
         "",
     ]
-    assert table.fitness.notna().tolist() == [False] * 4 + [True]
+    assert table.fitness.notna().tolist() == [False] * 3 + [True] * 2
+    # After x, the model may also end, and it may begin with y: three of five moves are taken.
+    assert table.loc["inclusive", ["fitness", "precision"]].tolist() == [1, pytest.approx(0.6)]
 
     monkeypatch.setattr("pm4py_bonita.conformance.comparison.SECONDS_TO_START", 1)
     table = compare_miners(variants_from_counts({("x",): 2}), {"": failing_peers.stuck}, "", 1)

@@ -8,7 +8,10 @@ from dataclasses import replace
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.errors import ModelError
+from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.drawn.elements import Document, Element, Pool, Scope, SequenceFlow
+from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.soundness import flaw
 
 MADE_UP_NAMES = ("", "start", "end")  # pm4py's converters call their events so
 
@@ -71,7 +74,12 @@ def _element(node: BPMN.BPMNNode) -> Element:
     )
 
 
-def is_plain(model: BPMN) -> bool:
+def plain_graph(model: BPMN) -> FlowGraph | None:
+    """The graph of a sound model that needs no translation, as a miner's mostly is."""
+    return graph if _is_plain(model) and flaw(graph := from_bpmn(model)) is None else None
+
+
+def _is_plain(model: BPMN) -> bool:
     """Whether BPMN and `pm4py.convert_to_petri_net` read it alike, given that it is sound."""
     starts = ends = 0
     for node in model.get_nodes():
