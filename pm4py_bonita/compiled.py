@@ -169,6 +169,8 @@ def _compile(function: _Function) -> _Function:
         dispatcher = njit(**_OPTIONS)(function)
     # A damaged file raises anything, before the code is compiled. A full disk raises after it.
     with suppress(Exception):
+        _read_cache(dispatcher, signature)
+    with suppress(Exception):
         dispatcher.compile(signature)
     if not dispatcher.signatures:
         with suppress(Exception):
@@ -178,6 +180,12 @@ def _compile(function: _Function) -> _Function:
         dispatcher = njit(signature, **_OPTIONS)(function)
     dispatcher.disable_compile()
     return dispatcher  # type: ignore[no-any-return]
+
+
+def _read_cache(dispatcher: Any, signature: str) -> None:
+    """A short cut, by private names. `compile` imports the whole compiler first, and SciPy too."""
+    if found := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+        dispatcher.add_overload(found)
 
 
 @contextmanager

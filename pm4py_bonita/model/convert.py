@@ -10,10 +10,7 @@ from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.graph import CONDITION, Draft, FlowGraph, Kind, Node
-from pm4py_bonita.model.petri_net import Net, node_ids
-
-# pm4py's writer fails unless every node and flow names the same process.
-PROCESS_ID = "process"
+from pm4py_bonita.model.petri_net import PROCESS_ID, Net, node_ids
 
 _CLASSES = {
     Kind.START: BPMN.StartEvent,

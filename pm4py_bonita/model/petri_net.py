@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.silent_steps import copied_tasks, tasks_behind_silent_steps
 
+# pm4py's writer fails unless every node and flow names the same process.
+PROCESS_ID = "process"
 FALLBACK = "fallback_"  # in an id, where others have a number, so that it sorts after them
 
 

@@ -8,9 +8,8 @@ from xml.etree.ElementTree import Element
 from pm4py_bonita.drawing.geometry import Box
 from pm4py_bonita.drawing.layout import Diagram
 from pm4py_bonita.drawing.text import storable
-from pm4py_bonita.model.convert import PROCESS_ID
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.petri_net import node_ids
+from pm4py_bonita.model.petri_net import PROCESS_ID, node_ids
 from pm4py_bonita.writers.xml_files import child, document_bytes, name_for_xml
 
 _DEFINITIONS = {

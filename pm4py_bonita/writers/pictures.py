@@ -6,8 +6,6 @@ from io import BytesIO
 from math import sqrt
 from xml.etree import ElementTree
 
-import vl_convert
-
 from pm4py_bonita.errors import warn
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
@@ -22,6 +20,8 @@ def picture_bytes(svg: str, suffix: str) -> bytes:
     """Convert with the resvg inside vl-convert, which needs no other program."""
     if suffix == ".svg":
         return svg.encode()
+    import vl_convert
+
     root = ElementTree.fromstring(svg)
     width, height = int(root.attrib["width"]), int(root.attrib["height"])
     if suffix == ".pdf":
