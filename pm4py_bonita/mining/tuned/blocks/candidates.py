@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from itertools import chain
 
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Floats, Packed
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
+from pm4py_bonita.mining.tuned.blocks.block import Block, Branch, Branches
 from pm4py_bonita.mining.tuned.blocks.proposals import (
     around_pair,
     both_ways,
@@ -19,7 +20,14 @@ from pm4py_bonita.mining.tuned.blocks.proposals import (
     variations,
     whole_groups,
 )
-from pm4py_bonita.mining.tuned.blocks.savings import EDGE_BITS, Appraisal, appraise, follows_matrix
+from pm4py_bonita.mining.tuned.blocks.savings import (
+    EDGE_BITS,
+    Appraisal,
+    Runs,
+    appraise,
+    follows_matrix,
+    runs_among,
+)
 from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS
 from pm4py_bonita.mining.tuned.sample import sampled
 
@@ -50,10 +58,18 @@ class Appraiser:
     def views(self) -> list[Flags]:
         return relations(self.log, self.follows, self.cases)
 
+    @cached_property
+    def _runs_among(self) -> Callable[[Branch], Runs]:
+        """Proposals that follow each other often have the same activities."""
+        return lru_cache(maxsize=64)(partial(runs_among, self.log, self.follows))
+
     def appraisal(self, branches: Branches) -> Appraisal:
         if branches not in self.seen:
             self.spent += len(self.log.events) + _WORK_PER_APPRAISAL
-            self.seen[branches] = appraise(self.log, self.follows, branches, self.cases)
+            members = tuple(sorted(chain.from_iterable(branches)))
+            self.seen[branches] = appraise(
+                self.log, self._runs_among(members), branches, self.cases
+            )
         return self.seen[branches]
 
     def worth(self, branches: Branches) -> float:

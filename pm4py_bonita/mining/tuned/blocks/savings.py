@@ -7,7 +7,7 @@ branch's log are coded the same way, and the interleaving of the branches is pai
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 from math import log2
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from pm4py_bonita.compiled import helper, kernel
 from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, IntTable, Packed
 from pm4py_bonita.mining.digraph import linked_groups
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
+from pm4py_bonita.mining.tuned.blocks.block import Block, Branch, Branches
 from pm4py_bonita.mining.tuned.blocks.evidence import NOISE, noise_ceiling
 from pm4py_bonita.mining.tuned.blocks.folding import (
     Instances,
@@ -55,18 +55,32 @@ def follows_matrix(log: Packed, size: int) -> Floats:
     return counts.astype(np.float64).reshape(size + 1, size + 1)
 
 
-def appraise(log: Packed, follows: Floats, branches: Branches, cases: float) -> Appraisal:
-    """The better of the block that repeats and the block that does not."""
-    branch_of = branch_table(branches, len(follows))
-    runs, around = runs_of(log, branch_of)
+@dataclass(frozen=True)
+class Runs:
+    """All that depends on a block's activities alone, however they are dealt to its branches."""
+
+    distinct: Instances
+    entries: float  # the cases of them all
+    flat_bits: float  # that folding them takes from the log
+
+
+def runs_among(log: Packed, follows: Floats, activities: Branch) -> Runs:
+    is_member = branch_table((activities,), len(follows))
+    runs, around = runs_of(log, is_member)
     runs = distinct(log, runs)
-    cut = instances_of(log, runs, branch_of, len(branches))
-    options = [(False, runs)]
-    if len(cut.begins) > len(runs.begins):
+    flat_bits = _bits_replaced(follows, around, np.array(activities, np.int64), is_member)
+    return Runs(runs, float(runs.weights.sum()), flat_bits)
+
+
+def appraise(log: Packed, runs: Runs, branches: Branches, cases: float) -> Appraisal:
+    """The better of the block that repeats and the block that does not."""
+    branch_of = branch_table(branches, log.activities + 1)
+    cut = instances_of(log, runs.distinct, branch_of, len(branches))
+    options = [(False, runs.distinct)]
+    if len(cut.begins) > len(runs.distinct.begins):
         options.append((True, distinct(log, cut)))
-    members = np.array([activity for branch in branches for activity in branch], np.int64)
-    flat_bits = _bits_replaced(follows, around, members, branch_of)
-    entries = float(runs.weights.sum())
+    members = np.fromiter(chain.from_iterable(branches), np.int64)
+    entries, flat_bits = runs.entries, runs.flat_bits
 
     bounds = []
     for repeats, found in options:

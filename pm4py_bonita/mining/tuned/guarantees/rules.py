@@ -72,7 +72,9 @@ class Rules:
         """The rules about all cases first, and then by `a`."""
         rows = [(kind, a, mask) for kind, own in self.masks.items() for a, mask in own.items()]
         for kind, a, mask in sorted(rows, key=lambda row: (row[0] is not Kind.ALWAYS, row[1])):
-            yield from (Rule(kind, a, b) for b in range(mask.bit_length()) if mask >> b & 1)
+            while mask:
+                yield Rule(kind, a, (mask & -mask).bit_length() - 1)
+                mask &= mask - 1
 
 
 def judged_rules(log: Packed) -> tuple[Rules, Rules]:

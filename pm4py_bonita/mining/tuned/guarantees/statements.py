@@ -5,7 +5,7 @@ Sets of activities are bit masks here.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 
 from pm4py_bonita.mining.digraph import Neighbours, finishing_order
 from pm4py_bonita.mining.tuned.guarantees.rules import Kind, Rules
@@ -14,11 +14,13 @@ from pm4py_bonita.mining.tuned.structure import BLOCK, TOP, Structure
 _Masks = list[int]  # by node
 
 
-def stated_rules(structure: Structure) -> Rules:
-    always, with_it, before_it, after_it = _around_nodes(structure)
-    present = sum(1 << a for a in structure.copies)
+def stated_rules(structure: Structure, among: Set[int] | None = None) -> Rules:
+    """With `among`, only the rules about those activities, which are quicker to find."""
+    copies = {a: tasks for a, tasks in structure.copies.items() if among is None or a in among}
+    always, with_it, before_it, after_it = _around_nodes(structure, copies.keys())
+    present = sum(1 << a for a in copies)
     is_always, once, before, needs, excludes = {}, {}, {}, {}, {}
-    for a, tasks in structure.copies.items():
+    for a, tasks in copies.items():
         itself, needed, earlier, later = 1 << a, -1, 0, 0
         for task in tasks:
             needed &= with_it[task]
@@ -29,12 +31,12 @@ def stated_rules(structure: Structure) -> Rules:
     return Rules(dict(zip(Kind, (is_always, once, before, needs, excludes), strict=True)))
 
 
-def _around_nodes(structure: Structure) -> tuple[int, _Masks, _Masks, _Masks]:
+def _around_nodes(structure: Structure, among: Set[int]) -> tuple[int, _Masks, _Masks, _Masks]:
     """What every run has; and what a run through a node must have, may have earlier, and later."""
     labels, children = structure.labels, structure.children
     successors, predecessors = structure.successors, structure.predecessors
     # From the inside out: what a node must and may hold, and the same of the rest of its scope.
-    must = [1 << label if label >= 0 else 0 for label in labels]
+    must = [1 << label if label in among else 0 for label in labels]
     may = list(must)
     with_it, before_it, after_it = ([0] * len(labels) for _ in range(3))
     for scope in reversed(structure.scopes):

@@ -18,11 +18,12 @@ from pm4py_bonita.mining.tuned.search.candidate import Candidate
 from pm4py_bonita.mining.tuned.structure import Structure
 
 _UNSEEN_BY_CHANCE = 7  # a step to be expected so often is missed in one log out of a thousand
+_MOST_FLOWS_BUILT = 50_000  # a bound on work: each group is judged by building the whole model
 
 
 def completed(candidate: Candidate, size_of: Callable[[Structure], int]) -> Structure:
     structure = candidate.structure
-    for group in _alike(candidate):
+    for group in _alike(candidate)[: _MOST_FLOWS_BUILT // len(structure.flows)]:
         edit = structure.edit()
         edit.flows.update(product(group, set().union(*(structure.successors[n] for n in group))))
         wider = edit.finished()

@@ -27,7 +27,6 @@ from pm4py_bonita.mining.tuned.search.candidate import Candidate
 from pm4py_bonita.mining.tuned.search.move import Move
 from pm4py_bonita.mining.tuned.search.regrouping import Regrouping
 from pm4py_bonita.mining.tuned.search.scope_logs import directly_follows
-from pm4py_bonita.mining.tuned.structure import NOWHERE
 
 
 def dissolutions(candidate: Candidate) -> Iterator[Move]:
@@ -39,12 +38,10 @@ def dissolutions(candidate: Candidate) -> Iterator[Move]:
 
 def formations(candidate: Candidate) -> Iterator[Move]:
     """Each proposed block with all that is in it, and then what is in it, in case that fails."""
-    for scope, changed in _changed_scopes(candidate, formations):
+    for scope in _changed_scopes(candidate, formations):
         for merged in dict.fromkeys([_spelled_out(candidate, Regrouping(scope)), ()]):
             appraiser = _appraiser(candidate, Regrouping(scope, merged=merged))
-            around = changed | {kept for lost, kept in merged if lost in changed}
-            nests = nests_in(appraiser.log, around=around)
-            nests += map(plain, mixing_pairs(appraiser))
+            nests = nests_in(appraiser.log) + [plain(block) for block in mixing_pairs(appraiser)]
             for nest in nests:
                 own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
                 yield _move(Regrouping(scope, nests=(nest,), merged=own))
@@ -55,7 +52,7 @@ def side_formations(candidate: Candidate) -> Iterator[Move]:
     """A branch beside a long stretch, for the tasks whose place is least sure."""
     extras = _extra_events(candidate)
     least = element_bits(candidate.problem.log) * BLOCK_PROPOSALS
-    for scope, changed in _changed_scopes(candidate, side_formations):
+    for scope in _changed_scopes(candidate, side_formations):
         appraiser = _appraiser(candidate, Regrouping(scope))
         follows, nodes = appraiser.follows, appraiser.log.symbols
         doubt = {
@@ -63,9 +60,7 @@ def side_formations(candidate: Candidate) -> Iterator[Move]:
             for node, bits in zip(nodes, extras[nodes] * candidate.prices.extra, strict=True)
         }
         seeds = sorted((node for node in nodes if doubt[node] > least), key=lambda n: -doubt[n])
-        for block in side_branches(
-            appraiser, filter(changed.__contains__, seeds[:BLOCK_PROPOSALS])
-        ):
+        for block in side_branches(appraiser, seeds[:BLOCK_PROPOSALS]):
             yield _move(Regrouping(scope, nests=(plain(block),)))
         yield from _with_strays_apart(candidate, Regrouping(scope), [nodes])
 
@@ -131,16 +126,10 @@ def _move(regrouping: Regrouping) -> Move:
     return Move(regrouping, [regrouping.scope, *opened], regrouping.change)
 
 
-def _changed_scopes(candidate: Candidate, purpose: object) -> Iterator[tuple[int, set[int]]]:
-    """Each with the nodes, in use or not, that have other flows than the last time."""
-    structure, work = candidate.structure, candidate.problem.work
-    for scope in structure.scopes:
-        if len(structure.children[scope]) > 1 and _is_new(candidate, purpose, [scope]):
-            nodes = (*structure.children[scope], *structure.children[NOWHERE])
-            yield (
-                scope,
-                {n for n in nodes if work.is_new((purpose, scope, n, *structure.around(n)))},
-            )
+def _changed_scopes(candidate: Candidate, purpose: object) -> Iterator[int]:
+    for scope in candidate.structure.scopes:
+        if len(candidate.structure.children[scope]) > 1 and _is_new(candidate, purpose, [scope]):
+            yield scope
 
 
 def _is_new(candidate: Candidate, purpose: object, scopes: list[int]) -> bool:

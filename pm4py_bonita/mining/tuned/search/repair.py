@@ -83,8 +83,10 @@ def _for_false_rules(candidate: Candidate) -> list[Change]:
 def _just_enough(structure: Structure, wider: Structure, rule: Rule) -> Structure:
     """Without the new flows that the trace needs only for its other oddities."""
     for flow in sorted(wider.flows - structure.flows):
-        if rule not in stated_rules(narrower := wider.without([flow])):
-            wider = narrower
+        if flow in wider.flows:
+            narrower = wider.without([flow])
+            if rule not in stated_rules(narrower, {rule.a, rule.b}):
+                wider = narrower
     return wider
 
 
