@@ -15,7 +15,6 @@ from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.api.discovery import mine_log
-from pm4py_bonita.api.slider import stops_around
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_diagram
 from pm4py_bonita.drawing.layout import Diagram, lay_out
@@ -30,8 +29,6 @@ from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
-from pm4py_bonita.report.page import report_of
-from pm4py_bonita.report.stops import Stop
 from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 from pm4py_bonita.writers.pictures import picture_bytes
@@ -98,6 +95,10 @@ class Outputs:
 
     def report(self, title: str, *, case_ids: bool = True) -> bytes:
         """The page of a given model has that model alone, and no slider."""
+        from pm4py_bonita.api.slider import stops_around  # late, so that other files need not wait
+        from pm4py_bonita.report.page import report_of
+        from pm4py_bonita.report.stops import Stop
+
         stop = Stop(self.tables, self._authored or self._counted_diagram, is_default=True)
         stops: Iterable[Stop] = [stop]
         if found := self.discovery:

@@ -5,6 +5,7 @@ Begin with `commands.py`.
 
 from __future__ import annotations
 
+import gc
 import io
 import json
 import os
@@ -16,6 +17,7 @@ from contextlib import contextmanager
 
 from pm4py_bonita.cli.arguments import build_parser
 from pm4py_bonita.cli.wording import error_line, printable, with_flags
+from pm4py_bonita.compiled import without_garbage_collection
 from pm4py_bonita.errors import BonitaWarning
 from pm4py_bonita.progress import announcing_waits
 
@@ -46,7 +48,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> int:
-    from pm4py_bonita.cli.commands import COMMANDS
+    # Python would search the modules for garbage again and again, and once more as it ends.
+    with without_garbage_collection():
+        from pm4py_bonita.cli.commands import COMMANDS
+    gc.freeze()
 
     notes: list[str] = []
 

@@ -1,4 +1,7 @@
-"""What each command does. All that can be checked is checked before the log is read."""
+"""What each command does. All that can be checked is checked before the log is read.
+
+What `discover` does not need is imported late: pm4py alone takes as long as a usual discovery.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,6 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
-from pm4py_bonita.api.checking import conformance_of
-from pm4py_bonita.api.models import given_model, opened_model
 from pm4py_bonita.api.outputs import REPORT_TITLE, Outputs, discovery_of
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
@@ -94,6 +95,9 @@ def _content(suffix: str, outputs: Outputs, arguments: Namespace) -> bytes:
 
 
 def check(arguments: Namespace, tell: Tell) -> Result:
+    from pm4py_bonita.api.checking import conformance_of
+    from pm4py_bonita.api.models import given_model, opened_model
+
     inputs = {"log": arguments.log, "model": arguments.model}
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
@@ -125,7 +129,8 @@ def check(arguments: Namespace, tell: Tell) -> Result:
 
 
 def evaluate(arguments: Namespace, tell: Tell) -> Result:
-    from pm4py_bonita.api import evaluation  # and so pm4py, which takes longer than a discovery
+    from pm4py_bonita.api import evaluation
+    from pm4py_bonita.api.models import opened_model
 
     model = opened_model(arguments.model)
     opened = _open(arguments, tell)

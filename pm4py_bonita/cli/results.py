@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pm4py_bonita.api.checking import Conformance
 from pm4py_bonita.cli.wording import printable
-from pm4py_bonita.conformance.measures import Evaluation
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons, Step
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted
 from pm4py_bonita.report import wording
 from pm4py_bonita.report.conformance_view import conformance_lines
+
+if TYPE_CHECKING:
+    from pm4py_bonita.api.checking import Conformance
+    from pm4py_bonita.conformance.measures import Evaluation
 
 _NAMED = 3  # of the things left out, so many are named in the text
 
