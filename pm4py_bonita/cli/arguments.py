@@ -59,7 +59,10 @@ def build_parser() -> ArgumentParser:
             formatter_class=RawDescriptionHelpFormatter,
         )
         added.add_argument(
-            "log", type=Path, metavar="LOG", help="XES, CSV, TSV, Parquet or Excel, gzipped or not"
+            "log",
+            type=Path,
+            metavar="LOG",
+            help="XES, MXML, CSV, Excel, JSON or Parquet, compressed or not; or a Parquet folder",
         )
         return added
 
