@@ -1,6 +1,7 @@
 # Each target sets up what it needs in .venv. Choose another Python with `make PYTHON=python3.12`.
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME := tests/js/node_modules/.bin/biome
 
 .PHONY: demo test lint format benchmark clean
 
@@ -10,15 +11,17 @@ demo: .venv/has-package
 test: .venv/has-test tests/js/node_modules
 	$(BIN)/python -m pytest
 
-lint: .venv/has-lint
+lint: .venv/has-lint tests/js/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+	$(BIOME) check --error-on-warnings
 
-format: .venv/has-lint
+format: .venv/has-lint tests/js/node_modules
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+	$(BIOME) check --write
 
 # make benchmark ARGS="path/to/logs"
 benchmark: .venv/has-benchmark
@@ -38,6 +41,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@
 
-# Without npm, the tests that open an export with bpmn.io's tools are skipped.
+# Without npm, the tests that open an export with bpmn.io's tools are skipped, and `lint` fails.
 tests/js/node_modules: tests/js/package.json
 	if command -v npm >/dev/null; then npm install --no-package-lock --prefix tests/js && touch $@; fi

@@ -88,3 +88,12 @@ def tasks_in_svg(path):
 
 def captions_in_svg(path):
     return sorted(text.text for text in etree.parse(path).iterfind(".//{*}g[@data-flow]/{*}text"))
+
+
+def opened(page, path, size=None):
+    """The browser's page, once the report in it is ready."""
+    if size:
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+    page.goto(path.as_uri())
+    page.locator("body.ready").wait_for()
+    return page

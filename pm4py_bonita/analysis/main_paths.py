@@ -2,31 +2,45 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Set
 
-from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.simplify import simplify
 from pm4py_bonita.model.soundness import flaw
 
-_SHARES = (0, 1 / 3, 2 / 3)  # of the flows that lie off the main path
+_SHARES = (0, 0.45, 0.8)  # of the fitting cases that the main path lacks
 
 
-def coarser_models(replay: Replay) -> Iterator[FlowGraph]:
+def coarser_models(aligned: AlignedLog) -> Iterator[FlowGraph]:
     """The main path first. Each model is sound, and allows all that the one before it does.
 
-    A model keeps whole runs, those first whose rarest flow is the busiest. The main path is the
-    first of them that a case follows exactly.
+    A model keeps the runs of fitting cases: the commonest, and then those that bring the most
+    cases for each flow more.
     """
-    graph, loads = replay.graph, replay.loads
-    runs = sorted(replay.aligned.alignments, key=lambda run: -min(loads[f] for f in run.flows))
-    kept = set(next((run for run in runs if not run.cost), runs[0]).flows)
-    main, pending = len(kept), iter(runs)
+    graph, runs = aligned.graph, Counter[frozenset[int]]()
+    for run, cases in aligned.weighted():
+        if not run.cost:
+            runs[frozenset(run.flows)] += cases
+    kept = max(runs, key=runs.__getitem__, default=frozenset(aligned.alignments[0].flows))
+    lacking = _without(runs, kept)
+    at_first = lacking.total()
     for share in _SHARES:
-        while len(kept) < main + share * (len(graph.flows) - main) and (run := next(pending, None)):
-            kept.update(run.flows)
+        while lacking.total() > (1 - share) * at_first:
+            added = max(lacking, key=lambda flows: lacking[flows] / len(flows))
+            kept, lacking = kept | added, _without(lacking, added)
         if len(kept) < len(graph.flows) and not flaw(smaller := _with_only(graph, kept)):
             yield simplify(smaller)
+
+
+def _without(runs: Counter[frozenset[int]], flows: Set[int]) -> Counter[frozenset[int]]:
+    """The cases by the flows that they still lack."""
+    lacking = Counter[frozenset[int]]()
+    for run, cases in runs.items():
+        if rest := run - flows:
+            lacking[rest] += cases
+    return lacking
 
 
 def _with_only(graph: FlowGraph, flows: Set[int]) -> FlowGraph:

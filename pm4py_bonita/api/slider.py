@@ -25,7 +25,7 @@ _MOST_FLOWS = 400  # nobody reads a larger model, and it takes long to lay out
 def stops_around(default: Stop, mined: Mined) -> Iterator[Stop]:
     """From the main path to nearly every case. At each stop, more cases fit than at the last."""
     log, fitting = default.tables.log, -1.0
-    for graph in coarser_models(default.tables.replay):
+    for graph in coarser_models(default.tables.replay.aligned):
         tables = _tables(graph, log)
         if fitting < tables.fitting_share < default.tables.fitting_share:
             fitting = tables.fitting_share

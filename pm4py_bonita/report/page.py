@@ -36,7 +36,6 @@ def report_of(log: LogTables, stops: Iterable[Stop], title: str, with_ids: bool)
     opening = next(index for index, stop in enumerate(data) if stop["isDefault"])
     default = data[opening]
     details = dict(wait_details(log)) | dict(activity_details(log))
-    content = {"stops": data, "details": detail_data(details, log, with_ids)}
     ids = ids_by_variant(log.timeline) if with_ids else None
     origin = "Discovered from" if default["bpmn"] else "A given model against"
     page = Template(_asset("report.html")).substitute(
@@ -54,9 +53,14 @@ def report_of(log: LogTables, stops: Iterable[Stop], title: str, with_ids: bool)
         height=default["size"][1],
         drawing=default["drawings"]["frequency"],
         legend=escaped(default["legends"]["frequency"]),
+        signs=default["signs"],
         time=time_section(log),
         sections=default["sections"],
-        content=b64encode(zlib.compress(json.dumps(content).encode())).decode(),
+        details=_packed(detail_data(details, log, with_ids)),
+        stops="\n".join(
+            f'<script class="stop" type="application/octet-stream">{_packed(stop)}</script>'
+            for stop in data
+        ),
         case_ids=_as_script_text(ids),
     )
     return page.encode()
@@ -74,6 +78,10 @@ def _script(module: str, included: set[str]) -> str:
     source = _asset("script", module)
     imported = "".join(_script(other, included) for other in _IMPORT.findall(source))
     return imported + re.sub(r"^export ", "", _IMPORT.sub("", source), flags=re.MULTILINE)
+
+
+def _packed(value: object) -> str:
+    return b64encode(zlib.compress(json.dumps(value).encode())).decode()
 
 
 def _as_script_text(value: object) -> str:

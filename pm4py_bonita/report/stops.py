@@ -13,6 +13,7 @@ from pm4py_bonita.drawing.layout import COMPACT, Diagram, lay_out
 from pm4py_bonita.drawing.svg import AnyDiagram, drawing_of, legend_of
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons
+from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report.details import detail_data
 from pm4py_bonita.report.sections import activities, choices, deviations, loops, quality, variants
@@ -20,6 +21,11 @@ from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 
 WINDOW = (1400, 800)  # the canvas on a common screen
 _MOST_SHAPES_READ_WHOLE = 80
+_SIGNS = {
+    Kind.EXCLUSIVE: "<b>&times;</b> is a choice of one branch.",
+    Kind.PARALLEL: "<b>+</b> runs all branches.",
+    Kind.INCLUSIVE: "<b>○</b> runs one branch or several.",
+}
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,7 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         quality.quality_section(tables),
     ]
     diagram = _for_the_screen(stop.diagram, tables.replay.loads)
+    kinds = {node.kind for node in tables.graph.nodes}
     fitting = percent(tables.fitting_share)
     return {
         "summary": f"{fitting} of cases fit · {counted(len(tables.tasks), 'task')}",
@@ -63,6 +70,7 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         "size": diagram.size,
         "drawings": {kind: drawing_of(diagram, overlay) for kind, overlay in overlays.items()},
         "legends": {kind: legend_of(diagram, overlay) for kind, overlay in overlays.items()},
+        "signs": " ".join(words for kind, words in _SIGNS.items() if kind in kinds),
         "bpmn": None if stop.bpmn is None else b64encode(stop.bpmn).decode(),
         "sections": "\n".join(filter(None, sections)),
         "details": detail_data(details, log, with_ids),

@@ -4,7 +4,7 @@ import csv
 
 import pm4py
 import pytest
-from output_support import HOSTILE, timed_log
+from output_support import HOSTILE, opened, timed_log
 from pm4py.objects.log.obj import Event, EventLog, Trace
 from support import frame_of, is_sound
 
@@ -20,14 +20,6 @@ LOG = timed_log(
     *["a@0 b@1 c@2 x@2.5 d@3"] * 2,
 )
 LOG["org:resource"] = LOG["time:timestamp"].dt.hour.map(lambda hour: "Ann" if hour < 2 else "Bo")
-
-
-def opened(page, path, size=None):
-    if size:
-        page.set_viewport_size({"width": size[0], "height": size[1]})
-    page.goto(path.as_uri())
-    page.locator("body.ready").wait_for()
-    return page
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,16 @@
+import io
+import pickle
+import zlib
+from base64 import b64decode
+
+import pandas as pd
 import pytest
 from lxml import html
-from output_support import timed_log
+from output_support import tasks_in_svg, timed_log
+from support import frame_of
 
-from pm4py_bonita import OptionError, discover, evaluate, write_report
+from pm4py_bonita import LogError, OptionError, analyze, discover, evaluate, write_report
+from pm4py_bonita.cli import main
 
 # 100 cases go straight through, 60 go back once or twice, and 2 have a stray event.
 LOG = timed_log(
@@ -57,3 +65,58 @@ def test_the_options_of_discover_apply(tmp_path):
     assert "every case follows the model" in texts(tmp_path / "all.html", "//main")[0]
     with pytest.raises(OptionError, match="variant"):
         write_report(log, tmp_path / "none.html", variant="best")
+
+
+@pytest.mark.parametrize("as_written", [lambda times: times, lambda times: times.astype(str)])
+def test_dates_and_working_hours_are_those_of_the_logs_own_zone(tmp_path, as_written):
+    log, path = frame_of(["ab"]), tmp_path / "report.html"
+    tokyo = pd.Series(pd.to_datetime(["2024-04-01 07:00", "2024-04-01 11:00"]))
+    log["time:timestamp"] = as_written(tokyo.dt.tz_localize("Asia/Tokyo"))
+    write_report(log, path, working_hours="Mon-Fri 9-17")
+    assert "event log of 2024-04-01 (" in texts(path, "//header")[0]
+    assert texts(path, "//header//dd")[-1] == "2 h"
+
+    log.to_csv(tmp_path / "log.csv", index=False)
+    flags = ["-o", str(tmp_path / "own.html"), "--working-hours", "Mon-Fri 9-17"]
+    assert main(["discover", str(tmp_path / "log.csv"), *flags]) == 0
+    assert texts(tmp_path / "own.html", "//header//dd")[-1] == "2 h"
+
+
+@pytest.mark.parametrize("hours", ["9-17", "Mon-Fri", "Mon 9-9", "Mon 9-25", "Mox 9-17", 8, ""])
+def test_working_hours_that_cannot_be_read_are_refused(tmp_path, hours):
+    with pytest.raises(OptionError, match="as in 'Mon-Fri 9-17'"):
+        write_report(LOG, tmp_path / "report.html", working_hours=hours)
+
+
+def test_working_hours_need_dates(tmp_path):
+    with pytest.raises(LogError, match="need dates"):
+        analyze(LOG.drop(columns="time:timestamp"), working_hours="Mon-Fri 9-17")
+
+
+@pytest.mark.parametrize("case_ids", [True, False])
+def test_case_ids_can_be_left_out_even_of_the_compressed_parts(tmp_path, case_ids):
+    log = LOG.assign(**{"case:concept:name": "secret " + LOG["case:concept:name"]})
+    log["case:copy"] = log["org:note"] = log["case:concept:name"]
+    write_report(log, path := tmp_path / "report.html", case_ids=case_ids)
+    packed = html.parse(path).xpath("//script[@type='application/octet-stream']/text()")
+    parts = [path.read_bytes(), *(zlib.decompress(b64decode(part)) for part in packed)]
+    assert any(b"secret" in part for part in parts) == case_ids
+
+
+def test_the_page_stops_growing_with_the_log(tmp_path):
+    sizes = []
+    for cases in (4_000, 40_000):
+        log = frame_of(["ab", "ac"] * (cases // 2))
+        log["case:concept:name"] = log["case:concept:name"].str.zfill(80)
+        write_report(log, tmp_path / "report.html")
+        sizes.append((tmp_path / "report.html").stat().st_size)
+    assert sizes[1] < 1.01 * sizes[0]
+
+
+def test_an_analysis_shows_its_model_and_tables_in_a_notebook():
+    found = pickle.loads(pickle.dumps(analyze(LOG.replace({"x": "<b>x</b>"}))))
+    view = html.fromstring(found._repr_html_())
+    picture = b64decode(view.find(".//img").get("src").partition(",")[2])
+    assert tasks_in_svg(io.BytesIO(picture))["b"] == ["b", "242"]
+    assert "<b>x</b>" in view.text_content()
+    assert "activities: 5 rows" in repr(found)

@@ -18,6 +18,7 @@ function broaden(flow) {
 export function showDrawing(stop, overlay) {
   byId("drawing").innerHTML = stop.drawings[overlay];
   byId("legend").textContent = stop.legends[overlay];
+  byId("signs").innerHTML = stop.signs;
   for (const part of parts()) {
     const key = keyOf(part, stop);
     const detail = stop.details[key];

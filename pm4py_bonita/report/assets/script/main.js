@@ -1,5 +1,5 @@
 // The state of the page: a stop of the slider, an overlay, and perhaps a detail.
-import { all, byId, bytesOf, saveAs } from "./dom.js";
+import { all, byId, bytesOf, saveAs, unpacked } from "./dom.js";
 import { lightUp, showDrawing } from "./drawing.js";
 import { listenForGestures } from "./gestures.js";
 import { hidePanel, leavePanel, openPanel } from "./panel.js";
@@ -15,16 +15,21 @@ const SECTIONS = {
   quality: "Quality",
 };
 
-const packed = new Blob([bytesOf(byId("content").textContent)]).stream();
-const content = await new Response(packed.pipeThrough(new DecompressionStream("deflate"))).json();
-const state = { stop: content.stops.find((stop) => stop.isDefault), overlay: "frequency", detail: null };
+const slider = byId("detail"); // a page with one model has none
+const stops = all(".stop");
+const logDetails = await unpacked(byId("details"));
+const state = {
+  stop: await unpacked(stops[slider?.defaultValue ?? 0]),
+  overlay: "frequency",
+  detail: null,
+};
 
 function showStop(stop) {
   if (stop !== state.stop) byId("sections").innerHTML = stop.sections;
   Object.assign(state, { stop, detail: null });
-  const summary = stop.summary + (stop.isDefault && byId("detail") ? " (default)" : "");
+  const summary = stop.summary + (stop.isDefault && slider ? " (default)" : "");
   byId("summary").textContent = summary;
-  byId("detail")?.setAttribute("aria-valuetext", summary);
+  slider?.setAttribute("aria-valuetext", summary);
   const present = Object.entries(SECTIONS).filter(([id]) => byId(id));
   document.querySelector("nav").innerHTML = present
     .map(([id, title]) => `<a href="#${id}">${title}</a>`)
@@ -45,7 +50,7 @@ function showOverlay(overlay) {
 
 function select(origin) {
   const key = origin.dataset.select;
-  state.detail = state.stop.details[key] ?? content.details[key];
+  state.detail = state.stop.details[key] ?? logDetails[key];
   lightUp(state.detail, state.stop);
   if (!byId("model").contains(origin)) fit();
   openPanel(state.detail, origin);
@@ -78,8 +83,16 @@ for (const button of all("[data-overlay]")) {
   button.addEventListener("click", () => showOverlay(button.dataset.overlay));
 }
 byId("close").addEventListener("click", deselect);
-byId("detail")?.addEventListener("input", (event) => showStop(content.stops[event.target.value]));
 byId("download")?.addEventListener("click", () => saveAs("model.bpmn", bytesOf(state.stop.bpmn)));
 listenForGestures();
-showStop(content.stops[byId("detail")?.value ?? 0]);
+showStop(state.stop);
+
+// The page can be used by now. Only the slider needs the other stops.
+if (slider) {
+  const loaded = await Promise.all(
+    stops.map((stop, at) => (at === Number(slider.defaultValue) ? state.stop : unpacked(stop))),
+  );
+  slider.addEventListener("input", () => showStop(loaded[slider.value]));
+  if (slider.value !== slider.defaultValue) showStop(loaded[slider.value]);
+}
 document.body.classList.add("ready");

@@ -15,7 +15,8 @@ export function openPanel(detail, origin) {
   if (!panel.contains(origin) && origin.isConnected) returnTo = origin;
   if (!byId("model").contains(returnTo)) byId("model").scrollIntoView();
   panel.focus({ preventScroll: true });
-  if (panel.getBoundingClientRect().top > innerHeight - 120) panel.scrollIntoView({ block: "nearest" });
+  if (panel.getBoundingClientRect().top > innerHeight - 120)
+    panel.scrollIntoView({ block: "nearest" });
 }
 
 export function hidePanel() {

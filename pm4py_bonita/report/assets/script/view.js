@@ -74,7 +74,10 @@ export function bringIntoView(part) {
   const frame = canvas.getBoundingClientRect();
   const { left, top, right, bottom } = part.getBoundingClientRect();
   if (left < frame.left || right > frame.right || top < frame.top || bottom > frame.bottom) {
-    pan((left + right - frame.left - frame.right) / 2, (top + bottom - frame.top - frame.bottom) / 2);
+    pan(
+      (left + right - frame.left - frame.right) / 2,
+      (top + bottom - frame.top - frame.bottom) / 2,
+    );
   }
 }
 
@@ -83,5 +86,7 @@ addEventListener("resize", () => {
   if (canvas.clientWidth !== knownWidth) fit();
   knownWidth = canvas.clientWidth;
 });
-addEventListener("beforeprint", () => canvas.setAttribute("viewBox", overview.getAttribute("viewBox")));
+addEventListener("beforeprint", () =>
+  canvas.setAttribute("viewBox", overview.getAttribute("viewBox")),
+);
 addEventListener("afterprint", draw);
