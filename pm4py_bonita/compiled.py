@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
@@ -99,27 +99,15 @@ def kernels_ready(package: str, is_small: bool) -> Iterator[None]:
 
 def _load(kernels: list[_Function]) -> None:
     """Give the kernels their machine code, from the cache or else from the compiler."""
-    with _loading, without_garbage_collection(), ExitStack() as stack:
-        from numba.core import event
-
-        class OnFirstCompile(event.Listener):  # type: ignore[misc]
-            has_fired = False
-
-            def on_start(self, started: Any) -> None:
-                dispatcher = started.data["dispatcher"]
-                if not self.has_fired and dispatcher.py_func in kernels:
-                    self.has_fired = True
-                    announce(COMPILING)
-                    if dispatcher.stats.cache_path and dispatcher.py_func is not kernels[-1]:
-                        stack.enter_context(_second_compiler(kernels))
-
-            def on_end(self, ended: Any) -> None:
-                pass
-
-        stack.enter_context(event.install_listener("numba:compile", OnFirstCompile()))
-        for function in kernels:
-            if function not in _machine_code:
-                _machine_code[function] = _compile(function)
+    with _loading, without_garbage_collection():
+        found = {each: _from_cache(each) for each in kernels if each not in _machine_code}
+        # Under a debugger, with NUMBA_DISABLE_JIT, a kernel is its own machine code.
+        if missing := [f for f, code in found.items() if code is not f and not code.signatures]:
+            announce(COMPILING)
+            can_share = len(missing) > 1 and found[missing[0]].stats.cache_path
+            with _second_compiler(missing) if can_share else nullcontext():
+                found |= {each: _compiled(found[each]) for each in missing}
+        _machine_code.update(found)
 
 
 @contextmanager
@@ -150,26 +138,34 @@ def fill_cache(names: list[str]) -> None:
     """Compile the kernels with these names, each `module:function`."""
     with without_garbage_collection():
         for function in [resolve_name(name).__wrapped__ for name in names]:
-            _compile(function)
+            _compiled(_from_cache(function))
 
 
-def _compile(function: _Function) -> _Function:
-    from numba import config, njit
-    from numba.extending import register_jitable
+def _from_cache(function: _Function) -> Any:
+    """Numba's dispatcher, which has `signatures` if the cache had its machine code."""
+    from numba import njit
 
-    if config.DISABLE_JIT:  # as one sets it for a debugger
-        return function
-    while _unregistered_helpers:
-        register_jitable(**_OPTIONS)(_unregistered_helpers.pop())
-    parameters = inspect.signature(function).parameters.values()
-    signature = "(" + "".join(_TYPES[each.annotation] + ", " for each in parameters) + ")"
     try:
         dispatcher = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written
-        dispatcher = njit(**_OPTIONS)(function)
-    # A damaged file raises anything, before the code is compiled. A full disk raises after it.
-    with suppress(Exception):
-        _read_cache(dispatcher, signature)
+        return njit(**_OPTIONS)(function)
+    with suppress(Exception):  # a damaged file raises anything
+        # The public way imports the whole compiler first, and SciPy too.
+        load = getattr(dispatcher._cache, "_load_overload", dispatcher._cache.load_overload)
+        if code := load(_signature(function), dispatcher.targetctx):
+            dispatcher.add_overload(code)
+            dispatcher.disable_compile()
+    return dispatcher
+
+
+def _compiled(dispatcher: Any) -> Any:
+    from numba import njit
+    from numba.extending import register_jitable
+
+    while _unregistered_helpers:
+        register_jitable(**_OPTIONS)(_unregistered_helpers.pop())
+    signature = _signature(dispatcher.py_func)
+    # A damaged file raises before the code is compiled, and a full disk after it.
     with suppress(Exception):
         dispatcher.compile(signature)
     if not dispatcher.signatures:
@@ -177,15 +173,14 @@ def _compile(function: _Function) -> _Function:
             dispatcher.recompile()  # which empties the cache
             dispatcher.compile(signature)
     if not dispatcher.signatures:
-        dispatcher = njit(signature, **_OPTIONS)(function)
+        dispatcher = njit(signature, **_OPTIONS)(dispatcher.py_func)
     dispatcher.disable_compile()
-    return dispatcher  # type: ignore[no-any-return]
+    return dispatcher
 
 
-def _read_cache(dispatcher: Any, signature: str) -> None:
-    """A short cut, by private names. `compile` imports the whole compiler first, and SciPy too."""
-    if found := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
-        dispatcher.add_overload(found)
+def _signature(function: _Function) -> str:
+    parameters = inspect.signature(function).parameters.values()
+    return "(" + "".join(_TYPES[each.annotation] + ", " for each in parameters) + ")"
 
 
 @contextmanager
