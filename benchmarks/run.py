@@ -10,18 +10,19 @@ docs/benchmark.md describes the method.
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
+import contest
 import plot
+import speed
 import tables
 import trials
 
 from pm4py_bonita import LogError
 from pm4py_bonita.writers.files import write_whole
 
-PARTS = ("unseen", "paper", "growth")
+PARTS = ("unseen", "contest", "paper", "speed", "growth")
 
 
 def parse(argv: list[str] | None) -> argparse.Namespace:
@@ -33,6 +34,8 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     parser.add_argument(
         "--filter", action="store_true", help="apply the paper's 5%% filter to the logs in DIR"
     )
+    parser.add_argument("--contest", type=Path, metavar="DIR", help="a folder of contest logs")
+    parser.add_argument("--command", type=Path, metavar="LOG", help="a log to time `bonita` on")
     parser.add_argument("--only", nargs="+", choices=PARTS, help="the parts to run (default: all)")
     parser.add_argument(
         "--miners",
@@ -48,49 +51,56 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         "--out",
         type=Path,
         default=Path("build/benchmark"),
-        help="the folder for the raw figures, as CSV (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--page",
-        type=Path,
-        help="the Markdown page whose tables are replaced (default: benchmark.md in --out)",
+        help="the folder of benchmark.md, whose tables are replaced (default: %(default)s)",
     )
     options = parser.parse_args(argv)
-    if options.paper is None and (options.filter or "paper" in (options.only or ())):
-        parser.error("the paper's table needs --paper DIR")
-    options.only = options.only or [part for part in PARTS if part != "paper" or options.paper]
-    options.page = options.page or options.out / "benchmark.md"
+    if options.paper is None and options.filter:
+        parser.error("--filter needs --paper DIR")
+    lacking = [part for part in ("paper", "contest") if getattr(options, part) is None]
+    for part in set(lacking).intersection(options.only or ()):
+        parser.error(f"the part {part} needs --{part} DIR")
+    if options.command and not options.command.is_file():
+        parser.error(f"--command needs a log, and {options.command} is no file")
+    options.only = options.only or [part for part in PARTS if part not in lacking]
     return options
 
 
 def main(argv: list[str] | None = None) -> None:
     options = parse(argv)
-    miners, timeout, page = options.miners, options.timeout, options.page
+    miners, timeout, page = options.miners, options.timeout, options.out / "benchmark.md"
     # Everything is read first, so that a bad file stops the run at once.
-    if "unseen" in options.only:
-        logs = trials.read_folder(options.logs) if options.logs else trials.simulated_logs()
+    if {"unseen", "speed"}.intersection(options.only):
+        logs = dict(trials.frames_in(options.logs)) if options.logs else trials.simulated_logs()
     if "paper" in options.only:
         paper_logs = trials.read_folder(options.paper, options.filter)
-    for folder in (options.out, page.parent / "images"):
-        folder.mkdir(parents=True, exist_ok=True)
+    if "contest" in options.only:
+        contest_logs = contest.read_contest(options.contest)
+    (options.out / "images").mkdir(parents=True, exist_ok=True)
 
     def publish(part, figures, text):
-        write_whole(options.out / f"{part}.csv", figures.to_csv(index=False).encode())
+        file = options.out / f"benchmark-{part}.csv"
+        write_whole(file, figures.round(4).to_csv(index=False).encode())
         old = page.read_text(encoding="utf-8") if page.exists() else ""
-        text += f"\n\n{tables.machine(timeout)}"
+        text += f"\n\n{tables.machine()} Every row is in [{file.name}]({file.name})."
         write_whole(page, tables.with_section(old, part, text).encode())
 
     if "unseen" in options.only:
         figures = trials.on_unseen_cases(logs, miners, timeout)
-        write_whole(page.parent / "images/benchmark.svg", plot.svg_of(figures))
+        write_whole(options.out / "images/benchmark.svg", plot.svg_of(figures))
         publish("unseen", figures, tables.unseen(figures, "images/benchmark.svg"))
+    if "contest" in options.only:
+        figures = contest.scores(contest_logs, miners, timeout)
+        publish("contest", figures, tables.contest(figures))
     if "paper" in options.only:
         figures = trials.as_in_the_paper(paper_logs, miners, timeout)
         publish("paper", figures, tables.paper(figures))
+    if "speed" in options.only:
+        figures = speed.waits(logs, options.command)
+        publish("speed", figures, tables.speed(figures))
     if "growth" in options.only:
         figures = trials.growth(miners, timeout)
         publish("growth", figures, tables.growth(figures))
-    print(f"The tables are in {page}, and the raw figures in {options.out}{os.sep}.")
+    print(f"The tables are in {page}, and the rows for each log beside it.")
 
 
 if __name__ == "__main__":

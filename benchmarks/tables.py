@@ -24,6 +24,8 @@ def unseen(figures: pd.DataFrame, plot: str) -> str:
             {
                 "Miner": miner,
                 "Measured": f"{len(measured)} of {len(rows)}",
+                "False rules": _fixed(measured.false_rules.sum(min_count=1), 0),
+                "Cases that fit": _percent(measured.fitting_cases.mean()),
                 "Fitness": _fixed(measured.fitness.mean()),
                 "Precision": _fixed(measured.precision.mean()),
                 "F": _fixed(measured.f_score.mean()),
@@ -33,25 +35,8 @@ def unseen(figures: pd.DataFrame, plot: str) -> str:
                 f"Memory / {YARDSTICK}": _ratio(_typical(rows.memory_ratio)),
             }
         )
-    details = [
-        {
-            "Log": row["log"],
-            "Miner": row["miner"],
-            **_accuracy(row),
-            **_complexity(row),
-            f"Time / {YARDSTICK}": _ratio(row["time_ratio"]),
-            f"Memory / {YARDSTICK}": _ratio(row["memory_ratio"]),
-            "Problem": _short(row["problem"]),
-        }
-        for row in figures.to_dict("records")
-    ]
-    parts = [
-        table(summary),
-        f"![F-score, size and time of each miner on each log]({plot})",
-        _losses(figures),
-        _folded(table(details)),
-    ]
-    return "\n\n".join(part for part in parts if part)
+    picture = f"![F-score, size and time of each miner on each log]({plot})"
+    return "\n\n".join(part for part in (table(summary), picture, _losses(figures)) if part)
 
 
 def _losses(figures: pd.DataFrame) -> str:
@@ -63,7 +48,7 @@ def _losses(figures: pd.DataFrame) -> str:
     lines = []
     for measure, sign, words in (
         ("f_score", 1, "a higher F"),
-        ("fitness", 1, "a higher fitness"),
+        ("fitting_cases", 1, "more cases that fit"),
         ("size", -1, "a smaller model"),
         ("seconds", -1, "a shorter time"),
         ("megabytes", -1, "less memory"),
@@ -93,19 +78,35 @@ def paper(figures: pd.DataFrame) -> str:
                 "Total CFC": _fixed(measured.cfc.sum(), 0),
             }
         )
-    details = [
-        {
-            "Log": row["log"],
-            "Miner": row["miner"],
-            **_accuracy(row),
-            "Gen.": _fixed(row["generalization"], 2),
-            **_complexity(row),
-            "Struct.": _fixed(row["structuredness"], 2),
-            "Problem": _short(row["problem"]),
+    return table(summary)
+
+
+def contest(figures: pd.DataFrame) -> str:
+    """A column for each contest, which is what the names of its logs begin with."""
+    years = figures.log.str.partition("_")[0]
+    rows = [
+        {"Miner": miner}
+        | {
+            f"{year} ({len(own)} logs)": _fixed(own.mean())
+            for year, own in rows.score.groupby(years)
         }
-        for row in figures.to_dict("records")
+        for miner, rows in figures.groupby("miner", sort=False)
     ]
-    return f"{table(summary)}\n\n{_folded(table(details))}"
+    return table(rows)
+
+
+def speed(figures: pd.DataFrame) -> str:
+    rows = [
+        {
+            "Trial": row.trial,
+            "Log": row.log,
+            "Ours": f"{row.ours:,.{2 * (row.unit == 's')}f} {row.unit}",
+            "Yardstick": row.yardstick,
+            "Ours / yardstick": _ratio(row.ours / row.theirs),
+        }
+        for row in figures.itertuples()
+    ]
+    return table(rows)
 
 
 def growth(figures: pd.DataFrame) -> str:
@@ -120,18 +121,17 @@ def growth(figures: pd.DataFrame) -> str:
             "Time / usual": _ratio(row["seconds"] / usual[row["miner"]]),
             f"Time / {YARDSTICK}": _ratio(row["time_ratio"]),
             f"Memory / {YARDSTICK}": _ratio(row["memory_ratio"]),
-            "Problem": _short(row["problem"]),
+            "Problem": row["problem"],
         }
         for row in figures.to_dict("records")
     ]
     return table(rows)
 
 
-def machine(timeout: float) -> str:
+def machine() -> str:
     return (
         f"Measured on {os.cpu_count()} cores ({platform.machine()}, {platform.system()}) with "
-        f"Python {platform.python_version()}, pm4py {version('pm4py')} and pm4py-bonita "
-        f"{version('pm4py-bonita')}, and a limit of {timeout:g} s."
+        f"Python {platform.python_version()} and pm4py {version('pm4py')}."
     )
 
 
@@ -147,7 +147,10 @@ def with_section(page: str, name: str, text: str) -> str:
 def table(rows: list[dict[str, str]]) -> str:
     """A column in which no row has anything to say is left out."""
     names = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
-    rule = ["---" if name in ("Log", "Miner", "Problem") else "--:" for name in names]
+    rule = [
+        "---" if name in ("Trial", "Log", "Miner", "Yardstick", "Problem") else "--:"
+        for name in names
+    ]
     lines = [names, rule, *([row[name].replace("|", r"\|") for name in names] for row in rows)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
@@ -160,19 +163,6 @@ def _with_ratios(figures: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _accuracy(row: dict) -> dict[str, str]:
-    names = {"Fitness": "fitness", "Precision": "precision", "F": "f_score"}
-    return {heading: _fixed(row[name]) for heading, name in names.items()}
-
-
-def _complexity(row: dict) -> dict[str, str]:
-    return {"Size": _fixed(row["size"], 0), "CFC": _fixed(row["cfc"], 0)}
-
-
-def _folded(text: str) -> str:
-    return f"<details>\n<summary>Every log and miner</summary>\n\n{text}\n\n</details>"
-
-
 def _typical(ratios: pd.Series) -> float | None:
     return geometric_mean(ratios.dropna()) if ratios.notna().any() else None
 
@@ -181,9 +171,9 @@ def _fixed(value: float | None, digits: int = 3) -> str:
     return "" if pd.isna(value) else f"{value:,.{digits}f}"
 
 
+def _percent(share: float | None) -> str:
+    return "" if pd.isna(share) else f"{share:.0%}"
+
+
 def _ratio(value: float | None) -> str:
     return "" if pd.isna(value) else f"{value:.2f}" if value >= 0.1 else f"{value:.3f}"
-
-
-def _short(problem: str) -> str:
-    return "not sound" if problem.startswith("not sound") else problem

@@ -1,11 +1,13 @@
-"""The three parts of the benchmark. Each gives a frame with a row for every log and miner."""
+"""The trials on real and simulated logs. Each gives a frame with a row for every log and miner."""
 
 from __future__ import annotations
 
 import resource
 import sys
+import time
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -13,13 +15,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pm4py
+from false_rules import false_rules
 from large_logs import simulate
 
 import pm4py_bonita
 from pm4py_bonita.api.compared_miners import heuristics_miner
-from pm4py_bonita.conformance.comparison import compare_miners, row_of, timed_discovery, warm_up
+from pm4py_bonita.conformance.comparison import (
+    Discovery,
+    as_process,
+    compare_miners,
+    row_of,
+    timed_discovery,
+    warm_up,
+)
 from pm4py_bonita.conformance.worker import CallFailed, Worker
-from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.keys import LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.simulation import simulate_claims
@@ -45,6 +55,8 @@ _COLUMNS = [
     "fitness",
     "precision",
     "f_score",
+    "fitting_cases",
+    "false_rules",
     "size",
     "cfc",
     "sound",
@@ -54,9 +66,9 @@ _COLUMNS = [
 ]
 
 
-def read_folder(folder: Path, filtered: bool = False) -> dict[str, Variants]:
+def frames_in(folder: Path) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each row of a log is an event, as for the peers, whatever its lifecycle says."""
-    logs = {}
+    names = set()
     for path in sorted(folder.iterdir()):
         plain = Path(path.name.removesuffix(".gz"))
         if plain.suffix.lower() not in _LOG_SUFFIXES:
@@ -65,22 +77,27 @@ def read_folder(folder: Path, filtered: bool = False) -> dict[str, Variants]:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".* has start and complete rows")
                 log = pm4py_bonita.read_log(path)
-                log = pm4py_bonita.filter_rare_variants(log) if filtered else log
-                logs[path.name if plain.stem in logs else plain.stem] = variants_of(log, Keys())
         except pm4py_bonita.LogError as error:
             raise pm4py_bonita.LogError(f"{path}: {error}") from error
-    if not logs:
+        names.add(name := path.name if plain.stem in names else plain.stem)
+        yield name, log.drop(columns=LIFECYCLE, errors="ignore")
+    if not names:
         raise pm4py_bonita.LogError(f"{folder} holds no XES, CSV, TSV, Parquet or Excel file.")
-    return logs
 
 
-def simulated_logs() -> dict[str, Variants]:
-    frames = {
+def read_folder(folder: Path, filtered: bool = False) -> dict[str, Variants]:
+    return {
+        name: variants_of(pm4py_bonita.filter_rare_variants(log) if filtered else log, Keys())
+        for name, log in frames_in(folder)
+    }
+
+
+def simulated_logs() -> dict[str, pd.DataFrame]:
+    return {
         "claims, clean": simulate_claims(2000, noise=0),
         "claims, noisy": simulate_claims(2000, noise=0.2),
         "random walk": simulate(20_000),
     }
-    return {name: variants_of(frame, Keys()) for name, frame in frames.items()}
 
 
 def halves(variants: Variants) -> tuple[Variants, Variants]:
@@ -93,12 +110,14 @@ def halves(variants: Variants) -> tuple[Variants, Variants]:
     return variants_from_counts(seen), variants_from_counts(unseen)
 
 
-def on_unseen_cases(logs: dict[str, Variants], miners: list[str], timeout: float) -> pd.DataFrame:
+def on_unseen_cases(
+    logs: dict[str, pd.DataFrame], miners: list[str], timeout: float
+) -> pd.DataFrame:
     rows = []
-    for name, variants in logs.items():
-        seen, unseen = halves(variants)
+    for name, log in logs.items():
+        seen, unseen = halves(variants_of(log, Keys()))
         for miner in miners:
-            rows.append(_told(name, miner, _trial(MINERS[miner], seen, unseen, timeout)))
+            rows.append(told(name, miner, _trial(MINERS[miner], seen, unseen, timeout)))
     return pd.DataFrame(rows, columns=["log", "miner", *_COLUMNS])
 
 
@@ -108,7 +127,7 @@ def as_in_the_paper(logs: dict[str, Variants], miners: list[str], timeout: float
 
     def rows_of(name: str) -> list[dict]:
         table = compare_miners(logs[name], chosen, "token_replay", timeout).drop(columns="seconds")
-        return [_told(name, miner, row) for miner, row in table.to_dict("index").items()]
+        return [told(name, miner, row) for miner, row in table.to_dict("index").items()]
 
     with ThreadPoolExecutor(2) as pool:
         return pd.DataFrame([row for rows in pool.map(rows_of, logs) for row in rows])
@@ -120,7 +139,7 @@ def growth(miners: list[str], timeout: float) -> pd.DataFrame:
         variants = variants_of(simulate(GROWTH_EVENTS, variant_count, activities), Keys())
         shape = {"variants": len(variants.traces), "activities": len(variants.activities)}
         for miner in (miner for miner in miners if miner in (*OURS, YARDSTICK)):
-            rows.append(_told(name, miner, shape | _trial(MINERS[miner], variants, None, timeout)))
+            rows.append(told(name, miner, shape | _trial(MINERS[miner], variants, None, timeout)))
     columns = ["log", "miner", "variants", "activities", "seconds", "megabytes", "problem"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -130,13 +149,24 @@ def _trial(miner, seen: Variants, unseen: Variants | None, timeout: float) -> di
     with Worker() as worker:
         try:
             warm_up(worker, miner, timeout)
-            found = worker.call(timed_discovery, miner, seen, timeout=timeout)
+            found = worker.call(timed_discovery, miner, seen, time.process_time, timeout=timeout)
         except CallFailed as failure:
             return {"problem": f"mining {failure}"}
         row = {"seconds": found.seconds, "megabytes": worker.call(peak_megabytes, timeout=None)}
         if unseen is None:
             return row | {"problem": ""}
-        return row | row_of(found, unseen, "alignments", worker, timeout)
+        row |= row_of(found, unseen, "alignments", worker, timeout)
+        if not row["problem"]:
+            try:
+                row["false_rules"] = worker.call(_false_rules, found, seen, unseen, timeout=timeout)
+            except CallFailed as failure:
+                row["problem"] = f"counting false rules {failure}"
+        return row
+
+
+def _false_rules(found: Discovery, *halves: Variants) -> int:
+    """Both halves must refute a rule, so that no miner is blamed for the luck of the draw."""
+    return len(false_rules(as_process(found.model).core.graph, *halves))
 
 
 def peak_megabytes() -> float:
@@ -146,7 +176,7 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # macOS counts bytes
 
 
-def _told(log: str, miner: str, row: dict) -> dict:
-    figures = [f"{name} {row[name]:.3f}" for name in ("f_score", "seconds") if name in row]
+def told(log: str, miner: str, row: dict) -> dict:
+    figures = [f"{name} {row[name]:.3f}" for name in ("f_score", "score", "seconds") if name in row]
     print(f"{log}, {miner}:", *figures, row["problem"], file=sys.stderr, flush=True)
     return {"log": log, "miner": miner, **row}

@@ -24,7 +24,7 @@ from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.from_object import document_of, plain_graph
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.process import process_of
+from pm4py_bonita.model.process import Process, process_of
 from pm4py_bonita.progress import progress_bar
 
 Miner = Callable[[Any], BPMN]  # must be picklable: a function of a module, or a partial of one
@@ -89,21 +89,24 @@ def row_of(
         return row | {"problem": f"measuring {failure}"}
 
 
-def timed_discovery(miner: Miner, variants: Variants) -> Discovery:
+def timed_discovery(
+    miner: Miner, variants: Variants, clock: Callable[[], float] = time.perf_counter
+) -> Discovery:
     log = log_of(variants)
-    began = time.perf_counter()
+    began = clock()
     model = miner(log)
-    seconds = time.perf_counter() - began
+    seconds = clock() - began
     return Discovery(seconds, len(model.get_nodes()), plain_graph(model) or document_of(model))
+
+
+def as_process(model: FlowGraph | Document) -> Process:
+    return process_of(model) if isinstance(model, FlowGraph) else translated(model, {}, {}, None)
 
 
 def _measures(model: FlowGraph | Document, variants: Variants, method: str) -> Row:
     """The figures of `evaluate`."""
     try:
-        if isinstance(model, FlowGraph):
-            process = process_of(model)
-        else:
-            process = translated(model, {}, {}, None)
+        process = as_process(model)
         if method == "token_replay":
             return _row_of(evaluation_of(process, by_token_replay(process, variants)))
     except ModelError as error:
