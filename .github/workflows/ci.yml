@@ -56,15 +56,16 @@ jobs:
           "$bin/bonita" evaluate demo/claims.csv model.bpmn
 
       - run: python -m pip install --quiet --editable ".[lint,test]"
+      - run: npm install --no-package-lock
+        working-directory: tests/js
 
-      - name: ruff, mypy and import-linter
+      - name: ruff, mypy, import-linter and Biome
         run: |
           ruff check .
           ruff format --check .
           mypy --strict
           lint-imports
+          tests/js/node_modules/.bin/biome check --error-on-warnings
 
       - name: The tests
-        run: |
-          (cd tests/js && npm install --no-package-lock)
-          python -m pytest
+        run: python -m pytest
