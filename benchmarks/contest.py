@@ -9,8 +9,7 @@ from pathlib import Path
 from statistics import harmonic_mean, mean
 
 import pandas as pd
-import pm4py
-from trials import MINERS, OURS, YARDSTICK, frames_in, told
+from trials import OURS, frames_in, told
 
 import pm4py_bonita
 from pm4py_bonita.conformance.worker import CallFailed, Worker
@@ -18,7 +17,6 @@ from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
 
 ROLE = "role"
 ROLES = ("train", "true", "false")
-ENTRANTS = (*OURS, YARDSTICK, "inductive-0.2")
 
 
 def read_contest(folder: Path) -> dict[str, pd.DataFrame]:
@@ -34,11 +32,11 @@ def read_contest(folder: Path) -> dict[str, pd.DataFrame]:
 
 
 def scores(logs: dict[str, pd.DataFrame], miners: list[str], timeout: float) -> pd.DataFrame:
-    """A net that cannot be had or judged in time scores 0."""
+    """Of our variants. A net that cannot be had or judged in time scores 0."""
     rows = []
     with Worker() as worker:
         for name, log in logs.items():
-            for miner in (miner for miner in miners if miner in ENTRANTS):
+            for miner in (miner for miner in miners if miner in OURS):
                 try:
                     row = worker.call(score, miner, log, timeout=timeout) | {"problem": ""}
                 except CallFailed as failure:
@@ -49,10 +47,7 @@ def scores(logs: dict[str, pd.DataFrame], miners: list[str], timeout: float) -> 
 
 def score(miner: str, log: pd.DataFrame) -> dict[str, float]:
     train, true, false = (log[log[ROLE] == role] for role in ROLES)
-    if miner in OURS:
-        fits = _language(*pm4py_bonita.discover_petri_net_bonita(train, variant=miner))
-    else:
-        fits = _language(*pm4py.convert_to_petri_net(MINERS[miner](train)))
+    fits = _language(*pm4py_bonita.discover_petri_net_bonita(train, variant=miner))
     accepted = mean(fits(trace) for _, trace in true.groupby(CASE_ID)[ACTIVITY])
     rejected = mean(not fits(trace) for _, trace in false.groupby(CASE_ID)[ACTIVITY])
     return {

@@ -51,9 +51,8 @@ def test_the_contest_scores_true_and_false_traces(tmp_path):
     log = frame_of([trace for own in traces.values() for trace in own])
     log.assign(role=roles).to_csv(tmp_path / "2020_1.csv", index=False)
     (log,) = contest.read_contest(tmp_path).values()
-    for miner in ("tuned", "inductive-0.2"):
-        expected = {"accepted": 0.5, "rejected": 1, "score": pytest.approx(2 / 3)}
-        assert contest.score(miner, log) == expected
+    expected = {"accepted": 0.5, "rejected": 1, "score": pytest.approx(2 / 3)}
+    assert contest.score("tuned", log) == expected
 
 
 def test_no_case_is_in_both_halves():
