@@ -1,8 +1,11 @@
-"""Draw the models in the README and the docs: `python docs/pictures.py`."""
+"""Draw the pictures in the README and the docs: `python docs/pictures.py`. It needs Chromium."""
 
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pm4py
+from playwright.sync_api import sync_playwright
 from pm4py.algo.simulation.playout.process_tree.variants import extensive
 
 import pm4py_bonita
@@ -56,11 +59,27 @@ def running_example() -> str:
     return svg_of(lay_out(from_bpmn(pm4py_bonita.discover(log, variant="classic"))), Overlay())
 
 
+def report_page() -> bytes:
+    """The top of the demo's report, after a click on a branch."""
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        path = Path(folder, "claims.html")
+        pm4py_bonita.write_report(simulate_claims(attributes=True), path, title="Insurance claims")
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1440, "height": 1000})
+        page.goto(path.as_uri())
+        page.locator("body.ready #drawing [aria-label$='to Reject claim']").dispatch_event("click")
+        panel = page.locator("#panel").bounding_box()
+        return page.screenshot(
+            clip={"x": 0, "y": 0, "width": 1440, "height": panel["y"] + panel["height"]}
+        )
+
+
 if __name__ == "__main__":
-    for name, draw in {
-        "loop": loop_beside_inductive_miner,
-        "running-example": running_example,
+    for name, content in {
+        "loop.svg": loop_beside_inductive_miner().encode(),
+        "running-example.svg": running_example().encode(),
+        "report.png": report_page(),
     }.items():
-        target = Path(__file__).parent / f"images/{name}.svg"
-        target.write_text(draw(), encoding="utf-8")
+        target = Path(__file__).parent / "images" / name
+        target.write_bytes(content)
         print(f"Wrote {target}.")

@@ -24,7 +24,7 @@ def run_demo(folder: Path) -> None:
         "Picture": folder / "claims.svg",
         "Report": folder / "claims.html",
     }
-    log = simulate_claims()
+    log = simulate_claims(attributes=True)
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
     timeline = timeline_of(log, Keys())
     found = discovery_of(timeline.variants)

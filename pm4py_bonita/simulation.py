@@ -30,16 +30,22 @@ _HOURS = {
     "Close claim": 3.0,
 }
 _ANOTHER_ROUND, _APPROVED = 0.3, 0.75
+_LARGE = 6_000
+_CLERKS, _MANAGERS = ("Ana", "Ben", "Chen"), ("Gita", "Hugo")
+_STAFF = {"Assess damage": ("Dara", "Eli"), "Approve claim": _MANAGERS, "Reject claim": _MANAGERS}
 _FIRST_MONDAY = datetime(2024, 1, 8, 9, tzinfo=UTC)
 _DAY, _WEEK, _YEAR = 8, 40, 1920  # in working hours
 
 Event = tuple[float, str]  # working hours since the first Monday, and the activity
 
 
-def simulate_claims(cases: int = 1000, *, noise: float = 0.02, seed: int = 0) -> pd.DataFrame:
+def simulate_claims(
+    cases: int = 1000, *, noise: float = 0.02, seed: int = 0, attributes: bool = False
+) -> pd.DataFrame:
     """A year of claims, sorted by case and time. The same arguments give the same log.
 
     :param noise: the chance that a case is recorded with an event missing, or with a stray one.
+    :param attributes: whether to add who did each event, and the amount of each claim.
 
     >>> simulate_claims(1)["concept:name"].head(2).tolist()
     ['Receive claim', 'Register claim']
@@ -52,7 +58,18 @@ def simulate_claims(cases: int = 1000, *, noise: float = 0.02, seed: int = 0) ->
             _disturb(random, events)
         case = f"claim-{number:0{len(str(cases))}}"
         rows += [(case, activity, _on_the_calendar(hours)) for hours, activity in sorted(events)]
-    return pd.DataFrame(rows, columns=[CASE_ID, ACTIVITY, TIMESTAMP])
+    claims = pd.DataFrame(rows, columns=[CASE_ID, ACTIVITY, TIMESTAMP])
+    return _with_attributes(random, claims) if attributes else claims
+
+
+def _with_attributes(random: Random, claims: pd.DataFrame) -> pd.DataFrame:
+    """Most of the claims that are rejected are large, and most of the others are not."""
+    rejected, amounts = set(claims[CASE_ID][claims[ACTIVITY] == "Reject claim"]), {}
+    for case in claims[CASE_ID].unique():
+        is_large = random.random() < (0.9 if case in rejected else 0.02)
+        amounts[case] = random.randint(*((_LARGE + 1, 2 * _LARGE) if is_large else (100, _LARGE)))
+    people = [random.choice(_STAFF.get(activity, _CLERKS)) for activity in claims[ACTIVITY]]
+    return claims.assign(**{"org:resource": people, "case:amount": claims[CASE_ID].map(amounts)})
 
 
 def _claim(random: Random, arrival: float) -> list[Event]:

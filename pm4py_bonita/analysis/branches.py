@@ -31,6 +31,16 @@ def bypassed_activities(graph: FlowGraph, loads: Sequence[int]) -> dict[int, tup
     return found
 
 
+def rival_activities(graph: FlowGraph) -> dict[int, set[str]]:
+    """For each branch, the activities with which only the other branches of its choice begin."""
+    found: dict[int, set[str]] = {}
+    for flows in graph.choices.values():
+        first = {flow: neighbouring_activities(graph, graph.flows[flow][1]) for flow in flows}
+        of_all = {activity for each in first.values() for activity in each if activity}
+        found |= {flow: of_all.difference(own) for flow, own in first.items()}
+    return found
+
+
 def parallel_branches(
     graph: FlowGraph, loads: Sequence[int]
 ) -> Iterator[tuple[list[int], set[str]]]:

@@ -10,7 +10,9 @@ import pandas as pd
 from pm4py_bonita.analysis.branches import neighbouring_activities
 from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.model.drawn.elements import tidy
 from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.process import Process
 
 
 def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
@@ -31,6 +33,7 @@ def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
                 (
                     flow,
                     choice,
+                    _question(replay.aligned.process, choice),
                     after or neighbouring_activities(graph, choice, backwards=True),
                     _commonest(targets[flow])
                     or neighbouring_activities(graph, graph.flows[flow][1]),
@@ -38,8 +41,14 @@ def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
                     counts[flow] / visits if visits else float("nan"),
                 )
             )
-    table = pd.DataFrame(rows, columns=["flow", "choice", "after", "to", "around", "share"])
+    table = pd.DataFrame(rows, columns=["flow", "choice", "name", "after", "to", "around", "share"])
     return table.astype({"flow": int, "share": float}).set_index("flow").join(flows)
+
+
+def _question(process: Process, choice: int) -> str | None:
+    """The name that an author gave the gateway."""
+    element = process.elements[choice] if process.elements else None
+    return tidy(element.name) or None if element and element.is_gateway else None
 
 
 def _activities_at(

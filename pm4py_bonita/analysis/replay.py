@@ -14,7 +14,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.analysis.branches import bypassed_activities, parallel_branches
+from pm4py_bonita.analysis.branches import bypassed_activities, parallel_branches, rival_activities
 from pm4py_bonita.analysis.passages import NONE, Passages, passages_of
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import Deviation, deviations_by_variant
@@ -72,15 +72,17 @@ class Replay:
     def passes(self) -> pd.DataFrame:
         """A row for each time that a case really takes a `flow`, `after` and `before` an event.
 
-        It must have done the tasks on both sides, with no stray event between them. And it does
-        not go around an activity that it has where the model cannot place it.
+        It must have done the tasks on both sides. The events that the model cannot place must not
+        belie it either: by beginning another branch first, by coming after the end, or by being
+        what the branch goes around.
         """
-        each, rows = self.passages, self._placements
-        is_real, strays = each.is_seen & (self._last_strays <= each.after), rows["task"] == NONE
-        variant, activity = (rows[name][strays].to_numpy() for name in ("variant", "activity"))
-        for flow, activities in self.bypassed.items():
+        each, strays = self.passages, self._strays
+        is_real = each.is_seen & ((each.before != NONE) | (self._last_strays <= each.after))
+        for flow, rivals in rival_activities(self.graph).items():
             own = np.flatnonzero(each.flow == flow)
-            is_real[own] &= ~np.isin(each.variant[own], variant[self._among(activities)[activity]])
+            is_real[own] &= self._last_stray(rivals, own) <= each.after[own]
+            is_bypassed = self._among(self.bypassed.get(flow, ()))[strays["activity"]]
+            is_real[own] &= ~np.isin(each.variant[own], strays["variant"][is_bypassed])
         columns = {"flow": each.flow, "after": each.after, "before": each.before}
         return self.table(each.variant, **columns)[is_real].reset_index(drop=True)
 
@@ -104,24 +106,27 @@ class Replay:
         )
 
     @cached_property
+    def _strays(self) -> pd.DataFrame:
+        """The events that the model cannot place."""
+        return self._placements.iloc[np.flatnonzero(self._placements["task"] == NONE)]
+
+    @cached_property
     def _last_strays(self) -> Integers:
-        """For each passage, the last event ahead of its far end that the model cannot place.
-
-        In a parallel branch, only the activities of that branch count.
-        """
-        each, rows = self.passages, self._placements
-        first = self.offsets[each.variant]
-        end = np.where(each.before == NONE, self.offsets[each.variant + 1], first + each.before)
-        strays = np.flatnonzero(rows["task"] == NONE)
-        activity = rows["activity"].to_numpy()[strays]
-
-        def last_of(events: Integers, ends: Integers) -> Integers:
-            return np.append(events, NONE)[np.searchsorted(events, ends) - 1]
-
-        last = last_of(strays, end)
+        """For each passage. In a parallel branch, only the activities of that branch count."""
+        flow = self.passages.flow
+        last = self._last_stray(self.aligned.variants.activities, np.arange(len(flow)))
         for flows, activities in parallel_branches(self.graph, self.loads):
-            inside = np.isin(each.flow, flows)
-            last[inside] = last_of(strays[self._among(activities)[activity]], end[inside])
+            inside = np.flatnonzero(np.isin(flow, flows))
+            last[inside] = self._last_stray(activities, inside)
+        return last
+
+    def _last_stray(self, activities: Collection[str], passages: Integers) -> Integers:
+        """Ahead of the far end of each passage, the last such event that has no task."""
+        variant, before = self.passages.variant[passages], self.passages.before[passages]
+        first = self.offsets[variant]
+        end = np.where(before == NONE, self.offsets[variant + 1], first + before)
+        strays = self._strays.index[self._among(activities)[self._strays["activity"]]].to_numpy()
+        last = np.append(strays, NONE)[np.searchsorted(strays, end) - 1]
         return np.asarray(np.maximum(last - first, NONE))
 
     def _among(self, activities: Collection[str]) -> Mask:

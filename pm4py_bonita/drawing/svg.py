@@ -157,7 +157,7 @@ def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str], style: Sty
 
 def _font_size_for(figure: str, usual: float, shape: Box) -> float:
     """A figure cannot be broken, so a long one is set smaller."""
-    return min(usual, round((shape.width - 6) / width_of(figure, 1), 1))
+    return min(usual, round((shape.width - 9) / width_of(figure, 1), 1))
 
 
 def _text(x: int, y: int, text: str, style: str) -> str:

@@ -38,6 +38,7 @@ class Detail:
     spreads: tuple[Spread, ...] = ()
     events: np.ndarray = field(default_factory=lambda: _NOTHING)  # for who does them
     html_note: str = ""
+    cases_label: str = "Cases"
     nodes: Iterable[int] = ()
     flows: Iterable[int] = ()
     activities: Iterable[str] = ()
@@ -74,7 +75,7 @@ def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -
         variants = np.flatnonzero(np.bincount(detail.variants))
         cases = int(counts[variants].sum())
         share = f"{cases:,} <small>{escaped(percent(cases / counts.sum()))}</small>"
-        blocks = [f"<div>{charts.figures(detail.html_figures | {'Cases': share})}</div>"]
+        blocks = [f"<div>{charts.figures(detail.html_figures | {detail.cases_label: share})}</div>"]
         blocks += [_spread(spread, log, with_ids) for spread in detail.spreads]
         data[key] = {
             "kind": detail.kind,

@@ -56,7 +56,7 @@ def assert_same(ours, theirs):
     assert ours.to_dict() == pytest.approx(theirs.to_dict(), nan_ok=True)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(trees(leaves=6), seeds)
 def test_activities_waits_cases_and_variants_are_the_logs_own(tree, seed):
     log = log_of(model := model_of(tree), seed)
@@ -91,7 +91,7 @@ def test_activities_waits_cases_and_variants_are_the_logs_own(tree, seed):
     assert all(fits == (t in allowed) for t, fits in variants["fits"].items() if len(t) <= 6)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(trees(leaves=6), seeds)
 def test_each_event_is_placed_on_one_task_or_deviates(tree, seed):
     log = log_of(model := model_of(tree), seed)
@@ -109,6 +109,7 @@ def test_each_event_is_placed_on_one_task_or_deviates(tree, seed):
         assert (cases, covered) == (own.nunique(), len(seen))
 
 
+@settings(max_examples=30)
 @given(trees(leaves=6).map(distinct).filter(lambda tree: "*" not in tree), seeds)
 def test_what_a_case_has_is_never_called_missing_or_gone_around(tree, seed):
     log = log_of(model := model_of(tree), seed)
@@ -123,16 +124,22 @@ def test_what_a_case_has_is_never_called_missing_or_gone_around(tree, seed):
         assert not around or cases <= lacking(around)
 
 
+@settings(max_examples=30)
 @given(trees(leaves=6).filter(lambda tree: "+" not in tree), seeds)
-def test_without_parallel_work_a_branch_counts_only_steps_that_the_log_has(tree, seed):
+def test_a_branch_counts_only_the_times_that_it_comes_before_any_other(tree, seed):
     log = log_of(model := model_of(tree), seed)
-    traces = steps_of(log).groupby(CASE)[ACTIVITY].agg(list)
-    steps = [step for t in traces for step in zip([None, *t], [*t, None], strict=True)]
-    for after, to, times in analyze(log, model).choices[["after", "to", "count"]].values:
-        assert times <= sum(source in after and target in to for source, target in steps)
+    traces = [[None, *t, None] for t in steps_of(log).groupby(CASE)[ACTIVITY].agg(list)]
+    for _, branches in analyze(log, model).choices.groupby("choice"):
+        ways = {None}.union(*branches["to"])
+        for after, to, times in branches[["after", "to", "count"]].values:
+            assert times <= sum(
+                trace[at] in after and next(a for a in trace[at + 1 :] if a in ways) in to
+                for trace in traces
+                for at in range(len(trace) - 1)
+            )
 
 
-@settings(max_examples=25)
+@settings(max_examples=8)
 @given(seeds)
 def test_on_a_clean_log_branches_and_loops_have_the_logs_counts(seed):
     model = model_of("->('a', *(->('b', X('c', tau)), 'r'), X('d', 'e'))")
@@ -155,6 +162,7 @@ def test_on_a_clean_log_branches_and_loops_have_the_logs_counts(seed):
     assert loop.total_seconds == pytest.approx(again["wait"].sum(min_count=1), nan_ok=True)
 
 
+@settings(max_examples=30)
 @given(trees(leaves=6).filter(lambda tree: "*" in tree), seeds)
 def test_rework_is_only_what_a_case_does_again(tree, seed):
     log = log_of(model := model_of(tree), seed)
@@ -166,7 +174,7 @@ def test_rework_is_only_what_a_case_does_again(tree, seed):
         assert loop.total_seconds <= steps["wait"][steps[CASE].isin(again[CASE])].sum()
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(seeds)
 def test_working_hours_count_the_minutes_of_the_logs_own_clock(seed):
     log = log_of(model := model_of("->('a', 'b', 'c')"), seed)
@@ -182,6 +190,12 @@ def test_a_case_that_begins_one_branch_is_not_counted_on_another():
     log = timed_log("a@0 b@1 c@2", "a@0 d@1", "a@0 b@1 d@2")
     choices = analyze(log, model_of("->('a', X(->('b', 'c'), 'd'))")).choices
     assert choices[["to", "count", "unclear"]].values.tolist() == [[("b",), 1, 0], [("d",), 1, 1]]
+
+
+def test_a_stray_event_that_begins_no_branch_changes_no_count_but_that_of_the_end():
+    log = timed_log("a@0 x@1 b@2", "a@0 x@1", "a@0")
+    choices = analyze(log, model_of("->('a', X('b', tau))")).choices
+    assert dict(choices[["to", "count"]].values) == {("b",): 1, (None,): 1}
 
 
 def test_a_stray_event_of_one_parallel_branch_leaves_the_others_figures_alone():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pm4py
 import pytest
-from drawings import BESIDE, LOOP, content, document, drawn, event, inside, on, saved
+from drawings import BESIDE, LOOP, content, document, drawn, event, inside, named, on, saved
 from lxml import etree, html
 from output_support import captions_in_svg, opened, tasks_in_svg, timed_log
 from support import frame_of
@@ -143,10 +143,11 @@ def test_options_that_would_do_nothing_are_refused(folder):
 
 
 def test_the_page_of_a_drawn_model_is_explored_like_any_other(folder, page):
-    write_report(LOG, "report.html", model=laid_out(folder))
+    write_report(LOG, "report.html", model=laid_out(folder, x1=named("<i>Urgent?")))
     opened(page, folder / "report.html")
     assert page.get_by_role("slider").count() == page.locator("#download").count() == 0
     assert page.inner_text("#summary") == "75% of cases fit · 3 tasks"
+    assert page.inner_text("#choices h3") == "<i>Urgent?"
     page.locator("#deviations table").get_by_role("button").click()
     assert page.locator("#drawing .lit > title").all_text_contents() == ["a"]
     assert page.inner_text("#case-sample") == "case 3"

@@ -88,7 +88,7 @@ def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
         node = task.Index
         figures = {"Events in the log": f"{task.events:,}"}
         if task.placed != task.events:
-            figures["Cases that have one"] = f"{in_log[task.activity]:,}"
+            figures["Cases that have one anywhere"] = f"{in_log[task.activity]:,}"
         undone = {"Missing here": task.missing, "Due here, done out of order": task.out_of_order}
         figures |= {what: f"{times:,}" for what, times in undone.items() if times}
         figures["Events placed here"] = f"{task.placed:,}"
@@ -104,6 +104,7 @@ def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                     events.spread("How long it takes", "work", node),
                 ),
                 events.index(node),
+                cases_label="Cases with one here",
                 nodes=[node],
             ),
         )

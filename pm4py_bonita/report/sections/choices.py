@@ -125,7 +125,9 @@ def _next_events(passes: Groups, flow: int) -> np.ndarray:
 
 
 def _place(branches: pd.DataFrame) -> str:
-    after = branches["after"].iloc[0]
+    after, question = branches[["after", "name"]].iloc[0]
+    if isinstance(question, str):
+        return name(question)
     return (
         "At the start" if after == (None,) else f"After {names(after, 'or', _NAMED, 'the start')}"
     )
