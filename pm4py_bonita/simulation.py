@@ -68,8 +68,9 @@ def _with_attributes(random: Random, claims: pd.DataFrame) -> pd.DataFrame:
     for case in claims[CASE_ID].unique():
         is_large = random.random() < (0.9 if case in rejected else 0.02)
         amounts[case] = random.randint(*((_LARGE + 1, 2 * _LARGE) if is_large else (100, _LARGE)))
-    people = [random.choice(_STAFF.get(activity, _CLERKS)) for activity in claims[ACTIVITY]]
-    return claims.assign(**{"org:resource": people, "case:amount": claims[CASE_ID].map(amounts)})
+    claims["org:resource"] = [random.choice(_STAFF.get(each, _CLERKS)) for each in claims[ACTIVITY]]
+    claims["case:amount"] = claims[CASE_ID].map(amounts)
+    return claims
 
 
 def _claim(random: Random, arrival: float) -> list[Event]:

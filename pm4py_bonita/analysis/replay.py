@@ -84,7 +84,7 @@ class Replay:
             is_bypassed = self._among(self.bypassed.get(flow, ()))[strays["activity"]]
             is_real[own] &= ~np.isin(each.variant[own], strays["variant"][is_bypassed])
         columns = {"flow": each.flow, "after": each.after, "before": each.before}
-        return self.table(each.variant, **columns)[is_real].reset_index(drop=True)
+        return self.table(each.variant[is_real], **{k: v[is_real] for k, v in columns.items()})
 
     def table(self, variant: Integers, **columns: Integers) -> pd.DataFrame:
         """The rows must come in the order of the variants."""
@@ -108,7 +108,7 @@ class Replay:
     @cached_property
     def _strays(self) -> pd.DataFrame:
         """The events that the model cannot place."""
-        return self._placements.iloc[np.flatnonzero(self._placements["task"] == NONE)]
+        return self._placements[self._placements["task"] == NONE]
 
     @cached_property
     def _last_strays(self) -> Integers:

@@ -7,7 +7,7 @@ so that chance has one try to pass.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from pm4py_bonita.analysis.clues import Clue, clues_at
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.times import for_each_case
-from pm4py_bonita.logs.tables.labels import Mask
+from pm4py_bonita.logs.tables.labels import Integers, Mask
+from pm4py_bonita.model.direction import back_flows, ways_back
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import percent
 
@@ -38,9 +39,11 @@ class Rule:
     condition: str
     share: float
     visits: int
+    is_onward: bool = False  # whether the visits that go back are left out
 
     def __str__(self) -> str:
-        return f"{self.condition}: {percent(self.share)}"
+        among = " of those that do not go back" * self.is_onward
+        return f"{self.condition}: {percent(self.share)}{among}"
 
 
 class _Condition(NamedTuple):
@@ -49,23 +52,39 @@ class _Condition(NamedTuple):
 
 
 def rules_of(replay: Replay, log: LogTables) -> dict[int, Rule]:
-    """By flow, for the branches that have one."""
+    """By flow, for the branches that have one.
+
+    One gateway may decide both whether to go back and which way to go on. Those are two questions.
+    """
+    backward = ways_back(replay.graph, back_flows(replay.graph, replay.loads))
     rank = np.random.default_rng(0).permutation(len(log.timeline.case_ids))
     rules: dict[int, Rule] = {}
-    for choice, flows in replay.graph.choices.items():
-        passes = replay.passes[replay.passes["flow"].isin(flows)]
-        if passes["cases"].sum() < 2 * _FEWEST_VISITS:
-            continue
-        visits = for_each_case(passes, log.timeline)
-        visits["rank"] = rank[visits["case"]]
-        visits = visits.sort_values("rank", kind="stable").head(_MOST_VISITS)
-        taken = {flow: visits["flow"] == flow for flow in flows}
-        if replay.graph.nodes[choice].kind is Kind.INCLUSIVE:  # a visit has several passes
-            visit = [visits["case"], visits["after"]]
-            visits = visits.drop_duplicates(["case", "after"])
-            taken = {f: t.groupby(visit).transform("any")[visits.index] for f, t in taken.items()}
-        rules |= _rules_at(visits, taken, log)
+    for flows in replay.graph.choices.values():
+        rules |= _rules_among(flows, rank, replay, log)
+        if 1 < len(onward := [flow for flow in flows if flow not in backward]) < len(flows):
+            for flow, rule in _rules_among(onward, rank, replay, log).items():
+                if flow not in rules or rule.share > rules[flow].share:
+                    rules[flow] = replace(rule, is_onward=True)
     return rules
+
+
+def _rules_among(
+    flows: list[int], rank: Integers, replay: Replay, log: LogTables
+) -> dict[int, Rule]:
+    """`rank` is an order of the cases by lot."""
+    passes = replay.passes[replay.passes["flow"].isin(flows)]
+    if passes["cases"].sum() < 2 * _FEWEST_VISITS:
+        return {}
+    visits = for_each_case(passes, log.timeline)
+    visits["rank"] = rank[visits["case"]]
+    visits = visits.sort_values("rank", kind="stable").head(_MOST_VISITS)
+    taken = {flow: visits["flow"] == flow for flow in flows}
+    choice = replay.graph.nodes[replay.graph.flows[flows[0]][0]]
+    if choice.kind is Kind.INCLUSIVE:  # a visit has several passes
+        visit = [visits["case"], visits["after"]]
+        visits = visits.drop_duplicates(["case", "after"])
+        taken = {f: t.groupby(visit).transform("any")[visits.index] for f, t in taken.items()}
+    return _rules_at(visits, taken, log)
 
 
 def _rules_at(visits: pd.DataFrame, taken: dict[int, pd.Series], log: LogTables) -> dict[int, Rule]:

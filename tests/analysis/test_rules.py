@@ -6,8 +6,10 @@ from random import Random
 import pandas as pd
 import pytest
 from output_support import model_of
+from processes import graph_of_paths
 
 from pm4py_bonita import analyze
+from pm4py_bonita.model.convert import to_bpmn
 
 MODEL = model_of("->('a', X('p', 'q'), 'm', X('yes', 'no'), 'z')")
 
@@ -66,3 +68,14 @@ def test_chance_gives_no_rule(seed):
         return random.choice("pq"), random.random() < 0.2 * (seed + 1), {"a": numbers | names}
 
     assert rules_in(case_of, seed) == {}
+
+
+def test_the_way_on_has_its_rule_though_the_same_gateway_leads_back():
+    random, rows = Random(0), []
+    for case in range(400):
+        kind = random.choice(["new", "old"])
+        trace = "a" * random.randint(1, 6) + ("b" if kind == "new" else "c")
+        rows += [{"case:concept:name": case, "concept:name": a, "case:kind": kind} for a in trace]
+    model = to_bpmn(graph_of_paths("start>x1>a>x2>b>x3>end x2>c>x3 x2>x1"))
+    rules = dict(analyze(pd.DataFrame(rows), model).choices[["to", "rule"]].values)
+    assert rules["b",] == "kind is new: 100% of those that do not go back"

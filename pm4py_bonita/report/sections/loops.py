@@ -115,8 +115,9 @@ def _words(loop: Any, tables: Tables) -> str:
         return f"{name(loop.activities[0])} again"
     if loop.after and loop.after == loop.back_to:
         return f"Another round of {names(loop.after, 'or')}"
-    graph, shape = tables.graph, tables.loop_shapes[loop.Index]
-    if graph.flows[shape.turn][0] == graph.flows[shape.flow][1]:  # all of it lies on the way back
+    graph = tables.graph
+    way_back = (graph.flows[flow][1] for flow in ways_back(graph, frozenset([loop.Index])))
+    if {graph.nodes[node].label for node in way_back}.issuperset(loop.activities):
         return f"A round of {names(loop.activities, 'and')}"
     if not (loop.after and loop.back_to) or loop.activities in (loop.after, loop.back_to):
         return f"Another round of {names(loop.activities, 'or')}"

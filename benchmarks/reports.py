@@ -1,0 +1,76 @@
+"""What the report costs for each log of a folder: time to write, size, and time to open.
+
+    python benchmarks/reports.py LOGS
+
+Writing is timed in processor seconds, beside `discover` on the same log. The longer log has each
+case ten times. Opening lasts until every stop of the slider can be used, and needs Chromium.
+"""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from playwright.sync_api import Browser, sync_playwright
+
+from pm4py_bonita import BonitaWarning, discover, read_log, write_report
+from pm4py_bonita.logs.keys import CASE_ID
+from pm4py_bonita.simulation import simulate_claims
+
+_OPENINGS = 3
+
+
+def costs_of(log: pd.DataFrame, path: Path, browser: Browser) -> dict[str, object]:
+    mining, writing = _seconds(lambda: discover(log)), _seconds(lambda: write_report(log, path))
+    costs = {
+        "writing, s": round(writing, 1),
+        "against discover": round(writing / mining, 1),
+        "MB": round(path.stat().st_size / 1e6, 2),
+        **_in_the_browser(path, browser),
+    }
+    copies = [log.assign(**{CASE_ID: log[CASE_ID].astype(str) + f"-{n}"}) for n in range(10)]
+    write_report(pd.concat(copies, ignore_index=True), path)
+    return costs | {"MB, ten times as long": round(path.stat().st_size / 1e6, 2)}
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def _in_the_browser(path: Path, browser: Browser) -> dict[str, object]:
+    seconds = []
+    for _ in range(_OPENINGS):
+        with browser.new_context(offline=True, viewport={"width": 1440, "height": 900}) as context:
+            page, began = context.new_page(), time.perf_counter()
+            page.goto(path.as_uri())
+            page.locator("body.ready").wait_for()
+            seconds.append(time.perf_counter() - began)
+            if page.get_by_role("slider").count():
+                page.get_by_role("slider").press("End")
+            finest = page.inner_text("#summary").partition(" ")[0]
+    return {"opening, s": round(pd.Series(seconds).median(), 1), "fit at the last stop": finest}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("logs", type=Path, metavar="LOGS", help="a folder of logs")
+    logs = sorted(parser.parse_args().logs.iterdir())
+    warnings.simplefilter("ignore", BonitaWarning)
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        page = Path(folder, "report.html")
+        write_report(simulate_claims(noise=0.3), page)  # loads the libraries and the machine code
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        rows = {log.name.partition(".")[0]: costs_of(read_log(log), page, browser) for log in logs}
+    print(pd.DataFrame.from_dict(rows, orient="index").to_string())
+
+
+if __name__ == "__main__":
+    main()
