@@ -11,7 +11,7 @@ import pandas as pd
 
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.own_zone import own_zone
+from pm4py_bonita.logs.files.own_zone import in_zone, own_zone
 from pm4py_bonita.logs.files.reading import FileLog, load
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.tables.lifecycle import has_starts, needs_pairing
@@ -86,7 +86,7 @@ def _in_own_zone(loaded: FileLog, options: ReadOptions) -> pd.DataFrame:
         return frame
     zone = own_zone(loaded.written_times, options.dates)
     names = [name for name in (TIMESTAMP, START_TIMESTAMP) if name in frame]
-    return frame.assign(**{name: frame[name].dt.tz_convert(zone) for name in names})
+    return frame.assign(**{name: in_zone(frame[name], zone) for name in names})
 
 
 def _with_empty_traces(frame: pd.DataFrame, count: int) -> Any:

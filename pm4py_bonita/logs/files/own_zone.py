@@ -10,7 +10,7 @@ import pandas as pd
 
 from pm4py_bonita.logs.tables.dates import written_zones
 from pm4py_bonita.logs.tables.times import DateOptions, rough_seconds
-from pm4py_bonita.logs.tables.zones import offsets_of
+from pm4py_bonita.logs.tables.zones import KNOWN_YEARS, offsets_of
 
 ZONE_SAMPLE = 1_000
 # Many places share their rules for summer time. These are the names by which people know them.
@@ -18,6 +18,12 @@ _WELL_KNOWN = (
     *("CET", "WET", "EET", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT"),
     *("Australia/Sydney", "Pacific/Auckland", "America/Sao_Paulo", "America/Santiago"),
 )
+
+
+def in_zone(times: pd.Series, zone: tzinfo) -> pd.Series:
+    """Times at the very ends of the calendar stay in UTC, since a zone could take them past it."""
+    fits = not times.count() or 1 < times.min().year <= times.max().year < 9999
+    return times.dt.tz_convert(zone) if fits else times
 
 
 def own_zone(written: pd.Series, options: DateOptions) -> tzinfo:
@@ -44,7 +50,10 @@ def own_zone(written: pd.Series, options: DateOptions) -> tzinfo:
     offsets = pd.to_timedelta(
         pd.Index([meanings.get(z) if isinstance(z, str) else z for z in zones])
     )
-    moments, offsets = moments[offsets.notna()], offsets.dropna()
+    known = offsets.notna() & moments.year.isin(range(*KNOWN_YEARS))
+    if not known.any():
+        return UTC
+    moments, offsets = moments[known], offsets[known]
     if offsets.nunique() > 1 and (zone := _zone_with(offsets, moments)):
         return zone
     return timezone(timedelta(seconds=offsets.value_counts().index[0].total_seconds()))

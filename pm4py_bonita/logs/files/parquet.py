@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -68,6 +69,9 @@ def fits_nanoseconds(times: Any) -> bool:
 
 def to_pandas(table: Any, **options: Any) -> pd.DataFrame:
     """What Python has no type for, such as a time of day in nanoseconds, becomes text."""
+    for position, column in enumerate(table.columns):
+        if pa.types.is_timestamp(column.type) and column.type.unit != "ns":
+            table = table.set_column(position, table.field(position).name, _in_calendar(column))
     try:
         frame: pd.DataFrame = table.to_pandas(**options)
     except (pa.ArrowInvalid, ValueError, OverflowError):
@@ -80,6 +84,18 @@ def to_pandas(table: Any, **options: Any) -> pd.DataFrame:
                 )
         frame = table.to_pandas(**options)
     return frame
+
+
+def _in_calendar(times: Any) -> Any:
+    """Python's years end at 9999, and a zone can take a placeholder past that."""
+    ticks = pc.min_max(times.cast(pa.int64())).as_py().values()
+    ends = np.array([tick or 0 for tick in ticks], f"datetime64[{times.type.unit}]")
+    first, last = ends.astype("datetime64[Y]").astype(int) + 1970
+    if first < 1 or last > 9999:
+        return times.cast(pa.timestamp(times.type.unit)).cast("string")
+    if times.type.tz and (first == 1 or last == 9999):
+        return times.cast(pa.timestamp(times.type.unit, "UTC"))
+    return times
 
 
 def _parts(folder: Path) -> list[Path]:

@@ -19,6 +19,7 @@ from pm4py_bonita.phrases import counted, quoted
 
 Meanings = dict[str, dict[str, timedelta]]  # for a name, its offset in each place that uses it
 
+KNOWN_YEARS = 1800, 2200  # in which the offset of a place can be looked up
 _SURE = 0.9  # the share of places that must agree on what a name means
 
 
@@ -67,8 +68,11 @@ def _likeliest(votes: Counter[timedelta]) -> timedelta:
 
 
 def _from_place(local: pd.Series, name: str, column: pd.Series) -> pd.Series:
+    # A placeholder such as 9999-12-31 lies too near the end of the calendar to be looked up.
+    known = local.dt.year.between(*KNOWN_YEARS)
+    near = local.where(known, pd.Timestamp(2000, 1, 1, tz="UTC"))
     first, second = (
-        local.dt.tz_localize(None).dt.tz_localize(
+        near.dt.tz_localize(None).dt.tz_localize(
             zoneinfo.ZoneInfo(name), np.full(len(local), summer), nonexistent="shift_forward"
         )
         for summer in (True, False)
@@ -79,7 +83,7 @@ def _from_place(local: pd.Series, name: str, column: pd.Series) -> pd.Series:
             f"that comes twice in {name}, the first at {place(column, int(twice.argmax()))}. "
             "They were taken as summer time; add their offset if that is wrong."
         )
-    moments: pd.Series = first.dt.tz_convert("UTC")
+    moments: pd.Series = local - (near - first.dt.tz_convert("UTC"))
     return moments
 
 

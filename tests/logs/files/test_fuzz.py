@@ -6,6 +6,8 @@ import re
 import warnings
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from exports import USUAL, csv_of, mxml_of, records_of, simulate, wide_of, workbook, xes_from
 
@@ -86,3 +88,31 @@ def test_damaged_cells_of_a_workbook(saved):
     for _ in range(ROUNDS // 2):
         text = re.sub(r"[\0\x1f]", "", mutated(SAMPLES["csv"], rng))
         check(saved(workbook(Log=[line.split(",") for line in text.split("\n")])))
+
+
+TYPES = [
+    pa.array([[1], [], None]),
+    pa.array([{"a": 1}, {"a": 2}, {"a": 2}]),
+    pa.array([b"\xff", b"a", b""]),
+    pa.array([1.5, float("inf"), None]),
+    pa.array([2**64 - 1, 2**64 - 2, 0], pa.uint64()),
+    pa.array([0, 1, 2**61], pa.timestamp("ms", "Asia/Tokyo")),
+    pa.array([0, 1, 253_402_300_799], pa.timestamp("s", "Asia/Tokyo")),  # the end of 9999
+    pa.array([0, 1, 2], pa.time64("ns")),
+    pa.array([0, 1, 10**7], pa.date32()),
+    pa.array(["start", "complete", None]).dictionary_encode(),
+    pa.array(["2024-01-13", "2024-01-14", "2024-01-15"]),
+    pa.array(["31.12.9999 23:59 America/Chicago", "1.1.0001 0:00 Asia/Tokyo", "1.7.2024 9:00 CET"]),
+    pa.array(["9999-12-31 23:59-05:00", "1900-01-01 10:00+00:19", "2024-07-01 10:00+02:00"]),
+]
+
+
+@pytest.mark.parametrize("kind", range(len(TYPES)))
+def test_any_type_in_any_column_of_parquet(tmp_path, kind):
+    events = pa.Table.from_pandas(EVENTS[["case", "activity", "time"]]).to_pydict()
+    odd = TYPES[kind].take(random.Random(kind).choices(range(3), k=len(EVENTS)))
+    for name in (*events, "start", "lifecycle:transition", "sorting"):
+        table = pa.table(events | {name: odd})
+        for names in (table.column_names, list("wxyz"[: table.num_columns])):
+            pq.write_table(table.rename_columns(names), path := tmp_path / "log.parquet")
+            check(path)

@@ -96,11 +96,19 @@ def _lifecycle(evidence: Evidence, taken: set[str]) -> str | None:
     """The standard column whatever it holds; another only with several rows for an activity."""
     for group in usual_groups("lifecycle_key", [n for n in evidence.names if n not in taken]):
         for name in group:
-            if plain(name) == plain(LIFECYCLE):
-                return name
-            values = _distinct(evidence.frame[name]) if evidence.kind(name) is Kind.TEXT else []
+            is_standard = plain(name) == plain(LIFECYCLE)
+            if not is_standard and evidence.kind(name) is not Kind.TEXT:
+                continue
+            try:
+                values = [value for value in evidence.frame[name].unique() if not pd.isna(value)]
+            except TypeError:  # lists and the like
+                continue
             # A status may say "complete" and "withdraw" of something other than an activity.
-            if has_starts(values) or (needs_pairing(values) and are_transitions(values)):
+            if (
+                is_standard
+                or has_starts(values)
+                or (needs_pairing(values) and are_transitions(values))
+            ):
                 return name
     return None
 
@@ -120,13 +128,6 @@ def _lifecycle_by_content(
                 )
                 return name
     return None
-
-
-def _distinct(column: pd.Series) -> list[object]:
-    try:
-        return [value for value in column.unique() if not pd.isna(value)]
-    except TypeError:  # lists and the like
-        return []
 
 
 def _guesses(case: str, activity: str, start: Time | None, end: Time | None) -> str:

@@ -103,6 +103,10 @@ class Cases:
         codes = self.codes(name)
         return len(pd.unique((self.case * (len(codes) + 1) + codes)[codes >= 0]))
 
+    def fineness(self, time: Time) -> int:
+        """How many distinct times there are."""
+        return int(_codes(time.values(self.rows)).max(initial=-1)) + 1
+
     def varies(self, time: Time) -> bool:
         """Whether the times belong to events, and not to the case as a whole."""
         return any(

@@ -123,7 +123,7 @@ def _can_be_activity(cases: Cases, name: str) -> bool:
         return True
     distinct = cases.distinct(name)
     return distinct < len(cases.rows) and not (
-        distinct < _FEW_ROWS and are_transitions(cases.rows[name].dropna().unique())
+        distinct < _FEW_ROWS and are_transitions(cases.evidence.values(name))
     )
 
 
@@ -174,7 +174,7 @@ def _orders(cases: Cases, options: ReadOptions) -> list[Time | None]:
     given = by_option(TIME, cases.evidence, options)
     names = [given] if given else usual_columns(TIME, cases.evidence.names)
     times = [time for time in cases.times if cases.varies(time)]
-    times.sort(key=lambda time: -sum(map(cases.distinct, time.columns)))  # the finest first
+    times.sort(key=cases.fineness, reverse=True)
     return [*dict.fromkeys([*times[:_MOST_TIMES], *map(Time, names)])] or [None]
 
 

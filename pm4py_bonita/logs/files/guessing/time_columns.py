@@ -71,6 +71,7 @@ def _with_partners(names: list[str], cases: Cases, activity: str, verdict: Verdi
     for name in names:
         is_half = cases.evidence.kind(name) not in (Kind.MOMENT, Kind.TEXT)
         pairs = [t for t in cases.times if t.clock and name in t.columns] if is_half else []
+        pairs = [pair for pair in pairs if {cases.name, activity}.isdisjoint(pair.columns)]
         for pair in [pair for pair in pairs if name == pair.name and not are_twins(pair)]:
             alone = cases.direction(activity, Time(name))
             if cases.direction(activity, pair) < alone * CLEARLY_LESS:
@@ -136,7 +137,7 @@ def _weigh_times(
     ):
         return intervals[0]
     if fitting:
-        finest = max(fitting, key=lambda time: time.values(cases.rows).nunique())
+        finest = max(fitting, key=lambda time: cases.fineness(time))
         if all(time == finest or _agree(cases, finest, time) for time in fitting):
             return None, finest
     verdict.doubts[TIME] = [time.columns[-1] for time in fitting or times]
