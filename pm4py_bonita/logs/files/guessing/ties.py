@@ -144,7 +144,7 @@ def _counts(numbers: Numbers, steps: _Steps) -> bool:
 
 
 def _numbers(column: pd.Series) -> Numbers:
-    if column.dtype.kind not in "iuf" and not isinstance(column.dtype, pd.StringDtype):
+    if column.dtype.kind not in "iuf" and pd.api.types.infer_dtype(column) != "string":
         return np.full(len(column), np.nan)
     return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
 

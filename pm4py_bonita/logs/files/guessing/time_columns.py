@@ -60,7 +60,7 @@ def start_and_end(
 
 def _has_gaps(time: Time, evidence: Evidence) -> bool:
     column = evidence.frame[time.columns[-1]]
-    if not isinstance(column.dtype, pd.StringDtype) or column.hasnans:
+    if column.hasnans or pd.api.types.infer_dtype(column) != "string":
         return column.hasnans
     return bool(column.str.len().min() < len("1.1.2024") <= len(column.iloc[0]))  # as "NULL" is
 
