@@ -35,7 +35,8 @@ def open_log(
 
     The log is a pandas frame; an EventLog where the file has empty traces; or, with `lazy`, a
     Polars LazyFrame for a large file. With `durations`, they are used where the file has them.
-    In memory, the log has all the file's columns, and its times in the file's own zone.
+    A caller that shows times or attributes turns `lazy` off, and gets all the file's columns, with
+    the times in its own zone.
     """
     options = ReadOptions(**read_options)
     check_durations(options.start_timestamp_key, options.lifecycle_key)
@@ -53,7 +54,7 @@ def open_log(
     if loaded.found.timestamp_key is None:
         keys = replace(keys, timestamp_key=None)
         remarks.append(f"Events are taken in {loaded.order_without_times}, without timestamps.")
-    frame = _in_own_zone(loaded, options)
+    frame = loaded.frame if lazy else _in_own_zone(loaded, options)
     log = _with_empty_traces(frame, loaded.empty_traces) if loaded.empty_traces else frame
     return OpenedLog(log, keys, (*notes, *remarks))
 

@@ -154,20 +154,20 @@ def test_times_stay_as_the_clocks_of_the_file_showed_them(saved, write, zone):
     events["time"] = events.time.dt.tz_convert(zone)
     path = saved(write(events))
     with warnings.catch_warnings(action="ignore", category=BonitaWarning):
-        opened, frame = open_log(path).log, read_log(path)
+        opened, frame = open_log(path, lazy=False).log, read_log(path)
     assert list(map(str, opened[TIMESTAMP])) == list(map(str, events.time))
     assert str(frame[TIMESTAMP].dt.tz) == "UTC"
 
 
 def test_offsets_of_no_one_place_give_the_commonest(saved):
     rows = (f"1,a,2024-01-01T1{n}:00{offset}\n" for n, offset in enumerate(["+09", "+09", "-03"]))
-    times = open_log(saved("case,activity,time\n" + "".join(rows))).log[TIMESTAMP]
+    times = open_log(saved("case,activity,time\n" + "".join(rows)), lazy=False).log[TIMESTAMP]
     assert times.dt.strftime("%H%z").tolist() == ["10+0900", "11+0900", "00+0900"]
 
 
 def test_a_file_with_empty_traces_keeps_its_zone_and_its_attributes(saved):
     event = ("a", "2024-04-01T08:00:00+09:00", '<string key="org:resource" value="Aoi"/>')
-    (event,) = open_log(saved(xes_of([("1", [event]), ("2", [])]))).log[0]
+    (event,) = open_log(saved(xes_of([("1", [event]), ("2", [])])), lazy=False).log[0]
     assert (event[TIMESTAMP].hour, event["org:resource"]) == (8, "Aoi")
 
 

@@ -67,7 +67,7 @@ def mutated(text, rng):
 def check(path):
     try:
         with warnings.catch_warnings(action="ignore"):
-            log = open_log(path).log
+            log = open_log(path, lazy=False).log
     except LogError as error:
         assert "\n" not in str(error)
         return
