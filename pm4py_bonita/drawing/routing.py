@@ -6,6 +6,7 @@ tidier one, but only for one that is clear of every shape and of every unrelated
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from math import inf
@@ -164,11 +165,21 @@ class _Surroundings:
     ) -> None:
         kept_clear = boxes + np.array([-1, -1, 1, 1]) * _SHAPE_CLEARANCE
         kept_clear[[source, target]] = boxes[[source, target]]
-        self.boxes = kept_clear[meeting(kept_clear, area)]
+        self.boxes = kept_clear[meeting(kept_clear, area)].tolist()
         pieces = pieces[meeting(pieces, area)]
         # Two flows that share both ends would be drawn as one, so they count as unrelated.
-        self.related = (pieces[:, _SOURCE] == source) != (pieces[:, _TARGET] == target)
-        self.pieces, self.source = pieces, source
+        forks = pieces[:, _SOURCE] == source
+        table = np.column_stack([pieces, forks != (pieces[:, _TARGET] == target), forks])
+        # The level pieces and the upright ones. Each has its place, its two ends, its heading,
+        # whether it is related, and whether it has the same source. They are sorted by place.
+        self.lines = [
+            sorted(
+                table[pieces[:, _HEADING] % 2 == axis][
+                    :, [1 - axis, axis, axis + 2, _HEADING, -2, -1]
+                ].tolist()
+            )
+            for axis in (0, 1)
+        ]
         self.known: dict[tuple[Point, Point], float] = {}
 
     def cost_of(self, route: Route) -> float:
@@ -183,26 +194,32 @@ class _Surroundings:
         return cost
 
     def _cost_of_piece(self, start: Point, end: Point) -> float:
-        box, heading = bounds_of((start, end)), _heading(start, end)
-        if meeting(self.boxes, box).any():
-            return inf
-        across = 1 - heading % 2  # the column of a piece's fixed coordinate
-        close = meeting(self.pieces, box.grown(_ROOMY))
-        pieces, related = self.pieces[close], self.related[close]
-        parallel = pieces[:, _HEADING] % 2 == heading % 2
-        in_line = parallel & (pieces[:, across] == start[across])
-        trunk = in_line & related & ((pieces[:, _HEADING] == heading) | ~meeting(pieces, box))
-        beside = parallel & ~trunk
-        if (beside & meeting(pieces, box.grown(_FLOW_CLEARANCE))).any():
-            return inf
-        crossings = set(pieces[~parallel & meeting(pieces, box), 1 - across].tolist())
-        forks = (
-            across
-            and (
-                trunk & (pieces[:, _HEADING] == heading) & (pieces[:, _SOURCE] == self.source)
-            ).any()
-        )
-        return _CROSSING * len(crossings) + _CROWDED * bool(beside.any()) + _LATE_FORK * bool(forks)
+        left, top, right, bottom = box = bounds_of((start, end))
+        for x1, y1, x2, y2 in self.boxes:
+            if y1 < bottom and y2 > top and x1 < right and x2 > left:
+                return inf
+        heading = _heading(start, end)
+        axis = heading % 2
+        place, low, high = start[1 - axis], box[axis], box[axis + 2]
+        is_crowded = forks_late = False
+        beside = self._between(axis, place - _ROOMY, place + _ROOMY)
+        for its_place, its_low, its_high, its_heading, is_related, forks in beside:
+            aside, gap = abs(its_place - place), max(its_low - high, low - its_high)
+            if gap >= _ROOMY:
+                continue
+            if is_related and not aside and (its_heading == heading or gap >= 0):  # one trunk
+                forks_late |= bool(forks) and its_heading == heading and not axis
+            elif max(aside, gap) < _FLOW_CLEARANCE:
+                return inf
+            else:
+                is_crowded = True
+        across = self._between(1 - axis, low, high)
+        crossings = {line[0] for line in across if line[1] < place < line[2]}
+        return _CROSSING * len(crossings) + _CROWDED * is_crowded + _LATE_FORK * forks_late
+
+    def _between(self, axis: int, low: int, high: int) -> list[list[int]]:
+        lines = self.lines[axis]
+        return lines[bisect_left(lines, [low + 1]) : bisect_left(lines, [high])]
 
 
 def _heading(start: Point, end: Point) -> int:
