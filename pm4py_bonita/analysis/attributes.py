@@ -79,7 +79,9 @@ def _coded(column: pd.Series) -> tuple[Integers, tuple[str, ...]] | None:
         text_of(int(value) if isinstance(value, float) and value.is_integer() else value)
         for value in values.tolist()
     ]
-    merged, distinct = pd.factorize(pd.Series([t if t.strip() else None for t in texts], dtype="O"))
+    merged, distinct = pd.factorize(
+        pd.Series([t if t.strip() else None for t in texts], dtype="O"), sort=True
+    )
     return np.append(merged, -1)[codes], tuple(distinct)
 
 

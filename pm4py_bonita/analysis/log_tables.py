@@ -62,6 +62,16 @@ class LogTables:
         )
 
     @cached_property
+    def lots(self) -> Integers:
+        """A rank by lot for each case. It goes by their ids, so the order of rows has no say."""
+        ids = self.timeline.case_ids
+        ranks = np.empty(len(ids), np.int64)
+        ranks[sorted(range(len(ids)), key=ids.__getitem__)] = np.random.default_rng(0).permutation(
+            len(ids)
+        )
+        return ranks
+
+    @cached_property
     def first_two_positions(self) -> np.ndarray:
         """For each variant and activity, where it is first done, and where again. Else far off."""
         variants = self.timeline.variants

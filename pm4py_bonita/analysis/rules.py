@@ -17,7 +17,7 @@ from pm4py_bonita.analysis.clues import Clue, clues_at
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.times import for_each_case
-from pm4py_bonita.logs.tables.labels import Integers, Mask
+from pm4py_bonita.logs.tables.labels import Mask
 from pm4py_bonita.model.direction import back_flows, ways_back
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import percent
@@ -30,6 +30,7 @@ _COVERED = 0.25  # and speak of so many of the times that the branch is taken
 _CHANCE = 0.001  # that a rule which knows nothing does as well on the held-out cases
 _SECOND_CONDITION = 1.15  # must explain so much more than one
 _MOVED_BY_ROUNDING = 0.01
+_HUGE = 1e30  # the tree adds up its numbers in single precision
 
 
 @dataclass(frozen=True)
@@ -57,26 +58,22 @@ def rules_of(replay: Replay, log: LogTables) -> dict[int, Rule]:
     One gateway may decide both whether to go back and which way to go on. Those are two questions.
     """
     backward = ways_back(replay.graph, back_flows(replay.graph, replay.loads))
-    rank = np.random.default_rng(0).permutation(len(log.timeline.case_ids))
     rules: dict[int, Rule] = {}
     for flows in replay.graph.choices.values():
-        rules |= _rules_among(flows, rank, replay, log)
+        rules |= _rules_among(flows, replay, log)
         if 1 < len(onward := [flow for flow in flows if flow not in backward]) < len(flows):
-            for flow, rule in _rules_among(onward, rank, replay, log).items():
+            for flow, rule in _rules_among(onward, replay, log).items():
                 if flow not in rules or rule.share > rules[flow].share:
                     rules[flow] = replace(rule, is_onward=True)
     return rules
 
 
-def _rules_among(
-    flows: list[int], rank: Integers, replay: Replay, log: LogTables
-) -> dict[int, Rule]:
-    """`rank` is an order of the cases by lot."""
+def _rules_among(flows: list[int], replay: Replay, log: LogTables) -> dict[int, Rule]:
     passes = replay.passes[replay.passes["flow"].isin(flows)]
     if passes["cases"].sum() < 2 * _FEWEST_VISITS:
         return {}
     visits = for_each_case(passes, log.timeline)
-    visits["rank"] = rank[visits["case"]]
+    visits["rank"] = log.lots[visits["case"]]
     visits = visits.sort_values("rank", kind="stable").head(_MOST_VISITS)
     taken = {flow: visits["flow"] == flow for flow in flows}
     choice = replay.graph.nodes[replay.graph.flows[flows[0]][0]]
@@ -93,7 +90,7 @@ def _rules_at(visits: pd.DataFrame, taken: dict[int, pd.Series], log: LogTables)
     if not clues:
         return {}
     table = np.column_stack([clue.values[~is_held_out] for clue in clues])
-    table = table.clip(-1e38, 1e38).astype(np.float32) if table.dtype != bool else table
+    table = table.clip(-_HUGE, _HUGE).astype(np.float32) if table.dtype != bool else table
     rules = {}
     for flow, column in taken.items():
         takes = column.to_numpy()

@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from datetime import datetime, tzinfo
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pm4py_bonita.logs.files.own_zone import ZONE_SAMPLE, in_zone, own_zone
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import group_cases, variants_of
+from pm4py_bonita.logs.tables.dates import written_zones
 from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_lifecycle
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.logs.tables.table import kind_of, table_of
+from pm4py_bonita.logs.tables.times import DateOptions
 from pm4py_bonita.logs.variants import Variants
 
 _UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
-_OFFSET = re.compile(r":\d\d(?:[.,]\d+)?\s*(?:UTC|GMT)?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$")
-_ZONE_SAMPLE = 1_000
+
+# `read_log` gives times in UTC, and may name the zone of the file under this key of `attrs`.
+ZONE_ATTRIBUTE = "time_zone"
 
 
 @dataclass(frozen=True)
@@ -49,18 +51,15 @@ class Clock:
 
     @cached_property
     def _zone(self) -> tzinfo | None:
-        """Each text or object has a zone of its own, and a column only one: the commonest."""
-        sample = self.written.iloc[:: 1 + len(self.written) // _ZONE_SAMPLE]
-        zones = [zone for zone in map(_zone_of, sample) if zone is not None]
-        names = Counter(map(str, zones))  # some zones cannot be hashed
-        return max(zones, key=lambda zone: names[str(zone)], default=None)
-
-
-def _zone_of(value: object) -> tzinfo | None:
-    if isinstance(value, datetime):
-        return value.tzinfo
-    offset = _OFFSET.search(str(value).strip())
-    return pd.Timestamp(f"2000-01-01 00:00:00 {offset[1]}").tzinfo if offset else None
+        """Each text or object has a zone or an offset of its own, and a column only one zone."""
+        sample = self.written.iloc[:: 1 + len(self.written) // ZONE_SAMPLE].tolist()
+        if all(isinstance(time, datetime) for time in sample):
+            if len({str(time.tzinfo) for time in sample}) == 1:  # some zones cannot be hashed
+                return cast(datetime, sample[0]).tzinfo
+            sample = [time.isoformat() for time in sample]
+        text = pd.Series([time.strip() for time in sample if isinstance(time, str)], dtype="string")
+        has_zones = len(text) and any(zone is not None for zone in written_zones(text))
+        return own_zone(text, DateOptions()) if has_zones else None
 
 
 @dataclass(frozen=True)
@@ -118,6 +117,9 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
     clock = None
     if events.completed is not None and events.ticks_per_second is not None:
         written = table.frame[table.keys.timestamp_key].iloc[rows]
+        zone = log.attrs.get(ZONE_ATTRIBUTE) if isinstance(log, pd.DataFrame) else None
+        if zone and str(getattr(written.dtype, "tz", None)) == "UTC":
+            written = in_zone(written, zone)
         clock = Clock(written, events.completed, events.ticks_per_second)
     return Timeline(
         *group_cases(events),

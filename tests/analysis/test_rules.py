@@ -10,6 +10,7 @@ from processes import graph_of_paths
 
 from pm4py_bonita import analyze
 from pm4py_bonita.model.convert import to_bpmn
+from pm4py_bonita.simulation import simulate_claims
 
 MODEL = model_of("->('a', X('p', 'q'), 'm', X('yes', 'no'), 'z')")
 
@@ -79,3 +80,10 @@ def test_the_way_on_has_its_rule_though_the_same_gateway_leads_back():
     model = to_bpmn(graph_of_paths("start>x1>a>x2>b>x3>end x2>c>x3 x2>x1"))
     rules = dict(analyze(pd.DataFrame(rows), model).choices[["to", "rule"]].values)
     assert rules["b",] == "kind is new: 100% of those that do not go back"
+
+
+def test_the_order_of_rows_has_no_say():
+    log = simulate_claims(150, attributes=True)
+    turned = log.sort_values("case:concept:name", ascending=False, kind="stable")
+    one, other = (analyze(rows).choices["rule"].tolist() for rows in (log, turned))
+    assert one == other != [None] * 3

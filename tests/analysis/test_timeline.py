@@ -1,6 +1,6 @@
 """The timeline gives times and case ids back as the log has them."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,9 @@ def log_at(times):
         (TOKYO.dt.strftime("%Y-%m-%dT%H:%M:%SZ"), NAIVE.dt.floor("s").dt.tz_localize("UTC")),
         (TOKYO.dt.strftime("%Y-%m-%d %H:%M"), NAIVE.dt.floor("s")),
         (TOKYO.dt.strftime("%Y%m%d%H%M").astype(int), NAIVE.dt.floor("s")),
+        (TOKYO.dt.strftime("%d %b %Y, %I:%M %p"), NAIVE.dt.floor("s")),
+        (TOKYO.dt.strftime("%Y%m%d%H%M"), NAIVE.dt.floor("s")),
+        (TOKYO.dt.strftime("%Y-%m-%d %H:%M Asia/Tokyo"), TOKYO),
         (NUMBERS, NUMBERS),
         (NUMBERS.astype(str), NUMBERS),
         (NUMBERS / 4, NUMBERS / 4),
@@ -40,6 +43,15 @@ def test_times_keep_their_zone_and_type(written, expected):
     times = timeline_of(log_at(written), Keys()).times_of(np.array([1, 2]))
     assert list(map(str, times)) == list(map(str, expected[[2, 1]]))
     assert list(times.index) == [0, 1]
+
+
+@pytest.mark.parametrize("as_written", [str, datetime.fromisoformat])
+def test_summer_and_winter_time_each_keep_their_offset(as_written):
+    texts = [
+        f"2024-0{month}-01 09:00:00+0{offset}:00" for month, offset in ("11", "21", "31", "72")
+    ]
+    written = pd.Series(list(map(as_written, texts)), dtype=object)
+    assert sorted(map(str, timeline_of(log_at(written), Keys()).times_of(np.arange(4)))) == texts
 
 
 def test_case_ids_keep_their_type():
