@@ -62,6 +62,7 @@ class _Canvas:
         self.graph, self.shapes, self.routes = graph, shapes, list(routes)
         self.boxes = np.array(shapes)
         self.proposed = 0
+        self.proposals: dict[tuple[int, Route], dict[Route, float]] = {}  # with their own costs
         self.pieces = np.array(
             [row for flow in range(len(routes)) for row in self._rows(flow)], dtype=int
         ).reshape(-1, 8)
@@ -78,7 +79,11 @@ class _Canvas:
         current = self.routes[flow]
         if source == target or (len(current) == 2 and not self._cost_of_ends(flow, current)):
             return
-        proposals = {route: self._own_cost(flow, route) for route in self._proposals(flow)}
+        if (flow, current) not in self.proposals:
+            self.proposals[flow, current] = {
+                r: self._own_cost(flow, r) for r in self._proposals(flow)
+            }
+        proposals = self.proposals[flow, current]
         self.proposed += len(proposals)
         others = self.pieces[self.pieces[:, _FLOW] != flow]
         area = bounds_of(point for route in (current, *proposals) for point in route)

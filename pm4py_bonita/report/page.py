@@ -37,12 +37,11 @@ def report_of(log: LogTables, stops: Iterable[Stop], title: str, with_ids: bool)
     default = data[opening]
     details = dict(wait_details(log)) | dict(activity_details(log))
     ids = ids_by_variant(log.timeline) if with_ids else None
-    origin = "Discovered from" if default["bpmn"] else "A given model against"
     page = Template(_asset("report.html")).substitute(
         title=escaped(title),
         style=_asset("report.css"),
         script=_script("main.js", set()),
-        origin=f"{origin} the event log{escaped(_period(log))}",
+        origin=escaped(f"{default['origin']} the event log{_period(log)}"),
         facts=_facts(log),
         slider=_slider(len(data), opening),
         summary=escaped(default["summary"]),

@@ -66,6 +66,7 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     fitting = percent(tables.fitting_share)
     return {
         "summary": f"{fitting} of cases fit · {counted(len(tables.tasks), 'task')}",
+        "origin": _origin(stop),
         "isDefault": stop.is_default,
         "size": diagram.size,
         "drawings": {kind: drawing_of(diagram, overlay) for kind, overlay in overlays.items()},
@@ -77,6 +78,13 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         "loops": loops.loops_by_flow(tables),
         "tasks": list(zip(tables.tasks.index.tolist(), tables.tasks[ACTIVITY], strict=True)),
     }
+
+
+def _origin(stop: Stop) -> str:
+    if stop.bpmn:
+        return "Discovered from"
+    pool = stop.tables.replay.aligned.process.pool
+    return f"The pool “{pool}” of a given model against" if pool else "A given model against"
 
 
 def _for_the_screen(diagram: AnyDiagram, loads: Sequence[int]) -> AnyDiagram:

@@ -1,18 +1,24 @@
 """Each figure of `analyze` against plain pandas on the raw rows of noisy logs."""
 
 import re
-from itertools import count
+from itertools import count, pairwise
 from random import Random
 
 import pandas as pd
+import pm4py
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from output_support import model_of, timed_log
+from output_support import graph_of, model_of, timed_log
 from processes import trees
-from support import language
+from support import is_safe_and_sound, language
 
 from pm4py_bonita import analyze, check_conformance
+from pm4py_bonita.analysis.main_paths import coarser_models
+from pm4py_bonita.conformance.aligned_log import align_log
+from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.model.convert import to_bpmn
 
 CASE, ACTIVITY, TIME = "case:concept:name", "concept:name", "time:timestamp"
 
@@ -204,3 +210,13 @@ def test_a_stray_event_of_one_parallel_branch_leaves_the_others_figures_alone():
     assert found.choices["count"].tolist() == [1, 1]
     hours = found.tasks.set_index(ACTIVITY)["median_wait_seconds"].dropna() / 3600
     assert hours.drop("b").to_dict() == {"c": 5, "d": 3, "e": 1}
+
+
+@settings(max_examples=30)
+@given(trees(leaves=7), seeds)
+def test_each_coarser_model_is_sound_and_allows_only_what_the_next_does(tree, seed):
+    variants = variants_of(log_of(model := model_of(tree), seed, noise=0.2), Keys())
+    coarser = list(map(to_bpmn, coarser_models(align_log(graph_of(tree), variants))))
+    for smaller, larger in pairwise([*coarser, model]):
+        assert is_safe_and_sound(pm4py.convert_to_petri_net(smaller))
+        assert language(smaller, 5) <= language(larger, 5)

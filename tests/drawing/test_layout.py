@@ -3,12 +3,13 @@ from unittest import mock
 
 import diagrams
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from output_support import RICH, graph_of
 
 from pm4py_bonita.drawing import long_flows
-from pm4py_bonita.drawing.layout import lay_out
+from pm4py_bonita.drawing.folding import folded
+from pm4py_bonita.drawing.layout import COMPACT, lay_out
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.simplify import simplify
 
@@ -160,3 +161,9 @@ def test_the_measures_of_a_drawing_see_faults():
     assert diagrams.through(boxes, [[(-5, 2), (30, 2)]]) == {0}
     assert diagrams.merged(flows, [[(0, 0), (9, 0)], [(5, 0), (20, 0)]]) == {(0, 1)}
     assert diagrams.crossings([[(0, 5), (9, 5)], [(4, 0), (4, 9)]]) == {(4, 5)}
+
+
+@settings(max_examples=25)
+@given(tangles() | blocks())
+def test_a_compact_diagram_broken_into_rows_stays_readable(graph):
+    assert_readable(folded(lay_out(graph, [1] * len(graph.flows), COMPACT), (300, 2000)))

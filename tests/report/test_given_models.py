@@ -123,6 +123,7 @@ def test_labels_and_the_pool_apply(folder):
     assert tasks_in_svg("model.svg") == {"c": ["c", "1"], "x": ["x", "1"]}
     write_report(log, "report.html", model=model, **options)
     assert html.parse("report.html").xpath("//g[@data-node]/title/text()") == ["c", "x"]
+    assert "The pool “Pool 2”" in html.parse("report.html").findtext(".//header//p")
 
 
 def test_a_pm4py_model_that_no_log_can_be_replayed_on_is_still_drawn(folder):
