@@ -74,7 +74,7 @@ def deviation_prices(log: Packed, deviations: Floats, detail: float) -> Deviatio
     """What one more deviation costs, given those of each trace by kind."""
     counts, misfits = log.weights @ deviations, _misfits(log, deviations)
     own = code_lengths(log, counts)
-    one_more_misfit = _misfit_bits(log, misfits) - _misfit_bits(log, misfits - 1)
+    one_more_misfit = bits_for_more_misfits(log, misfits - 1, 1)
     share = one_more_misfit * (misfits + 1) / (float(counts.sum()) + 1)
     each = (own.gap + share, own.longer_gap, own.extra + share, own.swap + share)
     return DeviationBits(*(detail * bits for bits in each))
@@ -105,6 +105,10 @@ def _deviation_bits(log: Packed, deviations: Floats) -> float:
 
 def _misfits(log: Packed, deviations: Floats) -> float:
     return float(log.weights @ (deviations @ np.ones(KINDS) > 0))
+
+
+def bits_for_more_misfits(log: Packed, misfits: float, more: float) -> float:
+    return _misfit_bits(log, misfits + more) - _misfit_bits(log, misfits)
 
 
 def _misfit_bits(log: Packed, misfits: float) -> float:

@@ -34,12 +34,13 @@ def relations(log: Packed, follows: Floats, cases: float) -> list[Flags]:
     present = first < never
     without_repeats = present.sum(axis=1) == log.lengths
     views = [adjacent]
-    for weights in (log.weights, log.weights * without_repeats):
-        earlier = np.zeros((size, size))
-        for activity in np.flatnonzero(present.any(axis=0)):
-            rows = present[:, activity]
-            earlier[activity] = weights[rows] @ (first[rows] < first[rows, activity, None])
-        views.append(both_ways(earlier, weights @ present, cases))
+    weights = np.array([log.weights, log.weights * without_repeats])
+    earlier = np.zeros((2, size, size))
+    for activity in log.symbols:
+        rows = present[:, activity]
+        own = first[rows]
+        earlier[:, activity] = weights[:, rows] @ (own < own[:, activity, None])
+    views += [both_ways(*each, cases) for each in zip(earlier, weights @ present, strict=True)]
     return [views[1], views[0] & views[1], views[2], views[0]]
 
 
@@ -83,12 +84,13 @@ def variations(branches: Branches, related: Flags) -> Iterator[Branches]:
     """The blocks that differ by one activity, or by two branches made one."""
     members = sorted(activity for branch in branches for activity in branch)
     mixes_with = np.array([related[list(branch)].any(axis=0) for branch in branches])
-    outsiders = np.setdiff1d(np.flatnonzero(mixes_with.any(axis=0)), members).tolist()
+    outsiders = sorted(set(np.flatnonzero(mixes_with.any(axis=0)).tolist()).difference(members))
+    mixing = mixes_with.T.tolist()
     for activity in (*outsiders, *members):
         groups = [[other for other in branch if other != activity] for branch in branches]
         yield branches_of(groups)
         # It can only join a branch if it mixes with all the others.
-        strangers = np.flatnonzero(~mixes_with[:, activity]).tolist()
+        strangers = [index for index, mixes in enumerate(mixing[activity]) if not mixes]
         if len(strangers) < 2:
             groups.append([])
             for home in strangers or range(len(groups)):

@@ -43,8 +43,8 @@ def _around_nodes(structure: Structure, among: Set[int]) -> tuple[int, _Masks, _
         for block in (node for node in children[scope] if labels[node] == BLOCK):
             must[block], may[block] = _union(must, children[block]), _union(may, children[block])
         backwards = finishing_order(set(children[scope]), successors)
-        up_to, maybe_before = _on_paths(scope, backwards[::-1], predecessors, successors, must, may)
-        onward, maybe_after = _on_paths(scope, backwards, successors, predecessors, must, may)
+        up_to, maybe_before = _on_paths(scope, backwards[::-1], successors, must, may)
+        onward, maybe_after = _on_paths(scope, backwards, predecessors, must, may)
         for node in backwards:
             with_it[node] = up_to[node] | must[node] | onward[node]
             before_it[node], after_it[node] = maybe_before[node], maybe_after[node]
@@ -63,32 +63,26 @@ def _around_nodes(structure: Structure, among: Set[int]) -> tuple[int, _Masks, _
 
 
 def _on_paths(
-    scope: int,
-    nodes: list[int],
-    sources: Neighbours,
-    targets: Neighbours,
-    must: _Masks,
-    may: _Masks,
+    scope: int, nodes: list[int], targets: Neighbours, must: _Masks, may: _Masks
 ) -> tuple[Mapping[int, int], Mapping[int, int]]:
     """For each node, what all paths from the scope's node to it pass, and what any does.
 
     The `nodes` stand after their sources but for loops, so few are looked at twice.
     """
-    surely, maybe = dict.fromkeys(nodes, -1), dict.fromkeys(nodes, 0)
-    past_surely, past_maybe = {**surely, scope: 0}, {**maybe, scope: 0}
-    stale = {*nodes, scope}
+    surely, maybe = dict.fromkeys([*nodes, scope], -1), dict.fromkeys([*nodes, scope], 0)
+    for first in targets[scope]:
+        surely[first] = 0
+    stale = targets[scope] - {scope}
     while stale:
-        for node in filter(stale.__contains__, (*nodes, scope)):
+        for node in filter(stale.__contains__, nodes):
             stale.remove(node)
-            on_all, on_any = -1, 0
-            for source in sources[node]:
-                on_all &= past_surely[source]
-                on_any |= past_maybe[source]
-            surely[node], maybe[node] = on_all, on_any
-            on_all, on_any = on_all | must[node], on_any | may[node]
-            if node != scope and (on_all != past_surely[node] or on_any != past_maybe[node]):
-                past_surely[node], past_maybe[node] = on_all, on_any
-                stale |= targets[node]
+            on_all, on_any = surely[node] | must[node], maybe[node] | may[node]
+            for target in targets[node]:
+                for_all, for_any = surely[target] & on_all, maybe[target] | on_any
+                if for_any != maybe[target] or for_all != surely[target]:
+                    surely[target], maybe[target] = for_all, for_any
+                    stale.add(target)
+        stale.discard(scope)
     return surely, maybe
 
 

@@ -12,7 +12,11 @@ from math import log2
 import numpy as np
 
 from pm4py_bonita.mining.tuned.constants import COPY_ELEMENTS
-from pm4py_bonita.mining.tuned.objective import bits_for_one_more_way, element_bits
+from pm4py_bonita.mining.tuned.objective import (
+    bits_for_more_misfits,
+    bits_for_one_more_way,
+    element_bits,
+)
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, remembered
 from pm4py_bonita.mining.tuned.search.move import Move
 from pm4py_bonita.mining.tuned.search.scope_logs import scope_log
@@ -22,20 +26,35 @@ from pm4py_bonita.model.graph import Flow
 _Flows = tuple[Flow, ...]
 _Path = tuple[int, ...]  # symbols of a scope's log
 
+# A removal is tried if it seems to cost less than so many times what it saves. Its cases may find
+# another way, and the model may state more rules without it.
+_BENEFIT_OF_DOUBT = 5
+
 
 def removals(candidate: Candidate) -> Iterator[Move]:
-    """The least used first. A deviation costs a bit more at least, so a busy flow is safe."""
-    structure, element = candidate.structure, element_bits(candidate.problem.log)
+    """The least used first, and only those that may save what their cases would lose."""
+    structure, log = candidate.structure, candidate.problem.log
+    element, fitting = element_bits(log), log.weights * (candidate.deviations == 0)
+    misfits = log.cases - float(fitting.sum())
+
+    def may_pay(flows: Sequence[Flow], saving: float) -> bool:
+        uses = sum(candidate.uses[flow] for flow in flows)
+        if uses >= saving:  # a deviation costs a bit more than a step, at least
+            return False
+        takes = np.bincount(candidate.traces_taking(flows), minlength=len(log)) > 0
+        spoilt = bits_for_more_misfits(log, misfits, float(fitting @ takes))
+        return uses + candidate.problem.detail * spoilt < _BENEFIT_OF_DOUBT * saving
+
     for flow in sorted(structure.flows, key=lambda flow: (candidate.uses[flow], flow)):
         if other_ways := len(structure.successors[flow[0]]) - 1:
             saving = element * _elements_lost(structure, flow)
             saving += candidate.visits[flow[0]] * bits_for_one_more_way(other_ways)
-            if candidate.uses[flow] < saving:
+            if may_pay([flow], saving):
                 yield Move(("remove", flow), flow, partial(_without, [flow]))
     for tasks in structure.copies.values():
         for task in tasks:
             flows = [(source, task) for source in sorted(structure.predecessors[task])]
-            if len(flows) > 1 and candidate.visits[task] < element * (len(flows) + COPY_ELEMENTS):
+            if len(flows) > 1 and may_pay(flows, element * (len(flows) + COPY_ELEMENTS)):
                 yield Move(("remove", task), [task], partial(_without, flows))
 
 
