@@ -109,7 +109,8 @@ def _first_rows(lines: list[str], separator: str) -> tuple[list[list[str]], list
 
 def _read_regular(body: bytes, layout: Layout) -> pd.DataFrame | None:
     """The quick way, for a file in which each line is one full row."""
-    if not layout.separator.isascii() or b' "' in body:
+    has_quotes = b'"' in body  # one byte is found many times sooner than two
+    if not layout.separator.isascii() or (has_quotes and b' "' in body):
         return None
     body = body.rstrip(b"\r\n")
     try:

@@ -34,7 +34,7 @@ def tidy(cells: pd.DataFrame, header: Sequence[str]) -> pd.DataFrame:
     if not len(cells):
         return pd.DataFrame(columns=column_names(header))
     columns = [cells[label].str.strip(SPACES) for label in cells]
-    frame = pd.concat([column.where(column != "") for column in columns], axis=1)
+    frame = pd.concat([_blanks_as_missing(column) for column in columns], axis=1)
     frame.columns = pd.Index(column_names(header))
     named = np.array([bool(cell.strip(SPACES)) for cell in header])
 
@@ -52,6 +52,11 @@ def tidy(cells: pd.DataFrame, header: Sequence[str]) -> pd.DataFrame:
     filled = frame.notna()
     tidied: pd.DataFrame = frame.loc[filled.any(axis=1), filled.any().to_numpy() | named]
     return tidied
+
+
+def _blanks_as_missing(column: pd.Series) -> pd.Series:
+    blank = column == ""
+    return column.mask(blank) if blank.any() else column
 
 
 def appearance(name: str) -> str:
