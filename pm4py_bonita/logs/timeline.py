@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pm4py_bonita.logs.files.own_zone import ZONE_SAMPLE, in_zone, own_zone
+from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, in_zone, own_zone
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import group_cases, variants_of
 from pm4py_bonita.logs.tables.dates import written_zones
@@ -24,9 +24,6 @@ from pm4py_bonita.logs.tables.times import DateOptions
 from pm4py_bonita.logs.variants import Variants
 
 _UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
-
-# `read_log` gives times in UTC, and may name the zone of the file under this key of `attrs`.
-ZONE_ATTRIBUTE = "time_zone"
 
 
 @dataclass(frozen=True)

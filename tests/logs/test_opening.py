@@ -3,6 +3,7 @@ import subprocess
 import sys
 import warnings
 
+import numpy as np
 import pandas as pd
 import pytest
 from exports import csv_of, mxml_of, simulate, table_of, xes_from
@@ -13,6 +14,7 @@ from pm4py_bonita.errors import BonitaWarning, LogError
 from pm4py_bonita.logs.engines import scanning
 from pm4py_bonita.logs.keys import LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.opening import open_log
+from pm4py_bonita.logs.timeline import timeline_of
 
 PAIRED = "case,activity,time,Event Type\n1,a,1,start\n1,a,2,complete\n"
 STARTED = "case,activity,Start Timestamp,Complete Timestamp\n1,a,1,2\n"
@@ -157,6 +159,8 @@ def test_times_stay_as_the_clocks_of_the_file_showed_them(saved, write, zone):
         opened, frame = open_log(path, lazy=False).log, read_log(path)
     assert list(map(str, opened[TIMESTAMP])) == list(map(str, events.time))
     assert str(frame[TIMESTAMP].dt.tz) == "UTC"
+    shown = timeline_of(frame, Keys()).times_of(np.arange(len(frame)))
+    assert list(map(str, shown)) == list(map(str, events.time))
 
 
 def test_offsets_of_no_one_place_give_the_commonest(saved):

@@ -13,6 +13,7 @@ from pm4py_bonita.logs.tables.times import DateOptions, rough_seconds
 from pm4py_bonita.logs.tables.zones import KNOWN_YEARS, offsets_of
 
 ZONE_SAMPLE = 1_000
+ZONE_ATTRIBUTE = "time_zone"  # under this key of `attrs`, a frame in UTC may name its file's zone
 # Many places share their rules for summer time. These are the names by which people know them.
 _WELL_KNOWN = (
     *("CET", "WET", "EET", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT"),
@@ -20,10 +21,20 @@ _WELL_KNOWN = (
 )
 
 
-def in_zone(times: pd.Series, zone: tzinfo) -> pd.Series:
+def in_zone(times: pd.Series, zone: tzinfo | str) -> pd.Series:
     """Times at the very ends of the calendar stay in UTC, since a zone could take them past it."""
     fits = not times.count() or 1 < times.min().year <= times.max().year < 9999
     return times.dt.tz_convert(zone) if fits else times
+
+
+def name_of(zone: tzinfo) -> str:
+    """As text that pandas takes, since it saves `attrs` as JSON.
+
+    >>> name_of(ZoneInfo("CET")), name_of(timezone(timedelta(hours=-3.5))), name_of(UTC)
+    ('CET', 'UTC-03:30', 'UTC')
+    """
+    offset = zone.utcoffset(None)
+    return str(zone if offset is None else timezone(offset))
 
 
 def own_zone(written: pd.Series, options: DateOptions) -> tzinfo:

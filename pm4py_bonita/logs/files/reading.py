@@ -21,7 +21,7 @@ from pm4py_bonita.logs.files.grid import merge_look_alikes
 from pm4py_bonita.logs.files.guessing.columns import recognise
 from pm4py_bonita.logs.files.guessing.ties import Ties, break_ties, weigh_ties
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.own_zone import ZONE_SAMPLE
+from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, name_of, own_zone
 from pm4py_bonita.logs.files.parquet import read_parquet, read_parts
 from pm4py_bonita.logs.files.records import read_json
 from pm4py_bonita.logs.files.xes import read_xml, sample_of_dates
@@ -114,7 +114,11 @@ def read_log(
             f"Left out {counted(log.empty_traces, 'empty trace')}, which a frame cannot "
             "hold. To mine with them, use the command line or an EventLog."
         )
-    return log.frame.reset_index(drop=True)
+    frame = log.frame.reset_index(drop=True)
+    if log.written_times is not None:
+        zone = name_of(own_zone(log.written_times, options.dates))
+        frame.attrs |= {} if zone == "UTC" else {ZONE_ATTRIBUTE: zone}
+    return frame
 
 
 def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:

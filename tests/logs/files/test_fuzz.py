@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 from exports import USUAL, csv_of, mxml_of, records_of, simulate, wide_of, workbook, xes_from
 
+from pm4py_bonita import read_log
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.opening import open_log
@@ -68,6 +69,7 @@ def check(path):
     try:
         with warnings.catch_warnings(action="ignore"):
             log = open_log(path, lazy=False).log
+            read_log(path)
     except LogError as error:
         assert "\n" not in str(error)
         return
