@@ -154,8 +154,27 @@ def _guess_unit(numbers: pd.Series) -> str:
             "If they are seconds, set date_format to 's'; to confirm, set it to 'excel'."
         )
         return "excel"
+    _warn_of_short_years(numbers)
     ticks = ticks_per_second(numbers.to_numpy())
     return next(unit for unit, size in _TICKS_PER_SECOND.items() if size == ticks)
+
+
+def _warn_of_short_years(numbers: pd.Series) -> None:
+    """3101241405 is a time in seconds, and also five past two on 31 January 2024."""
+    sample = numbers.iloc[:: len(numbers) // _SAMPLE + 1].drop_duplicates()
+    # Of true seconds at most one in four looks like a date, so ten hardly do by chance.
+    if len(sample) < 10 or sample.dtype.kind == "f" or not sample.between(1e8, 1e12).all():
+        return
+    digits = 10 if sample.max() < 1e10 else 12
+    text = sample.astype(str).str.zfill(digits)
+    for day in ("%d%m%y", "%m%d%y", "%y%m%d"):
+        pattern = day + "%H%M%S"[: digits - 6]
+        if not pd.to_datetime(text, format=pattern, errors="coerce").hasnans:
+            warn(
+                f"The numbers in column {quoted(numbers.name)} were read as a time since 1970, but "
+                f"all look like dates. If they are, set date_format, such as {pattern!r}."
+            )
+            return
 
 
 def _in_utc(column: pd.Series, unit: str) -> pd.Series:

@@ -289,3 +289,15 @@ def test_only_the_date_and_time_of_the_event_are_joined(saved):
         "2024-02-01",
         "17:00",
     ]
+
+
+@pytest.mark.parametrize("pattern", ["%d%m%y%H%M", "%m%d%y%H%M%S"])
+def test_digits_with_a_short_year_are_not_taken_for_seconds_silently(tmp_path, pattern):
+    times = pd.date_range("2024-01-20 08:05", periods=24, freq="1741min", tz="UTC")
+    rows = (f"{n // 12},{'abc'[n % 3]},{time:{pattern}}\n" for n, time in enumerate(times))
+    path = tmp_path / "log.csv"
+    path.write_text("case,activity,time\n" + "".join(rows))
+    with pytest.warns(BonitaWarning) as doubts:
+        read_log(path)
+    assert any(repr(pattern) in str(doubt.message) for doubt in doubts)
+    assert read_log(path, date_format=pattern)["time:timestamp"].tolist() == list(times)
