@@ -3,7 +3,8 @@
     python benchmarks/reports.py LOGS
 
 Writing is timed in processor seconds, beside `discover` on the same log. The longer log has each
-case ten times. Opening lasts until every stop of the slider can be used, and needs Chromium.
+case ten times. Opening lasts until every stop of the slider can be used. It needs Chromium,
+and is timed on the clock and in the processor seconds of the page's own process.
 """
 
 from __future__ import annotations
@@ -46,17 +47,23 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def _in_the_browser(path: Path, browser: Browser) -> dict[str, object]:
-    seconds = []
+    runs = []
     for _ in range(_OPENINGS):
         with browser.new_context(offline=True, viewport={"width": 1440, "height": 900}) as context:
-            page, began = context.new_page(), time.perf_counter()
+            session = context.new_cdp_session(page := context.new_page())
+            session.send("Performance.enable")
+            began = time.perf_counter()
             page.goto(path.as_uri())
             page.locator("body.ready").wait_for()
-            seconds.append(time.perf_counter() - began)
+            seconds = time.perf_counter() - began
+            metrics = {
+                m["name"]: m["value"] for m in session.send("Performance.getMetrics")["metrics"]
+            }
+            runs.append({"opening, s": seconds, "in processor time": metrics["ProcessTime"]})
             if page.get_by_role("slider").count():
                 page.get_by_role("slider").press("End")
             finest = page.inner_text("#summary").partition(" ")[0]
-    return {"opening, s": round(pd.Series(seconds).median(), 1), "fit at the last stop": finest}
+    return {**pd.DataFrame(runs).median().round(1), "fit at the last stop": finest}
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ class LogTables:
 
     @cached_property
     def times(self) -> Times:
-        return times_of(self.timeline, self.working_hours)
+        return times_of(self.timeline, self._positions["activity"].to_numpy(), self.working_hours)
 
     @cached_property
     def attributes(self) -> list[Attribute]:
@@ -43,8 +43,7 @@ class LogTables:
         return resources_in(self.timeline)
 
     @cached_property
-    def events(self) -> pd.DataFrame:
-        """A row for each event of the timeline. Its `wait` is since the `previous` activity."""
+    def _positions(self) -> pd.DataFrame:
         traces = self.timeline.variants.traces
         lengths = list(map(len, traces))
         steps = {
@@ -53,7 +52,12 @@ class LogTables:
             "activity": np.fromiter(chain.from_iterable(traces), np.int32),
             "cases": 0,
         }
-        events = for_each_case(pd.DataFrame(steps), self.timeline)
+        return for_each_case(pd.DataFrame(steps), self.timeline)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """A row for each event of the timeline. Its `wait` is since the `previous` activity."""
+        events = self._positions
         first, position = events["first"].to_numpy(), events["position"].to_numpy()
         return events.assign(
             previous=np.roll(events["activity"].to_numpy(), 1),

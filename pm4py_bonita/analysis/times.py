@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.errors import LogError
-from pm4py_bonita.logs.tables.labels import Integers
+from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.logs.timeline import Timeline
 
 Seconds = NDArray[np.float64]
@@ -23,7 +23,11 @@ class Times:
 
     started: Seconds
     completed: Seconds
-    has_durations: bool
+    is_timed: Mask  # for each event, whether the log tells how long its activity takes
+
+    @property
+    def has_durations(self) -> bool:
+        return bool(self.is_timed.any())
 
     def waits(self, first: Integers, since: Integers, until: Integers) -> Seconds:
         """Between two positions in the cases that begin at `first`. NaN where one is `NONE`."""
@@ -33,19 +37,20 @@ class Times:
         return np.where((since == NONE) | (until == NONE), np.nan, np.maximum(gaps, 0))
 
     def work(self, events: Integers) -> Seconds:
-        if not self.has_durations:
-            return np.full(len(events), np.nan)
-        return np.maximum(self.completed[events] - self.started[events], 0)
+        seconds = np.maximum(self.completed[events] - self.started[events], 0)
+        return np.where(self.is_timed[events], seconds, np.nan)
 
 
-def times_of(timeline: Timeline, hours: WorkingHours | None) -> Times:
+def times_of(timeline: Timeline, activities: Integers, hours: WorkingHours | None) -> Times:
+    """`activities` has that of each event. One that never takes any time has no known start."""
     completed = timeline.completed
     if completed is None:
         completed = np.full(timeline.offsets[-1], np.nan)
     started = completed if timeline.started is None else timeline.started
+    is_timed = np.isin(activities, activities[started < completed])
     if hours is not None:
         started, completed = (hours.elapsed(_wall_clock(timeline, t)) for t in (started, completed))
-    return Times(started, completed, timeline.started is not None)
+    return Times(started, completed, is_timed)
 
 
 def _wall_clock(timeline: Timeline, seconds: Seconds) -> Seconds:

@@ -72,6 +72,12 @@ def test_with_start_times_work_is_told_from_waiting(svg):
     assert tasks_in_svg(svg) == {"a": ["a", "takes 1 h"], "b": ["b", "takes 2 h", "after 3 h"]}
 
 
+def test_an_activity_that_never_has_a_start_is_not_said_to_take_no_time(svg):
+    log = timed_log("a@1 b@4 b@6").assign(phase=["complete", "start", "complete"])
+    save_vis(model_of("->('a', 'b')"), svg, log, "performance", lifecycle_key="phase")
+    assert tasks_in_svg(svg) == {"a": ["a"], "b": ["b", "takes 2 h", "after 3 h"]}
+
+
 def test_performance_needs_times(svg):
     log = EventLog([Trace([Event({"concept:name": name}) for name in "ab"])])
     with pytest.raises(LogError, match="no times"):
