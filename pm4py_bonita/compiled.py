@@ -41,7 +41,8 @@ _TYPES = {
 }
 # No counting of references, no checks for division by zero, and no C entry point.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
-_MOST_PLAIN_SECONDS = 2.0  # a process that mines many small logs gains from compiling after all
+# Kernels run as plain Python until that has taken as long as it would to load them, or to compile.
+_SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 0.3, 5.0
 
 COMPILING = "Compiling for this machine. That takes a few seconds, and is done only once."
 
@@ -49,8 +50,8 @@ _kernels: list[_Function] = []
 _unregistered_helpers: list[_Function] = []
 _machine_code: dict[_Function, _Function] = {}
 _loading = threading.Lock()
-_is_plain = ContextVar("is_plain", default=False)
-_plain_seconds = 0.0
+_small_job: ContextVar[list[_Function] | None] = ContextVar("small_job", default=None)
+_plain_seconds = 0.0  # in this process, since one that mines many small logs gains by compiling too
 
 
 def kernel(function: Callable[..., _Result]) -> Callable[..., _Result]:
@@ -59,10 +60,11 @@ def kernel(function: Callable[..., _Result]) -> Callable[..., _Result]:
 
     @wraps(function)
     def run(*args: Any) -> Any:
-        if _is_plain.get():
-            return function(*args)
         if function not in _machine_code:
-            _load([function])
+            job = _small_job.get()
+            if job and _plain_seconds < _SECONDS_TO_COMPILE:
+                return _run_plain(function, args, job)
+            _load(job or [function])
         return _machine_code[function](*args)
 
     return run
@@ -78,36 +80,40 @@ def helper(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 def kernels_ready(package: str, is_small: bool) -> Iterator[None]:
     """For a job that calls the kernels of a package or module. Those of others are not compiled.
 
-    A job that `is_small` is over before Numba could be loaded, and so it runs as plain Python.
+    A job that `is_small` may be over before Numba could be loaded, so it begins as plain Python.
     """
-    global _plain_seconds
-    missing = [
-        each
-        for each in _kernels
-        if each not in _machine_code and f"{each.__module__}.".startswith(f"{package}.")
-    ]
-    is_plain = is_small and bool(missing) and _plain_seconds < _MOST_PLAIN_SECONDS
-    if missing and not is_plain:
-        _load(missing)
-    token, began = _is_plain.set(is_plain), time.perf_counter()
+    kernels = [each for each in _kernels if f"{each.__module__}.".startswith(f"{package}.")]
+    if not is_small:
+        _load(kernels)
+    token = _small_job.set(kernels if is_small else None)
     try:
         yield
     finally:
-        _is_plain.reset(token)
-        _plain_seconds += is_plain * (time.perf_counter() - began)
+        _small_job.reset(token)
 
 
-def _load(kernels: list[_Function]) -> None:
+def _run_plain(function: _Function, args: tuple[Any, ...], job: list[_Function]) -> Any:
+    global _plain_seconds
+    before, began = _plain_seconds, time.thread_time()
+    result = function(*args)
+    _plain_seconds += time.thread_time() - began
+    if before < _SECONDS_TO_LOAD <= _plain_seconds:
+        _load(job, may_compile=False)
+    return result
+
+
+def _load(kernels: list[_Function], may_compile: bool = True) -> None:
     """Give the kernels their machine code, from the cache or else from the compiler."""
     with _loading, without_garbage_collection():
         found = {each: _from_cache(each) for each in kernels if each not in _machine_code}
         # Under a debugger, with NUMBA_DISABLE_JIT, a kernel is its own machine code.
-        if missing := [f for f, code in found.items() if code is not f and not code.signatures]:
+        missing = [each for each, code in found.items() if code is not each and not code.signatures]
+        _machine_code.update({each: found[each] for each in found.keys() - missing})
+        if missing and may_compile:
             announce(COMPILING)
             can_share = len(missing) > 1 and found[missing[0]].stats.cache_path
             with _second_compiler(missing) if can_share else nullcontext():
-                found |= {each: _compiled(found[each]) for each in missing}
-        _machine_code.update(found)
+                _machine_code.update({each: _compiled(found[each]) for each in missing})
 
 
 @contextmanager

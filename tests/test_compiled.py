@@ -21,8 +21,8 @@ from pm4py_bonita.progress import announcing_waits
 def double(number: int) -> int:
     return 2 * number
 
-def main():
-    with announcing_waits(), kernels_ready(__name__, is_small=False):
+def main(is_small=False):
+    with announcing_waits(), kernels_ready(__name__, is_small):
         print(double(21))
 """
 FULL_DISK = """
@@ -54,7 +54,7 @@ def run(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_damaged_cache_is_made_anew(suffix, run, tmp_path):
-    assert run() == COLD
+    assert run("import pm4py_bonita.mining.miner") == COLD  # whose kernels are not compiled
     (file,) = tmp_path.glob(f"cache/*/*.{suffix}")
     file.write_bytes(b"")
     assert run() == COLD
@@ -68,9 +68,17 @@ def test_a_cache_that_cannot_be_written_is_done_without(run, tmp_path):
     assert run(FULL_DISK) == COLD
 
 
-def test_a_job_compiles_only_its_own_kernels(run, tmp_path):
-    assert run("import pm4py_bonita.mining.miner") == COLD
-    assert len(list(tmp_path.glob("cache/*/*.nbi"))) == 1
+def test_a_small_job_that_drags_on_is_loaded_and_then_compiled(run):
+    code = """
+import doubling, pm4py_bonita.compiled as compiled
+compiled._SECONDS_TO_LOAD, compiled.time.thread_time = 1, iter(range(99)).__next__
+for _ in range({calls}):
+    doubling.main(is_small=True)
+print(len(compiled._machine_code))
+"""
+    assert run(code=code.format(calls=1)) == ["42", "0"]
+    assert run(code=code.format(calls=6)) == [compiled.COMPILING, *["42"] * 6, "1"]
+    assert run(code=code.format(calls=1)) == ["42", "1"]
 
 
 def test_a_textbook_log_needs_no_numba(run):
@@ -88,10 +96,10 @@ print(len(mined.graph.nodes), "numba" in sys.modules)
 @given(st.lists(st.text("abcde", max_size=5), min_size=1, max_size=4), st.integers(1, 30))
 def test_the_model_is_the_same_compiled_or_not(traces, times):
     variants = variants_with([*traces, *["abcde", "acbde"] * times])
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(compiled, "_MOST_PLAIN_SECONDS", 0)
+    with compiled.kernels_ready("pm4py_bonita.mining", is_small=False):
         with_machine_code = mine(variants)
-        patch.setattr(compiled, "_MOST_PLAIN_SECONDS", float("inf"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(compiled, "_plain_seconds", -float("inf"))
         patch.setattr(compiled, "_machine_code", {})
         assert mine(variants) == with_machine_code
         assert not compiled._machine_code

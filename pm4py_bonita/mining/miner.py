@@ -20,7 +20,7 @@ from pm4py_bonita.mining.tuned.miner import mine_tuned
 from pm4py_bonita.model.guards.flags import with_conditions
 
 VARIANTS = ("tuned", "classic")
-_TEXTBOOK_EVENTS = 250  # in the distinct traces. So few are mined before Numba could be loaded
+_TEXTBOOK_EVENTS = 250  # in the distinct traces. So few may be mined before Numba could load
 
 
 def check_options(variant: object, noise_threshold: object, duplicate_tasks: object = True) -> None:

@@ -248,12 +248,12 @@ def test_help_does_not_wait_for_heavy_imports(line):
     assert ("examples:" if "help" in line else pm4py_bonita.__version__) in done.stdout
 
 
-def test_discover_does_not_wait_for_pm4py_nor_a_textbook_log_for_numba(folder):
+def test_discover_does_not_wait_for_pm4py(folder):
     line = "-X importtime -m pm4py_bonita discover log.csv -o m.bpmn -o m.svg -o m.pnml"
     done = subprocess.run([sys.executable, *line.split()], capture_output=True, check=True)
     imported = {row.rpartition(b"|")[2].strip() for row in done.stderr.splitlines()}
     assert b"pandas" in imported
-    assert not imported & {b"pm4py", b"numba"}
+    assert b"pm4py" not in imported
 
 
 def test_a_real_process_prints_json_and_nothing_else():
