@@ -1,4 +1,4 @@
-"""What release 0.1.0 made public. A later release may add to it, and may take nothing away."""
+"""What the releases have made public. A later release may add to it, and may take nothing away."""
 
 import inspect
 import json
@@ -28,22 +28,29 @@ EVENT_KEYS = {
     "case_id_key": "case:concept:name",
 }
 KEYS = {**EVENT_KEYS, "start_timestamp_key": None, "lifecycle_key": None}
-MINING = {"variant": "tuned", "noise_threshold": None, **KEYS}
+MINING = {"variant": "tuned", "noise_threshold": None, "duplicate_tasks": True, **KEYS}
+NAMING = {"labels": None, "pool": None}
+HOURS = {"working_hours": None}
 READING = dict.fromkeys([*KEYS, "date_format", "day_first", "encoding", "separator", "sheet"])
 LOG, MODEL, PATH = {"log": REQUIRED}, {"model": REQUIRED}, {"path": REQUIRED}
 # The parameters that may be given by position, in order, and then those that need their name.
 CALLS = {
+    "analyze": (LOG | {"model": None}, NAMING | HOURS | KEYS),
+    "check_conformance": (LOG | MODEL, NAMING | KEYS),
     "compare": (LOG, {"method": "alignments", "timeout": 60, **KEYS}),
     "discover": (LOG, MINING),
     "discover_bpmn_bonita": (LOG, MINING),
     "discover_petri_net_bonita": (LOG, MINING),
-    "evaluate": (LOG | MODEL, {"method": "alignments", **KEYS}),
+    "evaluate": (LOG | MODEL, {"method": "alignments", **NAMING, **KEYS}),
     "explain": (LOG, MINING),
     "filter_rare_variants": (LOG | {"share": 0.05}, EVENT_KEYS),
     "read_log": (PATH, READING | {"row_order": False}),
-    "save_vis": (MODEL | PATH | {"log": None, "overlay": "frequency"}, KEYS),
+    "save_vis": (MODEL | PATH | {"log": None, "overlay": "frequency"}, NAMING | HOURS | KEYS),
     "write_bpmn": (MODEL | PATH | {"log": None}, KEYS),
-    "write_report": (LOG | PATH, {"title": "Process report", **MINING}),
+    "write_report": (
+        LOG | PATH | {"model": None},
+        {"title": "Process report", "case_ids": True, **NAMING, **HOURS, **MINING},
+    ),
 }
 
 
@@ -55,10 +62,13 @@ MEASURES = words(
     "fitness fitting_cases precision f_score generalization size cfc structuredness sound"
 )
 FIELDS = {
+    "Analysis": words("activities tasks choices loops waits variants cases deviations model"),
+    "Conformance": words("cases deviations summary pool"),
     "Evaluation": MEASURES | {"flaw"},
     "Explanation": words(
         "cases activities directly_follows parallel_pairs filtered looping_edges acyclic "
-        "loop_blocks left_out_activities left_out_flows model"
+        "loop_blocks left_out_activities left_out_flows model left_out_cases misfits "
+        "conditions task_steps"
     ),
 }
 
@@ -67,12 +77,14 @@ COMMON_FLAGS = words(
     "--start-timestamp-key --lifecycle-key --no-durations --date-format --day-first --month-first "
     "--row-order --encoding --separator --sheet"
 )
-DISCOVER_FLAGS = words("-o --output --variant --noise-threshold --overlay --title")
+OUTPUT_FLAGS = words("-o --output --overlay --title --working-hours --no-case-ids")
+DISCOVER_FLAGS = OUTPUT_FLAGS | words("--variant --noise-threshold --no-duplicate-tasks")
 # The commands, flags and choices that each help lists.
 HELP = {
-    "": words("-h --help --version discover evaluate compare"),
+    "": words("-h --help --version discover check evaluate compare"),
     "discover": COMMON_FLAGS | DISCOVER_FLAGS | words("tuned classic frequency performance none"),
-    "evaluate": COMMON_FLAGS | words("--method alignments token_replay"),
+    "check": COMMON_FLAGS | OUTPUT_FLAGS | words("--deviations --fail-under --label --pool"),
+    "evaluate": COMMON_FLAGS | words("--method alignments token_replay --label --pool"),
     "compare": COMMON_FLAGS | words("--method alignments token_replay --timeout"),
 }
 
@@ -143,14 +155,18 @@ def test_commands_flags_and_choices(command, capsys):
     assert HELP[command] <= set(re.findall(r"[\w-]+", " ".join(terms)))
 
 
-def test_the_json_of_discover_and_evaluate(json_of):
+def test_the_json_of_discover_evaluate_and_check(json_of):
     data = json_of("discover log.csv -o m.bpmn")
     assert set(data) >= words(
-        "cases activities tasks gateways left_out_activities left_out_flows files notes"
+        "cases activities tasks gateways left_out_activities left_out_flows files notes "
+        "left_out_cases misfits conditions"
     )
     assert set(data["left_out_activities"][0]) >= {"activity", "cases"}
     assert set(data["left_out_flows"][0]) >= {"source", "target", "count"}
     assert set(json_of("evaluate log.csv m.bpmn")) >= MEASURES | {"flaw", "notes"}
+    assert set(json_of("check log.csv m.bpmn")) >= words(
+        "cases deviating_cases fitting_cases fitness deviations summary pool passed files notes"
+    )
 
 
 def test_the_json_of_compare_which_has_the_columns_of_its_table(json_of):
