@@ -17,7 +17,6 @@ from contextlib import contextmanager
 
 from pm4py_bonita.cli.arguments import build_parser
 from pm4py_bonita.cli.wording import error_line, printable, with_flags
-from pm4py_bonita.compiled import without_garbage_collection
 from pm4py_bonita.errors import BonitaWarning
 from pm4py_bonita.progress import announcing_waits
 
@@ -33,7 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not sys.stderr.isatty():
         os.environ.setdefault("PM4PY_SHOW_PROGRESS_BAR", "False")
     try:
-        return _run(arguments)
+        with _seldom_collecting_garbage():
+            return _run(arguments)
     except KeyboardInterrupt:
         print("bonita: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -48,10 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> int:
-    # Python would search the modules for garbage again and again, and once more as it ends.
-    with without_garbage_collection():
-        from pm4py_bonita.cli.commands import COMMANDS
-    gc.freeze()
+    from pm4py_bonita.cli.commands import COMMANDS
 
     notes: list[str] = []
 
@@ -65,6 +62,18 @@ def _run(arguments: Namespace) -> int:
     as_json = json.dumps({**result.data, "notes": notes}, indent=2, allow_nan=False)
     print(as_json if arguments.json else result.text, flush=True)
     return 0 if result.passes else BELOW_THE_BAR
+
+
+@contextmanager
+def _seldom_collecting_garbage() -> Iterator[None]:
+    """Python would search the modules for cycles again and again, and once more as it ends."""
+    usual = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(*usual)
 
 
 @contextmanager

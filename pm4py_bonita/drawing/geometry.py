@@ -61,7 +61,9 @@ def without_idle_points(points: Iterable[Point]) -> Route:
     """The route with only its ends and its corners."""
     kept: list[Point] = []
     for point in points:
-        while len(kept) > 1 and any(kept[-2][i] == kept[-1][i] == point[i] for i in (0, 1)):
+        while len(kept) > 1 and (
+            kept[-2][0] == kept[-1][0] == point[0] or kept[-2][1] == kept[-1][1] == point[1]
+        ):
             kept.pop()
         if not kept or kept[-1] != point:
             kept.append(point)
