@@ -57,7 +57,10 @@ def read_parts(folder: Path) -> pd.DataFrame:
 def open_parquet(source: Any, unit: str = "us") -> Any:
     """In nanoseconds, the old type INT96 would wrap round after the year 2262."""
     return pyarrow.parquet.ParquetFile(
-        source, page_checksum_verification=True, coerce_int96_timestamp_unit=unit
+        source,
+        page_checksum_verification=True,
+        coerce_int96_timestamp_unit=unit,
+        pre_buffer=False,  # or all that a pass over a large file has read stays in memory
     )
 
 
