@@ -78,15 +78,15 @@ class DenseTable:
         counts = np.array([1, *map(len, sources.values())])
         # Labels with about as many matches are worked on together, each padded with its last.
         self._widths = 2 ** np.ceil(np.log2(counts)).astype(int)
-        ranks = np.minimum(np.arange(self._widths.max()), counts[:, None] - 1)
-        self._matches = (counts.cumsum() - counts)[:, None] + ranks
+        ranks = np.minimum(np.arange(self._widths.max())[:, None], counts - 1)
+        self._matches = counts.cumsum() - counts + ranks  # by rank and code
 
     def costs(self, traces: Iterable[Labels]) -> Iterator[memoryview]:
         """For each trace, the least cost by position and state."""
         batch, cells = list[Labels](), 0
         for trace in traces:
             batch.append(trace)
-            cells += self._states * (len(trace) + self._matches.shape[1])
+            cells += self._states * (len(trace) + len(self._matches))
             if cells > _CELLS_AT_ONCE:
                 yield from self._costs_of(batch)
                 batch, cells = [], 0
@@ -107,6 +107,8 @@ class DenseTable:
 
         events = np.flatnonzero(to_come)
         widths = self._widths[codes]
+        if len(codes) * widths.max() * self._states < _CELLS_AT_ONCE // 10:
+            widths[:] = widths.max()  # in a small batch, padding costs less than more rounds
         rounds = (to_come * (widths.max() + 1) + widths)[events]
         order = rounds.argsort()
         events = events[order]
@@ -114,10 +116,10 @@ class DenseTable:
         for first, last in pairwise([*firsts, len(events)]):
             group = events[first:last]
             later = group + 1
-            matches = self._matches[codes[group], : widths[group[0]]].T
-            matched = skipped[matches]
-            matched += rows[later, self._targets[matches], None]
-            rows[group] = np.minimum(rows[later] + 1, matched.min(axis=0))
+            matches = self._matches[: widths[group[0]]].take(codes[group], axis=1)
+            matched = skipped.take(matches, axis=0)
+            matched += rows[later, self._targets.take(matches), None]
+            rows[group] = np.minimum(rows.take(later, axis=0) + 1, np.minimum.reduce(matched))
         return (rows[start:stop].data for start, stop in pairwise([0, *stops.tolist()]))
 
 
@@ -176,14 +178,16 @@ def _distances(language: Language) -> NDArray[np.int32]:
     states = len(language.markings)
     distances = np.full((states, states), _NO_WAY, np.int32)
     np.fill_diagonal(distances, 0)
-    sweep = [(state, list(language.moves(state).values())) for state in range(states)]
+    sweep = [
+        (s, np.array([*moves.values()])) for s in range(states) if (moves := language.moves(s))
+    ]
     before = np.zeros_like(distances)
     while not np.array_equal(before, distances):
         before[:] = distances
         sweep.reverse()
         for state, following in sweep:
-            through = distances[following].min(axis=0, initial=_NO_WAY) + 1
-            np.minimum(distances[state], through, out=distances[state])
+            row = distances[state]
+            np.minimum(row, np.minimum.reduce(distances.take(following, axis=0)) + 1, out=row)
     return distances
 
 
