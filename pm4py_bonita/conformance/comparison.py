@@ -85,7 +85,7 @@ def row_of(
         return row | worker.call(_measures, found.model, variants, method, timeout=timeout)
     except CallFailed as failure:
         if isinstance(found.model, FlowGraph):
-            row |= _row_of(evaluation_of(found.model, Accuracy()))
+            row |= _row_of(evaluation_of(process_of(found.model), Accuracy()))
         return row | {"problem": f"measuring {failure}"}
 
 

@@ -8,8 +8,7 @@ from pm4py_bonita.conformance.accuracy import Accuracy, by_alignments
 from pm4py_bonita.conformance.aligned_log import Advance, AlignedLog
 from pm4py_bonita.conformance.complexity import as_counted, control_flow_complexity, structuredness
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.process import Process, process_of
+from pm4py_bonita.model.process import Process
 
 METHODS = ("alignments", "token_replay")
 
@@ -53,9 +52,8 @@ def measure(aligned: AlignedLog, advance: Advance = lambda traces: None) -> Eval
     return evaluation_of(aligned.process, by_alignments(aligned, advance))
 
 
-def evaluation_of(model: FlowGraph | Process, accuracy: Accuracy) -> Evaluation:
+def evaluation_of(process: Process, accuracy: Accuracy) -> Evaluation:
     """Add the measures that need no log."""
-    process = process_of(model) if isinstance(model, FlowGraph) else model
     drawn, reason = as_counted(process), process.flaw
     return Evaluation(
         **vars(accuracy),

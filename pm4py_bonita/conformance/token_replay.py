@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import pm4py
-from pm4py.objects.bpmn.obj import BPMN
 from pm4py.objects.log.obj import Event, EventLog, Trace
 
 from pm4py_bonita.conformance.accuracy import Accuracy
@@ -16,8 +15,8 @@ from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.process import Process
 
 
-def by_token_replay(model: BPMN | Process, variants: Variants) -> Accuracy:
-    bpmn = to_bpmn(_replayable(model)) if isinstance(model, Process) else model
+def by_token_replay(process: Process, variants: Variants) -> Accuracy:
+    bpmn = to_bpmn(_replayable(process))
     log, net = event_log_of(variants), pm4py.convert_to_petri_net(bpmn)
     replayed = pm4py.fitness_token_based_replay(log, *net)
     return Accuracy(
