@@ -20,3 +20,8 @@ class Block:
     @cached_property
     def activities(self) -> frozenset[int]:
         return frozenset().union(*self.branches)
+
+    @cached_property
+    def mask(self) -> int:
+        """A bit for each activity. Sets for thousands of large proposals would fill the memory."""
+        return sum(1 << int(activity) for branch in self.branches for activity in branch)

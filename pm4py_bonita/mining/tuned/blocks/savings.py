@@ -45,7 +45,7 @@ class Appraisal:
         return self.mixes and self.saving > 0
 
     def overlaps(self, other: Appraisal) -> bool:
-        return not self.block.activities.isdisjoint(other.block.activities)
+        return bool(self.block.mask & other.block.mask)
 
 
 def follows_matrix(log: Packed, size: int) -> Floats:
