@@ -8,6 +8,7 @@ from math import nan
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.process import Process
+from pm4py_bonita.model.reachability import reachable
 from pm4py_bonita.model.simplify import with_explicit_gateways
 
 Links = dict[int, set[int]]  # the neighbours of each node
@@ -45,7 +46,7 @@ def structuredness(graph: FlowGraph) -> float:
     """
     after = {node: set(nodes) for node, nodes in enumerate(graph.successors)}
     before = {node: set(nodes) for node, nodes in enumerate(graph.predecessors)}
-    if _reached(after, graph.start) & _reached(before, graph.end) != after.keys():
+    if reachable([graph.start], after) & reachable([graph.end], before) != after.keys():
         return nan
     plain = {index for index, node in enumerate(graph.nodes) if not node.is_gateway}
     plain |= {node for node in after if len(after[node]) + len(before[node]) == 2}
@@ -56,9 +57,10 @@ def structuredness(graph: FlowGraph) -> float:
     for one, other in _blocks(graph, links):
         structured |= {one, other}
         if graph.nodes[one].kind is graph.nodes[other].kind:
-            inside = links.keys() - _reached(links, graph.start, one, other) - {one, other}
+            inside = links.keys() - {one, other}
+            inside -= reachable([graph.start], links, within=inside)
             while inside:
-                branch = _reached(links, first := inside.pop(), one, other)
+                branch = reachable([first := inside.pop()], links, within=inside)
                 ends = {end: links[end] & branch for end in (one, other)}
                 structured |= plain & _cut_nodes({n: links[n] for n in branch} | ends, first)
                 inside -= branch
@@ -74,14 +76,6 @@ def _blocks(graph: FlowGraph, links: Links) -> Iterator[tuple[int, int]]:
         for other in links[one]:
             pieces[other] += direct[one, other] + direct[other, one]
         yield from ((one, other) for other in gateways[rank + 1 :] if pieces[other] >= 3)
-
-
-def _reached(links: Links, first: int, *barred: int) -> set[int]:
-    seen, pending = {first, *barred}, [first]
-    for node in pending:
-        pending += links[node] - seen
-        seen |= links[node]
-    return set(pending)
 
 
 def _cut_nodes(links: Links, root: int) -> set[int]:

@@ -27,21 +27,6 @@ def both_ways(pairs: Iterable[Edge]) -> Neighbours:
     return neighbours(edge for a, b in pairs for edge in ((a, b), (b, a)))[0]
 
 
-def reachable(
-    roots: Iterable[int], following: Neighbours, within: set[int] | None = None
-) -> set[int]:
-    """The roots, and all that `following` leads to from them without leaving `within`."""
-    found = set(roots)
-    pending = list(found)
-    while pending:
-        fresh = following[pending.pop()] - found
-        if within is not None:
-            fresh &= within
-        found |= fresh
-        pending += fresh
-    return found
-
-
 def finishing_order(nodes: set[int], successors: Neighbours) -> list[int]:
     """The nodes as a depth-first walk among them finishes each: without cycles, last first."""
     order, unseen = [], set(nodes)

@@ -20,9 +20,10 @@ from pm4py_bonita.mining.classic.repair_edges import (
     without_strays,
 )
 from pm4py_bonita.mining.classic.step4_branching import branching_parallel
-from pm4py_bonita.mining.digraph import both_ways, neighbours, reachable
+from pm4py_bonita.mining.digraph import both_ways, neighbours
 from pm4py_bonita.mining.edges import Edge, Pair, pair_of
 from pm4py_bonita.mining.mined import Mined
+from pm4py_bonita.model.reachability import reachable
 
 # The model of a filtered graph and its parallel pairs, or None where that is not sound.
 Build = Callable[[Set[Edge], Set[Pair]], Mined | None]

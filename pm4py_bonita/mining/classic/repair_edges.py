@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 
-from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours, reachable
+from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours
 from pm4py_bonita.mining.edges import END, START, Edge, Pair
+from pm4py_bonita.model.reachability import reachable
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Set
 
 from pm4py_bonita.logs.variants import Trace, Variants
 from pm4py_bonita.mining.classic.step2_concurrency import Concurrency
-from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours, reachable
+from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours
 from pm4py_bonita.mining.edges import END, START, Edge, pair_of
+from pm4py_bonita.model.reachability import reachable
 
 
 def filtered_graph(

@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Set
 from dataclasses import dataclass
 
-from pm4py_bonita.mining.digraph import Neighbours, both_ways, linked_groups, neighbours, reachable
+from pm4py_bonita.mining.digraph import Neighbours, both_ways, linked_groups, neighbours
 from pm4py_bonita.mining.edges import Edge
+from pm4py_bonita.model.reachability import reachable
 
 Group = frozenset[int]
 Loop = tuple[Group, Group]  # sources and targets

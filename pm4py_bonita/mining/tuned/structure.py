@@ -12,8 +12,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
-from pm4py_bonita.mining.digraph import Neighbours, neighbours, reachable
+from pm4py_bonita.mining.digraph import Neighbours, neighbours
 from pm4py_bonita.model.graph import Flow
+from pm4py_bonita.model.reachability import reachable
 
 # A scope is one graph of choices: the whole process, or a branch of a block. It has a node of its
 # own, which is its start as the source of a flow, and its end as the target.

@@ -15,6 +15,7 @@ from itertools import product
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.guards.states import FLAG, Budget, UnfitNetError, flag_of
 from pm4py_bonita.model.petri_net import FALLBACK, Transition
+from pm4py_bonita.model.reachability import reachable
 
 
 @dataclass(frozen=True)
@@ -136,12 +137,7 @@ def _arcs(transitions: Iterable[Transition]) -> list[tuple[str, str]]:
 
 
 def _reached(roots: Iterable[str], arcs: Iterable[tuple[str, str]]) -> set[str]:
-    following = defaultdict(list)
+    following: dict[str, set[str]] = defaultdict(set)
     for place, other in arcs:
-        following[place].append(other)
-    found, pending = set[str](), list(roots)
-    while pending:
-        if (place := pending.pop()) not in found:
-            found.add(place)
-            pending += following[place]
-    return found
+        following[place].add(other)
+    return reachable(roots, following)

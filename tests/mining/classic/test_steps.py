@@ -11,8 +11,9 @@ from pm4py_bonita.mining.classic.step3_looping_edges import looping_edges
 from pm4py_bonita.mining.classic.step4_branching import NotNestable, alternatives
 from pm4py_bonita.mining.classic.step5_loop_blocks import Block, loop_blocks
 from pm4py_bonita.mining.classic.step6_gateways import depth_first
-from pm4py_bonita.mining.digraph import neighbours, reachable
+from pm4py_bonita.mining.digraph import neighbours
 from pm4py_bonita.mining.edges import END, START
+from pm4py_bonita.model.reachability import reachable
 
 A, B, C, D = range(4)
 

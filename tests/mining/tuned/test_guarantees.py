@@ -8,11 +8,11 @@ from structures import NAMES, model_of, refuted_by, stated_by, structures
 from support import frame_of, is_sound, language, tasks_of, variants_with
 
 from pm4py_bonita import discover
-from pm4py_bonita.mining.digraph import reachable
 from pm4py_bonita.mining.tuned.guarantees.rules import breaking, judged_rules
 from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
 from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
 from pm4py_bonita.mining.tuned.sample import packed
+from pm4py_bonita.model.reachability import reachable
 
 
 def named(rules, names):
