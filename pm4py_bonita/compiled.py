@@ -1,7 +1,8 @@
 """Numba, for the few inner loops that run millions of times.
 
 A kernel is plain Python, and gives the same result compiled or not. It makes no array, so that it
-compiles quickly: the caller hands it room to work in. Its annotations give Numba its types.
+compiles quickly: the caller hands it room to work in. Its annotations give Numba its types. Arrays
+that belong together come as a `NamedTuple`.
 """
 
 from __future__ import annotations
@@ -36,6 +37,7 @@ _TYPES = {
     "IntTable": "int64[:, ::1]",
     "FloatTable": "float64[:, ::1]",
     "FlagTable": "boolean[:, ::1]",
+    "IntCube": "int64[:, :, ::1]",
     "RouteBits": "float32[:, ::1]",
     "RouteNodes": "int16[:, ::1]",
 }
@@ -169,7 +171,7 @@ def _compiled(dispatcher: Any) -> Any:
     from numba.extending import register_jitable
 
     while _unregistered_helpers:
-        register_jitable(**_OPTIONS)(_unregistered_helpers.pop())
+        register_jitable(forceinline=True, **_OPTIONS)(_unregistered_helpers.pop())
     signature = _signature(dispatcher.py_func)
     # A damaged file raises before the code is compiled, and a full disk after it.
     with suppress(Exception):
@@ -184,9 +186,19 @@ def _compiled(dispatcher: Any) -> Any:
     return dispatcher
 
 
-def _signature(function: _Function) -> str:
+def _signature(function: _Function) -> tuple[Any, ...]:
+    from numba.core import sigutils
+    from numba.core.types.containers import BaseTuple
+
+    def type_of(annotation: str) -> Any:
+        if annotation in _TYPES:
+            return sigutils.normalize_signature(f"({_TYPES[annotation]},)")[0][0]
+        bundle = function.__globals__[annotation]
+        fields = [type_of(each.__forward_arg__) for each in bundle.__annotations__.values()]
+        return BaseTuple.from_types(fields, bundle)
+
     parameters = inspect.signature(function).parameters.values()
-    return "(" + "".join(_TYPES[each.annotation] + ", " for each in parameters) + ")"
+    return tuple(type_of(each.annotation) for each in parameters)
 
 
 @contextmanager

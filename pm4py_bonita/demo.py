@@ -12,6 +12,7 @@ from pm4py_bonita.cli.wording import error_line
 from pm4py_bonita.conformance.measures import measure
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.mining.options import Options
 from pm4py_bonita.simulation import simulate_claims
 from pm4py_bonita.writers.files import write_whole
 
@@ -27,7 +28,7 @@ def run_demo(folder: Path) -> None:
     log = simulate_claims(attributes=True)
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
     timeline = timeline_of(log, Keys())
-    found = discovery_of(timeline.variants)
+    found = discovery_of(timeline.variants, Options())
     outputs = Outputs(found.process, timeline.variants, timeline, discovery=found)
     write_whole(files["Log"], log.to_csv(index=False).encode())
     write_whole(files["Model"], outputs.bpmn(with_counts=True))

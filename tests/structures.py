@@ -1,7 +1,7 @@
 """Random structures of the default miner, and the five kinds of rule by their definitions."""
 
 from collections import Counter
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 
 import pm4py
 from hypothesis import strategies as st
@@ -39,6 +39,47 @@ def structures(draw, nodes=6):
         edit.flows.update(draw(st.lists(st.tuples(ends, ends), max_size=2)))
 
     fill(TOP, draw(st.integers(1, nodes)))
+    return edit.finished()
+
+
+def structure_of(process, names):
+    """For a process of `simulated.py` in which no loop or block may be empty."""
+    edit = Structure().edit()
+
+    def ends(part, scope):
+        """The nodes that the part may begin with and end with, and whether it may be empty."""
+        if part is None:
+            return set(), set(), True
+        if isinstance(part, str):
+            return {(task := edit.add(names.index(part), scope))}, {task}, False
+        operator, *parts = part
+        if operator == "+":
+            block = edit.add(BLOCK, scope)
+            for branch in parts:
+                fill(branch, edit.add(SCOPE, block))
+            return {block}, {block}, False
+        (first, last, is_empty), *others = (ends(each, scope) for each in parts)
+        for begins, closes, skips in others:
+            if operator == "X":
+                first, last, is_empty = first | begins, last | closes, is_empty or skips
+                continue
+            edit.flows.update(product(last, begins))
+            if operator == "*":
+                edit.flows.update(product(closes | last if skips else closes, first))
+            else:
+                first, last = (
+                    first | begins if is_empty else first,
+                    closes | last if skips else closes,
+                )
+                is_empty = is_empty and skips
+        return first, last, is_empty
+
+    def fill(part, scope):
+        first, last, is_empty = ends(part, scope)
+        edit.flows.update(product([scope], first | {scope} if is_empty else first))
+        edit.flows.update(product(last, [scope]))
+
+    fill(process, TOP)
     return edit.finished()
 
 

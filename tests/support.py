@@ -37,6 +37,13 @@ def outline(model):
     return nodes, sorted((f.get_id(), f.source.id, f.target.id) for f in model.get_flows())
 
 
+def pm4py_alignments(net, cases):
+    """pm4py's alignment of each distinct trace, with its cases. It returns them in its own order."""
+    counts = Counter(map(tuple, cases))
+    for found in pm4py.conformance_diagnostics_alignments(frame_of(counts), *net):
+        yield found, counts[tuple(event for event, _ in found["alignment"] if event != ">>")]
+
+
 def is_sound(model):
     return pm4py.check_soundness(*pm4py.convert_to_petri_net(model))[0]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -15,6 +15,7 @@ from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.mining.options import check_unused, checked_options
 from pm4py_bonita.report.analysis_view import analysis_html, analysis_text
 
 if TYPE_CHECKING:
@@ -64,6 +65,8 @@ def analyze(
     log: Any,
     model: Model | None = None,
     *,
+    coverage: float | None = None,
+    keep: Iterable[str] | None = None,
     working_hours: str | None = None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
@@ -73,6 +76,7 @@ def analyze(
 
     :param log: any log in memory. Its other columns are searched for what decides each choice.
     :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
+    :param coverage: as in `discover`, and so is `keep`.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
     :param labels: as in `check_conformance`, and so is `pool`.
 
@@ -84,9 +88,12 @@ def analyze(
     1      a      c           60.0
     """
     hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
+    options = checked_options(coverage=coverage, keep=keep)
+    if source is not None:
+        check_unused(options)
     timeline = timeline_of(log, Keys(**keys))
     if model is None or source is None:
-        model = source = discover(timeline.variants)
+        model = source = discover(timeline.variants, coverage=coverage, keep=options.keep)
     process = given_model(source, timeline.variants, labels, pool)
     outputs = Outputs(process, timeline.variants, timeline, hours)
     tables = outputs.tables

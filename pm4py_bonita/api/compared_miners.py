@@ -14,6 +14,7 @@ from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.miner import mine
+from pm4py_bonita.mining.options import Options
 from pm4py_bonita.model.convert import to_bpmn
 
 
@@ -37,4 +38,4 @@ def _bonita(variant: str, original: Variants, log: Any) -> BPMN:
     variants = variants_of(log, Keys())
     if variants.activities == original.activities and variants.traces == original.traces:
         variants = replace(variants, overlaps=original.overlaps)
-    return to_bpmn(mine(variants, variant).graph)
+    return to_bpmn(mine(variants, Options(variant)).graph)

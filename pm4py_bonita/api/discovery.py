@@ -6,6 +6,7 @@ that needs pm4py or pandas is imported inside the calls.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
 from pm4py_bonita.logs.key_signatures import takes_keys
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from pm4py_bonita.explanation import Explanation
     from pm4py_bonita.logs.variants import Variants
     from pm4py_bonita.mining.mined import Mined
+    from pm4py_bonita.mining.options import Options
 
 
 @takes_keys(KeyOptions)
@@ -28,6 +30,8 @@ def discover_bpmn_bonita(
     variant: str = "tuned",
     noise_threshold: float | None = None,
     duplicate_tasks: bool = True,
+    coverage: float | None = None,
+    keep: Iterable[str] | None = None,
     **keys: Unpack[KeyOptions],
 ) -> BPMN:
     """Discover a sound BPMN model. The same log always gives the same model, ids included.
@@ -40,6 +44,11 @@ def discover_bpmn_bonita(
         so with 0 every case fits. `None` finds the balance by itself. Not for `"classic"`.
     :param duplicate_tasks: whether an activity that stands at several places may have a task at
         each. `False` keeps one task for each activity, as `"classic"` always does.
+    :param coverage: with `0.8`, the simplest model that is found in which at least 80% of the cases
+        fit exactly. Below the default model's own share, its guarantees about rules and activities
+        give way, and `explain` says which. Not with `noise_threshold`, nor for `"classic"`.
+    :param keep: activities that get a task however rare they are. The commonest cases that have
+        them then fit. Not for `"classic"`.
 
     >>> import pandas as pd
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abba")})
@@ -47,9 +56,11 @@ def discover_bpmn_bonita(
     >>> sorted(node.get_id().split("_")[0] for node in discover_bpmn_bonita(log).get_nodes())
     ['end', 'parallel', 'parallel', 'start', 'task', 'task']
     """
+    from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn
 
-    _, mined = mine_log(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))
+    options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
+    _, mined = mine_log(log, options, Keys(**keys))
     return to_bpmn(mined.graph)
 
 
@@ -63,6 +74,8 @@ def discover_petri_net_bonita(
     variant: str = "tuned",
     noise_threshold: float | None = None,
     duplicate_tasks: bool = True,
+    coverage: float | None = None,
+    keep: Iterable[str] | None = None,
     **keys: Unpack[KeyOptions],
 ) -> tuple[PetriNet, Marking, Marking]:
     """The model of `discover_bpmn_bonita` as a Petri net, with its initial and final marking.
@@ -72,10 +85,12 @@ def discover_petri_net_bonita(
     """
     import pm4py
 
+    from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn, to_petri_net
     from pm4py_bonita.model.guards.nets import guarded_net
 
-    mined = mine_log(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))[1]
+    options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
+    _, mined = mine_log(log, options, Keys(**keys))
     if mined.guards:
         return to_petri_net(guarded_net(mined.graph, mined.guards))
     net, initial, final = pm4py.convert_to_petri_net(to_bpmn(mined.graph))
@@ -89,28 +104,29 @@ def explain(
     variant: str = "tuned",
     noise_threshold: float | None = None,
     duplicate_tasks: bool = True,
+    coverage: float | None = None,
+    keep: Iterable[str] | None = None,
     **keys: Unpack[KeyOptions],
 ) -> Explanation:
     """The model of `discover_bpmn_bonita`, with the reasons for it and what it leaves out."""
     from pm4py_bonita.explanation import Explanation
     from pm4py_bonita.mining.explain import reasons_for
+    from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn
 
-    variants, mined = mine_log(log, variant, noise_threshold, duplicate_tasks, Keys(**keys))
+    options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
+    variants, mined = mine_log(log, options, Keys(**keys))
     return Explanation(**vars(reasons_for(variants, mined)), model=to_bpmn(mined.graph))
 
 
-def mine_log(
-    log: Any, variant: str, noise_threshold: float | None, duplicate_tasks: bool, keys: Keys
-) -> tuple[Variants, Mined]:
+def mine_log(log: Any, options: Options, keys: Keys) -> tuple[Variants, Mined]:
     """What every call that mines does first."""
     from pm4py_bonita.logs.projection import variants_of
     from pm4py_bonita.mining.little_order import warn_of_little_order
-    from pm4py_bonita.mining.miner import check_options, mine
+    from pm4py_bonita.mining.miner import mine
 
-    check_options(variant, noise_threshold, duplicate_tasks)
     variants = variants_of(log, keys)
-    if variant == "tuned":
+    if options.variant == "tuned":
         warn_of_little_order(variants)
     with progress_bar("mining", total=1.0) as advance:
-        return variants, mine(variants, variant, noise_threshold, advance, duplicate_tasks)
+        return variants, mine(variants, options, advance)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -24,7 +24,7 @@ from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.timeline import project, timeline_of
-from pm4py_bonita.mining.miner import check_options
+from pm4py_bonita.mining.options import check_unused, checked_options
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.pools import chosen_pool
@@ -125,6 +125,8 @@ def write_report(
     variant: str = "tuned",
     noise_threshold: float | None = None,
     duplicate_tasks: bool = True,
+    coverage: float | None = None,
+    keep: Iterable[str] | None = None,
     working_hours: str | None = None,
     case_ids: bool = True,
     labels: Mapping[str, str] | None = None,
@@ -136,27 +138,24 @@ def write_report(
     :param path: the file to write. If writing fails, what was there stays whole.
     :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
     :param title: the heading of the page.
-    :param variant: as in `discover`, and so are `noise_threshold` and `duplicate_tasks`.
+    :param variant: as in `discover`, and so are `noise_threshold`, `duplicate_tasks`, `coverage`
+        and `keep`.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
     :param case_ids: `False` leaves the ids of cases out of the page.
     :param labels: as in `check_conformance`, and so is `pool`.
     """
-    check_options(variant, noise_threshold, duplicate_tasks)
+    options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
     if not isinstance(title, str):
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
     if not isinstance(case_ids, bool | np.bool_):
         raise OptionError(f"case_ids must be True or False, not {case_ids!r}.")
     hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
-    options = variant, noise_threshold, duplicate_tasks
-    if source is not None and options != ("tuned", None, True):
-        raise OptionError(
-            "variant, noise_threshold and duplicate_tasks are for discovery, and a model was "
-            "given. Leave out either."
-        )
+    if source is not None:
+        check_unused(options)
     check_writable(path)
     timeline = timeline_of(log, Keys(**keys))
     if source is None:
-        found = discovery_of(timeline.variants, *options)
+        found = discovery_of(timeline.variants, options)
         outputs = Outputs(found.process, timeline.variants, timeline, hours, found)
     else:
         process = given_model(source, timeline.variants, labels, pool)

@@ -26,6 +26,7 @@ from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.mined import Mined
+from pm4py_bonita.mining.options import Options
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
@@ -41,6 +42,7 @@ REPORT_TITLE = "Process report"
 class Discovery:
     mined: Mined
     reasons: Reasons
+    options: Options
 
     @property
     def process(self) -> Process:
@@ -103,7 +105,7 @@ class Outputs:
         stops: Iterable[Stop] = [stop]
         if found := self.discovery:
             stop = replace(stop, bpmn=self.bpmn(with_counts=True), reasons=found.reasons)
-            stops = stops_around(stop, found.mined)
+            stops = stops_around(stop, found.mined, found.options)
         return report_of(self.tables.log, stops, title, case_ids)
 
     @cached_property
@@ -147,11 +149,6 @@ def _svg(
     return svg_of(authored or lay_out(graph, loads), overlay)
 
 
-def discovery_of(
-    variants: Variants,
-    variant: str = "tuned",
-    noise_threshold: float | None = None,
-    duplicate_tasks: bool = True,
-) -> Discovery:
-    _, mined = mine_log(variants, variant, noise_threshold, duplicate_tasks, Keys())
-    return Discovery(mined, reasons_for(variants, mined))
+def discovery_of(variants: Variants, options: Options) -> Discovery:
+    _, mined = mine_log(variants, options, Keys())
+    return Discovery(mined, reasons_for(variants, mined), options)

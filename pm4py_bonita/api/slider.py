@@ -1,48 +1,96 @@
-"""The models on either side of the default one, for the report's detail slider."""
+"""The report's detail slider: the models that `coverage` gives, around the one asked for."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from decimal import ROUND_DOWN, Decimal
+from itertools import count
 
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.main_paths import coarser_models
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.api.aligning import checked_alignment
+from pm4py_bonita.conformance.main_paths import coarser_models
 from pm4py_bonita.drawing.layout import COMPACT, lay_out
 from pm4py_bonita.mining.explain import reasons_for
-from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.reasons import Reasons
+from pm4py_bonita.mining.mined import Mined, Rung
+from pm4py_bonita.mining.options import Options
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
 from pm4py_bonita.report.stops import Stop
 from pm4py_bonita.writers.bpmn import bpmn_of
 
-_NEARLY_ALL = 0.98  # of the cases fit; no more detail is looked for
+_NEARLY_ALL = 0.95  # of the cases fit; no more detail is looked for
+_ALL_BUT_A_FEW = 0.98  # the same, where the model that was asked for has nearly all
 _MOST_FLOWS = 400  # nobody reads a larger model, and it takes long to lay out
+_COARSER, _FINER = 3, 2  # stops on either side, at most
+
+_Share = tuple[float, Rung]  # a `coverage`, and the model that it gives
 
 
-def stops_around(default: Stop, mined: Mined) -> Iterator[Stop]:
+def stops_around(asked: Stop, mined: Mined, options: Options) -> Iterator[Stop]:
     """From the main path to nearly every case. At each stop, more cases fit than at the last."""
-    log, fitting = default.tables.log, -1.0
-    for graph in coarser_models(default.tables.replay.aligned):
-        tables = _tables(graph, log)
-        if fitting < tables.fitting_share < default.tables.fitting_share:
+    log, fitting = asked.tables.log, asked.tables.fitting_share
+    if options.variant == "classic":
+        yield from _main_paths(asked)
+    enough = _NEARLY_ALL if fitting < _NEARLY_ALL else _ALL_BUT_A_FEW
+    shares = list(_shares(mined.ladder(), max(enough, fitting)))
+
+    def stop_at(share: float, rung: Rung) -> Stop:
+        found, own = rung.mined(), replace(options, noise_threshold=None, coverage=share)
+        reasons = reasons_for(log.timeline.variants, found)
+        return replace(_stop(_tables(found.graph, log)), reasons=reasons, call=_call(own))
+
+    coarser = [each for each in shares if each[1].coverage < fitting]
+    finer = [each for each in shares if each[1].coverage > fitting]
+    yield from (stop_at(*each) for each in _spread(coarser, fitting, _COARSER))
+    yield replace(asked, call=_call(options))
+    yield from (stop_at(*each) for each in _spread(finer[::-1], fitting, _FINER)[::-1])
+
+
+def _shares(ladder: Iterable[Rung], enough: float) -> Iterator[_Share]:
+    """Each rung that some share leads to, with the share that has the fewest digits."""
+    below = -1.0
+    for rung in ladder:
+        if len(rung.graph.flows) > _MOST_FLOWS:
+            return
+        if rung.coverage > below:
+            exact = Decimal(repr(rung.coverage))
+            cut = (float(exact.quantize(Decimal(10) ** -digits, ROUND_DOWN)) for digits in count(2))
+            yield next(share for share in cut if share > below), rung
+            below = rung.coverage
+        if below >= enough:
+            return
+
+
+def _spread(shares: Sequence[_Share], towards: float, most: int) -> list[_Share]:
+    """The first, and others at even steps of coverage from it."""
+    if not shares:
+        return []
+    first = shares[0][1].coverage
+    aims = (first + (towards - first) * step / most for step in range(most))
+    nearest = (min(shares, key=lambda each: abs(each[1].coverage - aim)) for aim in aims)
+    return list(dict(nearest).items())
+
+
+def _call(options: Options) -> str:
+    given = (
+        f", {name}={list(value) if name == 'keep' else value!r}"
+        for name, value in vars(options).items()
+        if value != getattr(Options, name)
+    )
+    return f"discover(log{''.join(given)})"
+
+
+def _main_paths(asked: Stop) -> Iterator[Stop]:
+    """The classic variant takes no `coverage`, so its model is cut down instead."""
+    fitting = -1.0
+    for graph in coarser_models(asked.tables.replay.aligned):
+        tables = _tables(graph, asked.tables.log)
+        if fitting < tables.fitting_share < asked.tables.fitting_share:
             fitting = tables.fitting_share
             yield _stop(tables)
-    yield default
-    fitting = default.tables.fitting_share
-    if fitting >= _NEARLY_ALL or len(mined.graph.flows) > _MOST_FLOWS:
-        return
-    for finer in mined.finer():
-        if len(finer.graph.flows) > _MOST_FLOWS:
-            return
-        tables = _tables(finer.graph, log)
-        if tables.fitting_share > fitting:
-            fitting = tables.fitting_share
-            yield _stop(tables, reasons_for(log.timeline.variants, finer))
-        if fitting >= _NEARLY_ALL:
-            return
 
 
 def _tables(graph: FlowGraph, log: LogTables) -> Tables:
@@ -51,7 +99,6 @@ def _tables(graph: FlowGraph, log: LogTables) -> Tables:
     )
 
 
-def _stop(tables: Tables, reasons: Reasons | None = None) -> Stop:
+def _stop(tables: Tables) -> Stop:
     diagram = lay_out(tables.graph, tables.replay.loads, COMPACT)
-    bpmn = bpmn_of(diagram, tables.flows["count"].tolist())
-    return Stop(tables, diagram, bpmn, reasons)
+    return Stop(tables, diagram, bpmn_of(diagram, tables.flows["count"].tolist()))

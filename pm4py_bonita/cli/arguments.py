@@ -126,6 +126,19 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
         "(default: find the balance)",
     )
     parser.add_argument(
+        "--coverage",
+        type=float,
+        metavar="SHARE",
+        help="the simplest model in which at least this share of the cases fits, such as 0.8",
+    )
+    parser.add_argument(
+        "--keep",
+        action="extend",
+        nargs="+",
+        metavar="ACTIVITY",
+        help="give these activities a task however rare they are; may be given several times",
+    )
+    parser.add_argument(
         "--no-duplicate-tasks",
         dest="duplicate_tasks",
         action="store_false",

@@ -20,7 +20,7 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.opening import OpenedLog, open_log
 from pm4py_bonita.logs.timeline import project, timeline_of
-from pm4py_bonita.mining.miner import check_options
+from pm4py_bonita.mining.options import checked_options
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 from pm4py_bonita.writers.spreadsheets import csv_of, workbook_of
@@ -36,14 +36,19 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
         _check_output(file, _SUFFIXES, log=arguments.log)
-    options = arguments.variant, arguments.noise_threshold, arguments.duplicate_tasks
-    check_options(*options)
+    options = checked_options(
+        arguments.variant,
+        arguments.noise_threshold,
+        arguments.duplicate_tasks,
+        arguments.coverage,
+        arguments.keep,
+    )
     hours = _check_display_flags(arguments, files)
 
     needs_times = arguments.overlay == "performance" or ".html" in _suffixes(files)
     opened = _open(arguments, tell, lazy=not needs_times)
     variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
-    found = discovery_of(variants, *options)
+    found = discovery_of(variants, options)
     outputs = Outputs(found.process, variants, timeline, hours, found)
     for file in files:
         with _status("writing"):

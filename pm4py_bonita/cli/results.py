@@ -57,6 +57,7 @@ def of_discovery(graph: FlowGraph, reasons: Reasons, files: Sequence[Path]) -> R
         "left_out_cases": reasons.left_out_cases,
         "misfits": [asdict(misfit) for misfit in reasons.misfits],
         "conditions": [asdict(condition) for condition in reasons.conditions],
+        "given_up": [asdict(each) for each in reasons.given_up],
         "files": [str(file) for file in files],
     }
     return Result("\n".join(map(printable, lines)), data)
@@ -90,6 +91,10 @@ def left_out_lines(reasons: Reasons) -> list[str]:
     if misfits := [wording.misfit_words(misfit, _shown_name) for misfit in reasons.misfits]:
         lines.append(wording.misfit_count(reasons) + (". Most often:" if misfits[1:] else ":"))
         lines += [f"  {words}" for words in misfits[:_NAMED]]
+    if given_up := [wording.given_up_words(each, _shown_name) for each in reasons.given_up]:
+        lines.append(wording.given_up_count(reasons) + ":")
+        lines += [f"  {words}" for words in given_up[:_NAMED]]
+        lines += [f"  and {len(given_up) - _NAMED:,} more"] * (len(given_up) > _NAMED)
     if any(condition.exceptions for condition in reasons.conditions):
         lines.append("Cases that go against a condition fit the BPMN, but not the Petri net.")
     return lines or ["Nothing was left out."]

@@ -20,8 +20,9 @@ _OPTION = re.compile(
       (?P<option>
         (?:activity|timestamp|case_id|start_timestamp|lifecycle)_key
         | date_format | day_first | row_order | noise_threshold | overlay(?==)
-        # These are plain words too, and name an option only after "with" or as the subject.
-        | (?: (?<=with\ ) | ^ ) (?:encoding|separator|sheet|timeout|pool)
+        # These are plain words too, and name an option only as the subject, or in two phrases.
+        | (?: (?<=with\ ) | (?<=takes\ no\ ) | ^ )
+          (?:encoding|separator|sheet|timeout|pool|coverage|keep)
       )\b (?P<value>=)?
     """,
     re.VERBOSE,

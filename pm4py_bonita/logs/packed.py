@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# With rows and columns. Only Numba tells these from the above.
+# With two axes, or three. Only Numba tells these from the above.
 IntTable = NDArray[np.int64]
 FloatTable = NDArray[np.float64]
 FlagTable = NDArray[np.bool_]
+IntCube = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,13 @@ class Packed:
 
     @cached_property
     def cases_per_activity(self) -> Floats:
-        owners, events = np.divmod(
-            np.unique(self.owners * self.activities + self.events), self.activities or 1
-        )
+        keys = np.sort(self.owners * self.activities + self.events)
+        owners, events = np.divmod(keys[np.diff(keys, prepend=-1) > 0], self.activities or 1)
         return np.bincount(events, self.weights[owners], self.activities).astype(np.float64)
+
+    @cached_property
+    def events_per_activity(self) -> Floats:
+        return np.bincount(self.events, self.weights[self.owners]).astype(np.float64)
 
     def pairs(self, terminal: int) -> tuple[Ints, Ints, Ints]:
         """Each event, the next, and their trace. `terminal` stands for the start and the end."""
@@ -75,6 +79,17 @@ class Packed:
         places = np.arange(len(self.events)) + self.owners
         sources[places + 1] = targets[places] = self.events
         return sources, targets, np.repeat(np.arange(len(self)), self.lengths + 1)
+
+    def spans(self, activities: int) -> tuple[IntTable, IntTable]:
+        """By trace and activity, the first event and the last. With none, first > last."""
+        places, cells = np.arange(len(self.events)), self.owners * activities + self.events
+        first, last = (
+            np.full(len(self) * activities, len(places)),
+            np.full(len(self) * activities, -1),
+        )
+        np.minimum.at(first, cells, places)
+        np.maximum.at(last, cells, places)
+        return first.reshape(-1, activities), last.reshape(-1, activities)
 
     def with_events(self, events: Ints, kept: Flags) -> Packed:
         """The same traces with other events in their places, of which only some are kept."""

@@ -30,6 +30,7 @@ def reasons_for(variants: Variants, mined: Mined) -> Reasons:
         _stages(variants, mined),
         misfits=misfits_of(language, variants),
         conditions=_conditions(mined, runs),
+        given_up=mined.given_up,
     )
     return _by_task(reasons, mined.graph, runs) if has_copies else reasons
 

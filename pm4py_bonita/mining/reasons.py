@@ -51,6 +51,20 @@ class Misfit:
 
 
 @dataclass(frozen=True)
+class GivenUp:
+    """A guarantee of the default model that a lower `coverage` does not keep.
+
+    With `kind="activity"`, the activity has no task. Otherwise the model states or implies a rule
+    that the log refutes: `"always"` or `"once"` of one activity, or that the first of two is
+    `"before"` the second, `"needs"` it or `"excludes"` it.
+    """
+
+    kind: str
+    activities: tuple[str, ...]
+    cases: int  # that have the activity, or that break the rule
+
+
+@dataclass(frozen=True)
 class Reasons:
     """The stages from a log to its model. Every number is a count in the log."""
 
@@ -64,9 +78,10 @@ class Reasons:
     loop_blocks: tuple[LoopBlock, ...]
     left_out_activities: Mapping[str, int]  # by cases, most frequent first
     left_out_flows: Mapping[Step, int]  # steps that the model does not allow, most frequent first
-    # Pickles of release 0.1.0 lack the fields below, and fall back on these defaults.
+    # Pickles of earlier releases lack some fields below, and fall back on these defaults.
     _: KW_ONLY
     left_out_cases: int = 0  # those that have any of `left_out_activities`
     misfits: tuple[Misfit, ...] = ()  # all the cases that do not fit, most frequent first
     conditions: tuple[Condition, ...] = ()
     task_steps: tuple[TaskStep, ...] = ()  # `filtered` by task, if any activity has several
+    given_up: tuple[GivenUp, ...] = ()  # activities, then rules; of each the most cases first

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking, Step, TokenGame
+from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Firing, Marking, TokenGame
 
 START = 0
 _FEW_COPIES = 8  # an unfolded model has thousands of tasks for a label, and few are near
@@ -79,7 +79,7 @@ class Language:
             flows += passed
         return flows
 
-    def steps_of(self, labels: Sequence[str]) -> list[Step]:
+    def steps_of(self, labels: Sequence[str]) -> list[Firing]:
         """A run with these labels and no needless detour. Its last step is to the end."""
         layer, ways_in = START, []
         for label in (*labels, None):
@@ -91,7 +91,7 @@ class Language:
             steps.append(step)
         return steps[::-1]
 
-    def _find_layer(self, layer: int, label: str | None) -> tuple[int, list[tuple[int, Step]]]:
+    def _find_layer(self, layer: int, label: str | None) -> tuple[int, list[tuple[int, Firing]]]:
         """The next layer, and for each of its markings the best way in, by rank in this one."""
         lengths, ways = dict[Marking, int](), {}
         for rank, (marking, length) in enumerate(self._layers[layer]):
@@ -106,7 +106,7 @@ class Language:
             self._layers.append(following)
         return self._layer_numbers[following], list(ways.values())
 
-    def _find_steps(self, marking: Marking, label: str | None) -> list[Step]:
+    def _find_steps(self, marking: Marking, label: str | None) -> list[Firing]:
         nodes = self.nodes_of.get(label, ())
         if len(nodes) > _FEW_COPIES:
             near = self.game.within_reach(marking)

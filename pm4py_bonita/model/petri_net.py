@@ -45,7 +45,7 @@ def node_ids(graph: FlowGraph) -> list[str]:
     """
     ids = [f"{node.kind.value}_{index}" for index, node in enumerate(graph.nodes)]
     if copies := copied_tasks(graph):
-        for task in copies & tasks_behind_silent_steps(graph):
+        for task in tasks_behind_silent_steps(graph, copies):
             ids[task] = f"task_{FALLBACK}{task}"
     return ids
 

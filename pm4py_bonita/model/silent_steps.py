@@ -8,6 +8,7 @@ one copy behind a silent step, and only if that copy has the last name.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
 
@@ -18,8 +19,8 @@ def copied_tasks(graph: FlowGraph) -> set[int]:
     return {i for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK and uses[node] > 1}
 
 
-def tasks_behind_silent_steps(graph: FlowGraph) -> set[int]:
-    """The tasks that a silent transition hands a token to, so that they may have to wait for it.
+def tasks_behind_silent_steps(graph: FlowGraph, tasks: Iterable[int]) -> set[int]:
+    """Those of the tasks that a silent transition hands a token to, so that they may have to wait.
 
     pm4py fuses a gateway with the task before it or after it where it can. It cannot between two
     gateways that choose or merge, nor where a parallel split follows one of those.
@@ -54,4 +55,4 @@ def tasks_behind_silent_steps(graph: FlowGraph) -> set[int]:
                         fused.append(earlier)
         return False
 
-    return {node for node, kind in enumerate(kinds) if kind is Kind.TASK and waits(node)}
+    return set(filter(waits, tasks))

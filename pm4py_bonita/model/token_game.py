@@ -20,7 +20,7 @@ Marking = frozenset[int]
 REMEMBERED_MARKINGS = 50_000
 
 
-class Step(NamedTuple):
+class Firing(NamedTuple):
     """Tokens pass `flows` to reach `node`, and leave the model in `marking`."""
 
     node: int
@@ -64,20 +64,20 @@ class TokenGame:
         """Every task (or the end) that can come next, and at times a few that cannot."""
         return [node for node in self._needs(marking, False) if not self._is_parallel[node]]
 
-    def fire(self, marking: Marking, task: int) -> list[Step]:
+    def fire(self, marking: Marking, task: int) -> list[Firing]:
         """Every way to run `task` next that passes no gateway before it has to."""
         found, seen = [], {marking}
         queue: list[tuple[Marking, tuple[int, ...]]] = [(marking, ())]
         for current, passed in queue:
             for node, flows, following in self.towards(current, task, past_tasks=False):
                 if node == task:
-                    found.append(Step(task, passed + flows, following))
+                    found.append(Firing(task, passed + flows, following))
                 elif following not in seen:
                     seen.add(following)
                     queue.append((following, passed + flows))
         return found
 
-    def towards(self, marking: Marking, task: int, *, past_tasks: bool) -> Iterator[Step]:
+    def towards(self, marking: Marking, task: int, *, past_tasks: bool) -> Iterator[Firing]:
         """The moves of one token without which `task` cannot run.
 
         No other token can take a choice away from this one, so any run that reaches the task can
@@ -88,12 +88,12 @@ class TokenGame:
             return
         routes, others = self._routes(token), marking - {token}
         for node in routes.to_task.keys() & {task, *(self._needed(token) if past_tasks else ())}:
-            yield Step(node, routes.to_task[node], others | self._gives[node])
+            yield Firing(node, routes.to_task[node], others | self._gives[node])
         for flows in routes.to_parallel:
             gateway, following = self.graph.flows[flows[-1]][1], others | {~flows[-1]}
             if self._takes[gateway] <= following:
                 following = following - self._takes[gateway] | self._gives[gateway]
-            yield Step(gateway, flows, following)
+            yield Firing(gateway, flows, following)
 
     def risks_little(self, marking: Marking, task: int) -> bool:
         """Whether `task` can run next, and doing so now rules out one later step at most."""

@@ -56,6 +56,9 @@ def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
 def _rarer_facts(reasons: Reasons) -> dict[str, list[str]]:
     return {
         wording.misfit_count(reasons): [wording.misfit_words(m, name) for m in reasons.misfits],
+        wording.given_up_count(reasons): [
+            wording.given_up_words(g, name) for g in reasons.given_up
+        ],
         "Activities with several tasks": [
             f"{name(activity)} ({tasks:,})" for activity, tasks in wording.copies(reasons).items()
         ],

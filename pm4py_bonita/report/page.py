@@ -45,6 +45,7 @@ def report_of(log: LogTables, stops: Iterable[Stop], title: str, with_ids: bool)
         facts=_facts(log),
         slider=_slider(len(data), opening),
         summary=escaped(default["summary"]),
+        call=escaped(default["call"]),
         no_times="" if log.has_times else ' disabled title="The log has no times"',
         download='<button id="download" type="button">Download BPMN</button>'
         * bool(default["bpmn"]),

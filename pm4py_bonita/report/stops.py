@@ -35,6 +35,7 @@ class Stop:
     bpmn: bytes | None = None  # to download, unless the user gave the model
     reasons: Reasons | None = None
     is_default: bool = False
+    call: str = ""  # that gives this model again
 
 
 def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
@@ -59,6 +60,7 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         activities.activities_section(tables),
         activities.copies_section(tables),
         activities.left_out_section(tables, stop.reasons),
+        activities.given_up_section(stop.reasons),
         quality.quality_section(tables),
     ]
     diagram = _for_the_screen(stop.diagram, tables.replay.loads)
@@ -67,6 +69,7 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     return {
         "summary": f"{fitting} of cases fit · {counted(len(tables.tasks), 'task')}",
         "origin": _origin(stop),
+        "call": stop.call,
         "isDefault": stop.is_default,
         "size": diagram.size,
         "drawings": {kind: drawing_of(diagram, overlay) for kind, overlay in overlays.items()},

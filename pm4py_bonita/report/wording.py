@@ -8,14 +8,21 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from pm4py_bonita.mining.reasons import Condition, Misfit, Reasons
+from pm4py_bonita.mining.reasons import Condition, GivenUp, Misfit, Reasons
 from pm4py_bonita.phrases import counted, percent
 
 Show = Callable[[str], str]
 
-# The default variant keeps each activity that so many cases have. A group may reach it too.
+# Activities that are each too rare for a task may be in so many cases together.
 _NOTABLE_SHARE = 0.05
 _NAMED = 3
+_RULES = {
+    "always": "every case has {}",
+    "once": "no case has {} twice",
+    "before": "{} never comes after {}",
+    "needs": "a case with {} also has {}",
+    "excludes": "no case has both {} and {}",
+}
 
 
 def left_out_group(reasons: Reasons) -> str | None:
@@ -44,6 +51,21 @@ def misfit_words(misfit: Misfit, show: Show) -> str:
         f"{place} comes {_any_of([misfit.found], show, 'the end')}, where the model expects "
         f"{_any_of(misfit.expected, show, 'the end')} ({counted(misfit.cases, 'case')})"
     )
+
+
+def given_up_count(reasons: Reasons) -> str:
+    return f"For this coverage, the model gives up {counted(len(reasons.given_up), 'guarantee')}"
+
+
+def given_up_words(given_up: GivenUp, show: Show) -> str:
+    """
+    >>> given_up_words(GivenUp("once", ("a",), 30), repr)
+    "it says that no case has 'a' twice, which is false for 30 cases"
+    """
+    shown, cases = list(map(show, given_up.activities)), counted(given_up.cases, "case")
+    if given_up.kind == "activity":
+        return f"it has no task for {shown[0]}, which occurs in {cases}"
+    return f"it says that {_RULES[given_up.kind].format(*shown)}, which is false for {cases}"
 
 
 def branch_words(condition: Condition, show: Show) -> str:

@@ -14,8 +14,8 @@ from processes import trees
 from support import is_safe_and_sound, language
 
 from pm4py_bonita import analyze, check_conformance
-from pm4py_bonita.analysis.main_paths import coarser_models
 from pm4py_bonita.conformance.aligned_log import align_log
+from pm4py_bonita.conformance.main_paths import coarser_models
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.model.convert import to_bpmn

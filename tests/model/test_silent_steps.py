@@ -25,8 +25,13 @@ def fed_by_silent_steps(net):
     }
 
 
+def tasks_behind(graph):
+    tasks = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
+    return tasks_behind_silent_steps(graph, tasks)
+
+
 def behind(graph):
-    return {node_ids(graph)[task] for task in tasks_behind_silent_steps(graph)}
+    return {node_ids(graph)[task] for task in tasks_behind(graph)}
 
 
 @given(trees(leaves=10))
@@ -58,7 +63,7 @@ def test_ids_are_plain_without_copies():
 def test_a_ring_of_gateways_is_no_trouble():
     graph = graph_of_paths("start>a>end +1>+2>+1 +2>b>end")
     graph = replace(graph, nodes=tuple(Node(n.kind, n.label and "a") for n in graph.nodes))
-    assert [graph.nodes[task].kind for task in tasks_behind_silent_steps(graph)] == [Kind.TASK]
+    assert [graph.nodes[task].kind for task in tasks_behind(graph)] == [Kind.TASK]
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,9 @@ from pm4py_bonita.logs.column_names import usual_columns
 from pm4py_bonita.logs.keys import CASE_ID, INSTANCE, LIFECYCLES, TIMESTAMP, Keys
 from pm4py_bonita.phrases import counted
 
-Kind = Literal["pandas", "traces", "stream", "polars", "spark"]
+CellKind = Literal["pandas", "traces", "stream", "polars", "spark"]
 
-_KINDS: dict[tuple[str, str], Kind] = {
+_KINDS: dict[tuple[str, str], CellKind] = {
     ("pandas", "DataFrame"): "pandas",
     ("pm4py", "EventLog"): "traces",
     ("pm4py", "EventStream"): "stream",
@@ -40,7 +40,7 @@ class Table:
     case_ids: pd.Index | None = None
 
 
-def kind_of(log: object) -> Kind:
+def kind_of(log: object) -> CellKind:
     """Told by the name of its class, so that no engine is imported unless it is used."""
     for ancestor in type(log).__mro__:
         if kind := _KINDS.get((ancestor.__module__.partition(".")[0], ancestor.__name__)):

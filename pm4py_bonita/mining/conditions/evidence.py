@@ -26,6 +26,7 @@ class Visits:
     flows: Sequence[int]  # out of the choice
     flags: Sequence[Flag]  # those that it may ask for
     values: NDArray[np.bool_]  # by row and flag
+    had_chance: NDArray[np.bool_]  # likewise: whether the case has passed that activity's choice
     took: NDArray[np.bool_]  # by row and flow
     cases: Floats
 
@@ -74,20 +75,33 @@ def _writers(flag: Flag) -> int:
     return sum(1 << task for task in flag.sets | flag.resets)
 
 
+def _chances(graph: FlowGraph, flags: Sequence[Flag]) -> list[int]:
+    """For each flow, the flags whose activity is chosen or passed over where it begins, as bits."""
+    by_node = [0] * len(graph.nodes)
+    for index, flag in enumerate(flags):
+        near = list(flag.sets)
+        for node in near:
+            if node in graph.choices:
+                by_node[node] |= 1 << index
+            else:
+                near += [earlier for earlier in graph.predecessors[node] if earlier not in near]
+    return [by_node[source] for source, _ in graph.flows]
+
+
 def visits_of(graph: FlowGraph, beside: Sequence[int], runs: Sequence[Run]) -> list[Visits]:
     """The visits to each choice that has any. `beside` is from `simultaneous_flows`."""
     flags = flags_of(graph, beside)
     reader, seen = FlagReader(graph, flags), Counter[tuple[int, int]]()
+    chances = [bits << len(flags) for bits in _chances(graph, flags)]
     for run, cases in runs:
-        if cases == 1:
-            seen.update(reader.at_splits(run))  # counted in C, and most runs occur once
-        else:
-            for key in reader.at_splits(run):
-                seen[key] += cases
+        passed = 0
+        for flow, values in reader.at_splits(run):
+            seen[flow, values | passed] += cases
+            passed |= chances[flow]
     rows = defaultdict(list)
     for (flow, values), cases in seen.items():
         if graph.nodes[choice := graph.flows[flow][0]].kind is Kind.EXCLUSIVE:
-            rows[choice].append((flow, values.to_bytes(len(flags) // 8 + 1, "little"), cases))
+            rows[choice].append((flow, values.to_bytes(len(flags) // 4 + 1, "little"), cases))
     found, writers = [], list(map(_writers, flags))
     for choice, own in sorted(rows.items()):
         taken, packed, weights = zip(*own, strict=True)
@@ -96,7 +110,9 @@ def visits_of(graph: FlowGraph, beside: Sequence[int], runs: Sequence[Run]) -> l
         table = np.unpackbits(octets, axis=1, bitorder="little").view(np.bool_)
         usable = [index for index, tasks in enumerate(writers) if not beside[out[0]] & tasks]
         took, cases_by_row = np.equal.outer(taken, out), np.array(weights, np.float64)
-        found.append(Visits(out, [flags[i] for i in usable], table[:, usable], took, cases_by_row))
+        asked, is_true = [flags[index] for index in usable], table[:, usable]
+        had_chance = is_true | table[:, len(flags) :][:, usable]
+        found.append(Visits(out, asked, is_true, had_chance, took, cases_by_row))
     return found
 
 
@@ -106,6 +122,8 @@ def proposals(
     """Each guard that saves more than `least_bits` beyond the `known` ones, with its saving.
 
     A value rules out a flow if cases take it at most `exceptions` times as often as by chance.
+    "Not chosen" is true of any activity until it could have been, and says nothing then. So for
+    such a guard, chance goes by how busy the flow is afterwards.
     """
     is_open = np.ones_like(visits.took)
     for guard in known:
@@ -120,6 +138,9 @@ def proposals(
     where_true = visits.values.T.astype(np.float64) @ table
     for value, where_barred in ((True, table.sum(axis=0) - where_true), (False, where_true)):
         chances, expected, times = np.hsplit(where_barred, 3)
+        if not value:
+            _, due, taken = np.hsplit(visits.had_chance.T.astype(np.float64) @ table, 3)
+            expected = expected * np.minimum(1, taken / np.maximum(due, 1e-9))
         # Rounded, so that equal savings tie on every machine.
         saving = (_bits(times, expected) + _bits(chances - times, chances - expected)).round(4)
         ruled_out = (times <= exceptions * expected) & (saving > least_bits)

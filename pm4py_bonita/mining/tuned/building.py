@@ -10,7 +10,7 @@ from pm4py_bonita.mining.edges import END, START, Edge, Pair, pair_of
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.mining.task_steps import task_edges
 from pm4py_bonita.mining.tuned.structure import BLOCK, TOP, Structure
-from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
+from pm4py_bonita.model.graph import Draft, FlowGraph, Kind, Node
 from pm4py_bonita.model.simplify import simplify
 from pm4py_bonita.model.soundness import simultaneous_tasks
 
@@ -57,14 +57,40 @@ def _add_block(
     for branch in branches:
         entries[branch], exits[branch] = draft.add(Kind.EXCLUSIVE), draft.add(Kind.EXCLUSIVE)
         _add_scope(draft, structure, names, branch, entries[branch], exits[branch])
+    wire(draft, _direct_order(structure, block), exits, entries, lambda a, b: True)
+    return split, join
+
+
+def _direct_order(structure: Structure, block: int) -> list[Edge]:
+    """The transitive reduction of the order of the branches, from START to END."""
+    branches = structure.children[block]
     order = {
         *product([START], branches),
         *product(branches, [END]),
         *structure.order.intersection(product(branches, branches)),
     }
-    direct = [(a, b) for a, b in order if not any({(a, i), (i, b)} <= order for i in branches)]
-    wire(draft, direct, exits, entries, lambda a, b: True)
-    return split, join
+    return [(a, b) for a, b in order if not any({(a, i), (i, b)} <= order for i in branches)]
+
+
+def outline_of(structure: Structure) -> FlowGraph:
+    """The same runs as `graph_of`, made quickly and with no thought for size.
+
+    A task has no name, and keeps its number.
+    """
+    task, choice = Node(Kind.TASK), Node(Kind.EXCLUSIVE)
+    draft = Draft([task if label >= 0 else choice for label in structure.labels])
+    entries, exits = {TOP: draft.add(Kind.END)}, {TOP: TOP}
+    for block in structure.blocks:
+        splits, joins = {START: draft.add(Kind.PARALLEL)}, {END: draft.add(Kind.PARALLEL)}
+        exits[block] = draft.add(Kind.EXCLUSIVE)
+        draft.flows += [(block, splits[START]), (joins[END], exits[block])]
+        for branch in structure.children[block]:
+            entries[branch] = draft.add(Kind.EXCLUSIVE)
+            joins[branch], splits[branch] = draft.add(Kind.PARALLEL), draft.add(Kind.PARALLEL)
+            draft.flows += [(joins[branch], branch), (entries[branch], splits[branch])]
+        draft.flows += [(splits[a], joins[b]) for a, b in _direct_order(structure, block)]
+    draft.flows += [(exits.get(a, a), entries.get(b, b)) for a, b in structure.flows]
+    return draft.finished()
 
 
 def _steps(graph: FlowGraph, names: Sequence[str]) -> frozenset[Edge]:

@@ -1,17 +1,22 @@
-"""The one objective: the bits that it takes to write down the model, and the log with its help."""
+"""The objective: the description length of the model, and of the log with the model's help.
+
+It is a sum of bits: `model_bits`, `missed_rules_bits`, and `deviation_bits` times a weight that is
+1 unless an option asks for more detail or less.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from math import e, log2, sqrt
 
 import numpy as np
 
 from pm4py_bonita.logs.packed import Floats, Ints, Packed
-from pm4py_bonita.mining.tuned.alignment.alignments import DeviationBits
-from pm4py_bonita.mining.tuned.alignment.tables import Tables
-from pm4py_bonita.mining.tuned.alignment.tallies import KINDS, Tallies
+from pm4py_bonita.mining.tuned.alignment.tables import LABEL, Tables
+from pm4py_bonita.mining.tuned.alignment.tallies import Tallies
+from pm4py_bonita.mining.tuned.alignment.viterbi import Prices
 from pm4py_bonita.mining.tuned.constants import (
-    COPY_ELEMENTS,
+    DUPLICATE_ELEMENTS,
     ELEMENT_BITS_PER_CASE,
     ELEMENT_BITS_PER_ROOT,
     FEWEST_SHARE,
@@ -22,17 +27,40 @@ from pm4py_bonita.mining.tuned.constants import (
 )
 
 
-def bits_without_rules(log: Packed, tables: Tables, tallies: Tallies, detail: float) -> float:
-    """The description length is this plus `missed_rules_bits`, which is dearer to work out.
+def model_bits(log: Packed, tables: Tables, tallies: Tallies) -> float:
+    """For the model itself, and for the runs that the cases take in it.
 
-    `detail` is the weight of deviations: 1, unless a `noise_threshold` asks for another.
+    The runs are coded twice. Once by how often each way is taken. And once, as *freedom*, for a
+    reader who takes all ways and all interleavings as equally likely, but see `width_of_way`. A
+    flow that no case takes counts as gone.
     """
+    size, taken = tables.nodes.shape[1], tallies.uses.nonzero()[0]
+    sources, targets, uses = tables.sources[taken], tables.targets[taken], tallies.uses[taken]
+    ways, visits = np.bincount(sources, minlength=size), np.bincount(sources, uses).astype(float)
+    odds = uses * ways[sources] / visits[sources]  # 1 for a way with an even share of its choice
+    widths = np.maximum(np.minimum(odds, 1), width_of_way(log, tables.nodes[LABEL][targets], uses))
+    shares = widths / np.bincount(sources, widths)[sources]
+    freedom = float(log.weights @ tallies.turn_bits - uses @ np.log2(shares))
     return (
-        element_bits(log) * _elements(tables)
-        + choice_bits(tables.sources, tallies.uses)
-        + FREEDOM_WEIGHT * _freedom_bits(log, tables, tallies)
-        + detail * _deviation_bits(log, tallies.deviations)
+        element_bits(log) * _elements(tables, ways)
+        + _weighted_logs(visits)
+        - _weighted_logs(uses)
+        + FREEDOM_WEIGHT * freedom
     )
+
+
+def width_of_way(log: Packed, labels: Ints | int, uses: Floats | float) -> Floats:
+    """How much a reader makes of a rare way into a task with this label: from 0 to 1.
+
+    Noise is scattered, so a flow for it takes few of its activity's events, and misleads as much as
+    a busy flow informs. An exception such as a rejection comes at one steady place. Its flow takes
+    most events of its activity, and a reader sees it for the rare way that it is.
+    """
+    is_notable = log.cases_per_activity >= FEWEST_SHARE * log.cases
+    events = np.where(is_notable, log.events_per_activity, np.inf)
+    events = np.append(events, (np.inf, np.inf))  # for the negative labels of blocks and scopes
+    widths: Floats = np.maximum(1 - uses / events[labels], 0) ** 2
+    return widths
 
 
 def missed_rules_bits(log: Packed, missed: float) -> float:
@@ -44,67 +72,60 @@ def element_bits(log: Packed) -> float:
     return ELEMENT_BITS_PER_CASE * log.cases + ELEMENT_BITS_PER_ROOT * sqrt(log.cases)
 
 
-def _elements(tables: Tables) -> float:
+def _elements(tables: Tables, ways: Ints) -> float:
     """Each node needs one flow to be reached, and any other is one more way out of a choice."""
-    copies = len(tables.tasks) - int(np.count_nonzero(np.diff(tables.task_bounds)))
-    return len(tables.flows) - len(tables.scopes) + COPY_ELEMENTS * copies
+    labels = tables.nodes[LABEL][tables.tasks[ways[tables.tasks] > 0]]
+    duplicates = np.count_nonzero(labels[1:] == labels[:-1])
+    scopes = np.count_nonzero(ways[tables.scopes])
+    return float(ways.sum() - scopes + DUPLICATE_ELEMENTS * duplicates)
 
 
-def choice_bits(choices: Ints, uses: Floats) -> float:
-    """To say which way each case takes at each choice, by how often each way is taken."""
-
-    def weighted_logs(counts: Floats) -> float:
-        counts = counts[counts > 0]
-        return float(counts @ np.log2(counts))
-
-    return weighted_logs(np.bincount(choices, uses).astype(np.float64)) - weighted_logs(uses)
+def entropy_bits(counts: Iterable[float]) -> float:
+    """To say which way each case takes at one choice, by how often each way is taken."""
+    taken = [count for count in counts if count > 0]
+    total = sum(taken)
+    return sum(count * log2(total / count) for count in taken)
 
 
-def _freedom_bits(log: Packed, tables: Tables, tallies: Tallies) -> float:
-    """To say the same, and how branches interleave, to a reader who takes all ways as equal."""
-    return float(tallies.uses @ np.log2(tables.ways) + log.weights @ tallies.turn_bits)
+def _weighted_logs(counts: Floats) -> float:
+    counts = counts[counts > 0]
+    return float(counts @ np.log2(counts))
 
 
-def bits_for_one_more_way(ways: int) -> float:
+def bits_for_one_more_way(ways: Ints | Floats | int, width: Floats) -> Floats:
     """What each case at a choice with so many ways pays for a further one."""
-    return FREEDOM_WEIGHT * log2(1 + 1 / max(ways, 1))
+    bits: Floats = FREEDOM_WEIGHT * np.log2(1 + width / np.maximum(ways, 1))
+    return bits
 
 
-def deviation_prices(log: Packed, deviations: Floats, detail: float) -> DeviationBits:
-    """What one more deviation costs, given those of each trace by kind."""
-    counts, misfits = log.weights @ deviations, _misfits(log, deviations)
+def deviation_bits(log: Packed, counts: Floats, misfits: float) -> float:
+    """For so many deviations of each kind, in so many cases."""
+    # Saying that all other events do not deviate comes to log2(e) bits for each one that does.
     own = code_lengths(log, counts)
-    one_more_misfit = bits_for_more_misfits(log, misfits - 1, 1)
-    share = one_more_misfit * (misfits + 1) / (float(counts.sum()) + 1)
-    each = (own.gap + share, own.longer_gap, own.extra + share, own.swap + share)
-    return DeviationBits(*(detail * bits for bits in each))
+    return float(counts @ (np.array([*own, own.swap]) + log2(e))) + _misfit_bits(log, misfits)
 
 
-def code_lengths(log: Packed, counts: Floats) -> DeviationBits:
+def deviation_prices(log: Packed, counts: Floats, misfits: float, detail: float) -> Prices:
+    """What one more deviation costs, with its share in making a case a misfit."""
+    own = code_lengths(log, counts)
+    share = bits_for_more_misfits(log, misfits - 1, 1) * (misfits + 1) / (float(counts.sum()) + 1)
+    each = (own.model_move + share, own.next_model_move, own.log_move + share, own.swap + share)
+    return Prices(*(detail * bits for bits in each))
+
+
+def code_lengths(log: Packed, counts: Floats) -> Prices:
     """The commoner a kind of deviation, the shorter its code."""
-    gaps, longer_gaps, extras, swaps, disorders = counts.tolist()
+    model_moves, next_moves, log_moves, swaps, disorders = counts.tolist()
 
     def bits(count: float) -> float:
         return -log2(min((count + 1) / (log.weighted_events + 1), MOST_NOISE))
 
-    return DeviationBits(
-        gap=bits(gaps),
-        longer_gap=max(1, log2((gaps + longer_gaps + 2) / (longer_gaps + 1))),
-        extra=bits(extras) + log2(log.activities or 1),
+    return Prices(
+        model_move=bits(model_moves),
+        next_model_move=max(1.0, log2((model_moves + next_moves + 2) / (next_moves + 1))),
+        log_move=bits(log_moves) + log2(log.activities or 1),
         swap=bits(swaps + disorders),
     )
-
-
-def _deviation_bits(log: Packed, deviations: Floats) -> float:
-    counts = log.weights @ deviations
-    own = code_lengths(log, counts)
-    # Saying that all other events do not deviate comes to log2(e) bits for each one that does.
-    each = np.array([own.gap, own.longer_gap, own.extra, own.swap, own.swap]) + log2(e)
-    return float(counts @ each) + _misfit_bits(log, _misfits(log, deviations))
-
-
-def _misfits(log: Packed, deviations: Floats) -> float:
-    return float(log.weights @ (deviations @ np.ones(KINDS) > 0))
 
 
 def bits_for_more_misfits(log: Packed, misfits: float, more: float) -> float:

@@ -40,7 +40,7 @@ class Structure:
         return found
 
     @cached_property
-    def copies(self) -> Mapping[int, list[int]]:
+    def tasks(self) -> Mapping[int, list[int]]:
         """The tasks of each activity that has any."""
         found: dict[int, list[int]] = {}
         for node, label in enumerate(self.labels):
@@ -57,6 +57,10 @@ class Structure:
     def blocks(self) -> list[int]:
         """Outer ones first."""
         return list(dict.fromkeys(self.parents[scope] for scope in self.scopes[1:]))
+
+    @cached_property
+    def sorted_flows(self) -> list[Flow]:
+        return sorted(self.flows)
 
     @cached_property
     def _neighbours(self) -> tuple[Neighbours, Neighbours]:
@@ -112,17 +116,14 @@ class Edit:
     order: set[Flow] = field(default_factory=set)
 
     def add(self, label: int, parent: int) -> int:
+        """A node that is no longer in use serves again, so that the tables do not grow."""
+        for node, own in enumerate(self.labels if parent != NOWHERE else ()):
+            if own == label and self.parents[node] == NOWHERE and node != TOP:
+                self.parents[node] = parent
+                return node
         self.labels.append(label)
         self.parents.append(parent)
         return len(self.labels) - 1
-
-    def add_task(self, activity: int, scope: int) -> int:
-        """A node that is no longer in use serves again, so that the tables do not grow."""
-        for node, label in enumerate(self.labels):
-            if label == activity and self.parents[node] == NOWHERE:
-                self.parents[node] = scope
-                return node
-        return self.add(activity, scope)
 
     def disconnect(self, nodes: set[int]) -> None:
         self.flows = {flow for flow in self.flows if nodes.isdisjoint(flow)}

@@ -166,6 +166,17 @@ def left_out_section(tables: Tables, reasons: Reasons | None) -> str:
     return section("left-out", title, lead, f'<div class="columns even">{columns}</div>')
 
 
+def given_up_section(reasons: Reasons | None) -> str:
+    """Only a model with a lower `coverage` than the default one has any."""
+    if not reasons or not reasons.given_up:
+        return ""
+    rows = [[wording.given_up_words(each, name)] for each in reasons.given_up[:_LISTED]]
+    listing = long_table(["What is given up"], rows, len(reasons.given_up))
+    return section(
+        "given-up", "What the model gets wrong", f"{wording.given_up_count(reasons)}.", listing
+    )
+
+
 def _wait(activity: Any, log: LogTables) -> str:
     """An activity that mostly comes first has few waits, which must not pass for its usual one."""
     median = _time(activity.median_wait_seconds, log)

@@ -111,3 +111,21 @@ def test_no_rule_is_stated_that_the_cases_which_do_not_fit_refute():
     conditions, net = found(TWO_CHOICES, ["amnxz", "bmnyz"] * 200 + ["amqnyz"] * 100)
     assert conditions == ["if a was chosen"]
     assert traces_of(net, 5) == {"amnxz", "amnyz", "bmnyz"}
+
+
+@pytest.mark.parametrize(
+    ("tree", "first_round", "later_rounds"),
+    [
+        ("*(->('s', X('p', 'q'), 'm', X('x', 'y')), 'r')", "spmx spmy sqmx sqmy", "sqmx sqmy"),
+        ("*(->('s', X('p', 'q'), 'm', X('x', tau)), 'r')", "spmx spm sqmx sqm", "sqmx sqm"),
+    ],
+)
+def test_a_flow_of_the_first_round_owes_nothing_to_a_choice_that_comes_later(
+    tree, first_round, later_rounds
+):
+    rng = random.Random(1)
+    rounds = (
+        [rng.choice(first_round.split()), *rng.choices(later_rounds.split(), k=rng.randrange(4))]
+        for _ in range(1000)
+    )
+    assert found(tree, list(map("r".join, rounds)))[0] == []

@@ -8,15 +8,15 @@ from structures import NAMES, model_of, refuted_by, stated_by, structures
 from support import frame_of, is_sound, language, tasks_of, variants_with
 
 from pm4py_bonita import discover
-from pm4py_bonita.mining.tuned.guarantees.rules import breaking, judged_rules
-from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
-from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
+from pm4py_bonita.mining.tuned.alignment.tables import tables_of
+from pm4py_bonita.mining.tuned.rules import breakers, judged_rules, stated_rules
 from pm4py_bonita.mining.tuned.sample import packed
+from pm4py_bonita.mining.tuned.token_replay import misleading_duplicates
 from pm4py_bonita.model.reachability import reachable
 
 
 def named(rules, names):
-    return {(rule.kind.value, names[rule.a], names[rule.b]) for rule in rules}
+    return {(rule.template.name.lower(), names[rule.a], names[rule.b]) for rule in rules}
 
 
 def token_replay_fits(model, traces):
@@ -33,7 +33,9 @@ def test_every_structure_is_sound(structure):
 @settings(max_examples=200)
 @given(structures())
 def test_the_rules_read_from_the_shape_are_those_of_all_runs(structure):
-    assert named(stated_rules(structure), NAMES) == stated_by(model_of(structure))
+    assert named(stated_rules(tables_of(structure, len(NAMES))), NAMES) == stated_by(
+        model_of(structure)
+    )
 
 
 @given(chaotic_logs)
@@ -42,8 +44,8 @@ def test_the_refuted_rules_are_those_that_a_fifth_of_their_cases_break(cases):
     log = packed(variants)
     refuted, kept = judged_rules(log)
     assert named(refuted, variants.activities) == refuted_by(cases, variants.activities)
-    assert all(breaking(log, rule).any() for rule in refuted)
-    assert all(log.weights @ breaking(log, rule) <= len(cases) / 100 for rule in kept)
+    assert all(traces.any() for traces in breakers(log, refuted))
+    assert all(log.weights @ traces <= len(cases) / 100 for traces in breakers(log, kept))
 
 
 @settings(max_examples=150)
@@ -57,7 +59,7 @@ def test_a_false_rule_is_found_though_no_case_of_the_sample_breaks_it(monkeypatc
     def only_the_commonest(log, *_):
         return log.with_traces(log.weights > 50, log.weights)
 
-    monkeypatch.setattr("pm4py_bonita.mining.tuned.miner.sampled", only_the_commonest)
+    monkeypatch.setattr("pm4py_bonita.mining.tuned.sample.sampled", only_the_commonest)
     cases = ["ab"] * 900 + ["axyb"] * 100 + ["ayxb"] * 30
     stated = stated_by(discover(frame_of(cases)))
     assert ("before", "a", "x") in stated
@@ -67,14 +69,14 @@ def test_a_false_rule_is_found_though_no_case_of_the_sample_breaks_it(monkeypatc
 @settings(max_examples=300)
 @given(structures(nodes=5))
 def test_copies_that_pass_as_safe_do_not_mislead_token_replay(structure):
-    has_copies = any(len(tasks) > 1 for tasks in structure.copies.values())
+    has_duplicates = any(len(tasks) > 1 for tasks in structure.tasks.values())
     # Even without copies, token replay may cut the rounds of a repeated block in the wrong place.
     after = structure.successors
     repeats = any(
         b in reachable(after[b], after, set(structure.children[structure.parents[b]]))
         for b in structure.blocks
     )
-    if has_copies and not repeats and not misleading_copies(structure):
+    if has_duplicates and not repeats and not misleading_duplicates(structure):
         model = model_of(structure)
         if traces := sorted(language(model, 6) - {()})[:40]:
             assert all(token_replay_fits(model, traces))

@@ -103,9 +103,9 @@ def test_says_what_it_left_out():
 
 def test_a_rare_activity_with_no_place_of_its_own_is_left_out():
     cases = cases_of(seq(xor("a", "b"), xor("c", "d"), "e", "f", "g"), 1000)
-    for case, place in zip(cases[:40], cycle([1, 2, 3, 4])):
+    for case, place in zip(cases[:16], cycle([1, 2, 3, 4])):
         case.insert(place, "x")
-    assert explain(frame_of(cases)).left_out_activities == {"x": 40}
+    assert explain(frame_of(cases)).left_out_activities == {"x": 16}
 
 
 def test_an_optional_branch_hides_no_flow_past_its_block():
@@ -200,7 +200,7 @@ def test_the_promise_holds_when_the_work_runs_out(monkeypatch):
 
 
 def test_the_promise_holds_on_the_traces_that_the_search_did_not_see(monkeypatch):
-    monkeypatch.setattr("pm4py_bonita.mining.tuned.miner.SAMPLE_EVENTS", 100)
+    monkeypatch.setattr("pm4py_bonita.mining.tuned.sample.SAMPLE_EVENTS", 100)
     log = frame_of(cases_of(PROCESSES["block in a block"], 400, noise=0.5))
     assert evaluate(log, discover(log, noise_threshold=0)).fitness == 1
 

@@ -38,7 +38,7 @@ _LONGEST_TIME = 80
 _SAMPLE = 100
 
 
-class Kind(Enum):
+class CellKind(Enum):
     MOMENT = auto()  # a date with a time of day
     DAY = auto()
     CLOCK = auto()
@@ -75,27 +75,27 @@ def mostly(facts: Iterable[object]) -> bool:
     return sum(told) * 2 > len(told)
 
 
-def kind_of(values: Sequence[str], dates: DateOptions) -> Kind:
+def kind_of(values: Sequence[str], dates: DateOptions) -> CellKind:
     """Times may stand among words such as "open" or "n/a", which have no digit."""
     digits = [value for value in values if re.search("[0-9]", value)]
     if len(digits) * 10 <= len(values):
-        return Kind.TEXT
+        return CellKind.TEXT
     clocks = [re.sub(DAY_ZERO, "", value) for value in digits]
     if are_plainly_clocks(clocks):
-        return Kind.CLOCK
+        return CellKind.CLOCK
     if may_be_clocks(clocks):
-        return Kind.CLOCK_OR_NUMBER
+        return CellKind.CLOCK_OR_NUMBER
     times = digits if "%" in (dates.date_format or "") else list(filter(looks_like_time, digits))
     if len(times) * 2 > len(digits):
         if mostly(_CLOCK.search(re.sub(MIDNIGHT, "", value)) for value in times):
-            return Kind.MOMENT
+            return CellKind.MOMENT
         seconds = rough_seconds(pd.Series(times), dates)
         if seconds is not None:  # ids and versions can look like dates
             whole_days = not (seconds % 86_400).any() and not mostly(map(_is_count, times))
-            return Kind.DAY if whole_days else Kind.MOMENT
+            return CellKind.DAY if whole_days else CellKind.MOMENT
         if mostly(re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}-\d\d-\d\d", t) for t in times):
-            return Kind.DAY  # with a faulty one among them
-    return Kind.NUMBER if mostly(map(is_number, values)) else Kind.TEXT
+            return CellKind.DAY  # with a faulty one among them
+    return CellKind.NUMBER if mostly(map(is_number, values)) else CellKind.TEXT
 
 
 def _is_count(value: str) -> bool:

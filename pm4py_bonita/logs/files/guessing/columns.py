@@ -9,7 +9,7 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import plain, usual_groups
-from pm4py_bonita.logs.files.guessing.cells import Kind, mostly
+from pm4py_bonita.logs.files.guessing.cells import CellKind, mostly
 from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
 from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
 from pm4py_bonita.logs.files.guessing.time_columns import start_and_end
@@ -81,11 +81,15 @@ def _column_for_each_activity(cases: Cases) -> Columns:
 
 def _check_for_clocks(evidence: Evidence, options: ReadOptions, verdict: Verdict) -> None:
     """A file that has only times of day must not pass for one without times."""
-    if options.row_order or options.timestamp_key or evidence.of_kind(Kind.MOMENT, Kind.DAY):
+    if (
+        options.row_order
+        or options.timestamp_key
+        or evidence.of_kind(CellKind.MOMENT, CellKind.DAY)
+    ):
         return
-    for name in evidence.of_kind(Kind.CLOCK, Kind.CLOCK_OR_NUMBER):
+    for name in evidence.of_kind(CellKind.CLOCK, CellKind.CLOCK_OR_NUMBER):
         if not evidence.is_duration(name):
-            sure = evidence.kind(name) is Kind.CLOCK
+            sure = evidence.kind(name) is CellKind.CLOCK
             message = no_dates(evidence.frame[name].dropna(), options.dates.clock_advice, sure=sure)
             if sure:
                 raise LogError(message)
@@ -97,7 +101,7 @@ def _lifecycle(evidence: Evidence, taken: set[str]) -> str | None:
     for group in usual_groups("lifecycle_key", [n for n in evidence.names if n not in taken]):
         for name in group:
             is_standard = plain(name) == plain(LIFECYCLE)
-            if not is_standard and evidence.kind(name) is not Kind.TEXT:
+            if not is_standard and evidence.kind(name) is not CellKind.TEXT:
                 continue
             try:
                 values = [value for value in evidence.frame[name].unique() if not pd.isna(value)]

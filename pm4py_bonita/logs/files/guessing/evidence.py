@@ -18,7 +18,7 @@ from pm4py_bonita.logs.column_names import means, plain
 from pm4py_bonita.logs.files.guessing.cells import (
     DAY_ZERO,
     MIDNIGHT,
-    Kind,
+    CellKind,
     kind_of,
     mostly,
     sample_of,
@@ -68,7 +68,7 @@ class Evidence:
     def _values(self, name: str) -> list[str]:
         return sample_of(self.frame[name])
 
-    def of_kind(self, *kinds: Kind) -> list[str]:
+    def of_kind(self, *kinds: CellKind) -> list[str]:
         return [name for name in self.names if self.kind(name) in kinds]
 
     def is_duration(self, name: str) -> bool:
@@ -145,12 +145,12 @@ class Cases:
     def times(self) -> list[Time]:
         """All that could be the time of an event, with each clock joined to its date."""
         evidence = self.evidence
-        days = [name for name in evidence.of_kind(Kind.DAY) if name != self.name]
-        clocks = evidence.of_kind(Kind.CLOCK, Kind.CLOCK_OR_NUMBER) if days else []
+        days = [name for name in evidence.of_kind(CellKind.DAY) if name != self.name]
+        clocks = evidence.of_kind(CellKind.CLOCK, CellKind.CLOCK_OR_NUMBER) if days else []
         pairs = [Time(max(days, key=lambda day: self._affinity(day, c)), c) for c in clocks]
         pairs = [pair for pair in pairs if are_twins(pair) or self._tells_the_hour(pair)]
         joined = {pair.name for pair in pairs}
-        alone = evidence.of_kind(Kind.MOMENT, Kind.DAY)
+        alone = evidence.of_kind(CellKind.MOMENT, CellKind.DAY)
         return pairs + [Time(name) for name in alone if name not in (*joined, self.name)]
 
     def _affinity(self, day: str, clock: str) -> tuple[bool, int, bool, float]:

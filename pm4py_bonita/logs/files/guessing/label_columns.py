@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.logs.column_names import means, usual_columns
-from pm4py_bonita.logs.files.guessing.cells import Kind, is_number, mostly
+from pm4py_bonita.logs.files.guessing.cells import CellKind, is_number, mostly
 from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
 from pm4py_bonita.logs.files.guessing.verdict import (
     CASE,
@@ -109,7 +109,7 @@ def _labels(evidence: Evidence, options: ReadOptions) -> list[str]:
         values = evidence.values(name)
         if mostly(map(is_number, values)):
             return not mostly(re.search(r"[.,]\d*[1-9]|[.,]\d\d", value) for value in values)
-        return evidence.kind(name) is Kind.TEXT
+        return evidence.kind(name) is CellKind.TEXT
 
     given = {
         by_option(o, evidence, options) for o in (TIME, "start_timestamp_key", "lifecycle_key")

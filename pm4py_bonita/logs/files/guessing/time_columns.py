@@ -8,7 +8,7 @@ from itertools import permutations
 import pandas as pd
 
 from pm4py_bonita.logs.column_names import means, plain, usual_columns, usual_groups
-from pm4py_bonita.logs.files.guessing.cells import Kind, is_number, mostly
+from pm4py_bonita.logs.files.guessing.cells import CellKind, is_number, mostly
 from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time, are_twins
 from pm4py_bonita.logs.files.guessing.verdict import (
     CLEARLY_LESS,
@@ -69,7 +69,7 @@ def _with_partners(names: list[str], cases: Cases, activity: str, verdict: Verdi
     """A date gets its clock, and a clock its date, unless the events lose direction by that."""
     found: list[Time] = []
     for name in names:
-        is_half = cases.evidence.kind(name) not in (Kind.MOMENT, Kind.TEXT)
+        is_half = cases.evidence.kind(name) not in (CellKind.MOMENT, CellKind.TEXT)
         pairs = [t for t in cases.times if t.clock and name in t.columns] if is_half else []
         pairs = [pair for pair in pairs if {cases.name, activity}.isdisjoint(pair.columns)]
         for pair in [pair for pair in pairs if name == pair.name and not are_twins(pair)]:
@@ -105,7 +105,7 @@ def _usual_times(
 def _is_outdone(cases: Cases, activity: str, time: Time, others: Callable[[], list[Time]]) -> bool:
     """The end of the whole case is no time of an event. Nor are minutes spent, or a mere day."""
     varies = cases.varies(time)
-    if cases.steps < 2 or (varies and cases.evidence.kind(time.name) is Kind.MOMENT):
+    if cases.steps < 2 or (varies and cases.evidence.kind(time.name) is CellKind.MOMENT):
         return False
     rivals = [t for t in _fullest(cases, others()) if t.name != time.name and cases.varies(t)]
     if not rivals or not varies:
@@ -186,7 +186,7 @@ def _usual_start(
     start = found[0]
     if plain(start.name) == plain(START_TIMESTAMP):
         return start
-    dated = [evidence.kind(time.name) in (Kind.MOMENT, Kind.DAY) for time in (start, end)]
+    dated = [evidence.kind(time.name) in (CellKind.MOMENT, CellKind.DAY) for time in (start, end)]
     if dated[0] != dated[1] or not (dated[0] or all(map(is_number, evidence.values(start.name)))):
         return None
     if cases.varies(start):

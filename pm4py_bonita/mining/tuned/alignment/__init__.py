@@ -1,4 +1,6 @@
-"""The cheapest way to tell each trace as a run of a structure, with deviations where needed.
+"""Alignments: the cheapest way to tell each trace as a run of a structure.
 
-Begin with `alignments.py`. The search does this thousands of times, so the loops are compiled.
+Where a trace is no run, its alignment has log moves (events that the model does not take), model
+moves (tasks with no event) and swaps. Begin with `alignments.py`. The search aligns thousands of
+times, so the loops are compiled.
 """

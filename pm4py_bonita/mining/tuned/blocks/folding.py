@@ -1,14 +1,14 @@
-"""Cut a log into the instances of a block, and fold each instance into one symbol."""
+"""A proposed parallel block, and how a log is cut into its instances and each is folded away."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pm4py_bonita.compiled import kernel
 from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, Packed, grouped
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
 
 # An activity can begin a branch if this share of its events do so; the same goes for ending one,
 # and a branch is optional if it is absent from this share of the runs.
@@ -16,6 +16,28 @@ _HABIT = 0.12
 # The rows of the habits, and of the tally that they are learnt from.
 _OPENS, _CLOSES, _OPTIONAL = range(3)
 _SEEN, _BRANCH_RUNS, _BRANCH_EVENTS = range(2, 5)
+
+
+Branch = tuple[int, ...]  # its activities, sorted
+Branches = tuple[Branch, ...]  # sorted
+
+
+@dataclass(frozen=True, order=True)
+class Block:
+    """Branches that run side by side."""
+
+    branches: Branches
+    repeats: bool = False  # whether one instance may come right after another
+    order: tuple[tuple[int, int], ...] = ()  # (i, j): branch i ends before branch j begins
+
+    @cached_property
+    def activities(self) -> frozenset[int]:
+        return frozenset().union(*self.branches)
+
+    @cached_property
+    def mask(self) -> int:
+        """A bit for each activity. Sets for thousands of large proposals would fill the memory."""
+        return sum(1 << int(activity) for branch in self.branches for activity in branch)
 
 
 @dataclass(frozen=True)

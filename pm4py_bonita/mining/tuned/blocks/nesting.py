@@ -14,9 +14,8 @@ import numpy as np
 
 from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
-from pm4py_bonita.mining.tuned.blocks.block import Block
 from pm4py_bonita.mining.tuned.blocks.candidates import appraiser_for, candidates
-from pm4py_bonita.mining.tuned.blocks.folding import fold
+from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
 from pm4py_bonita.mining.tuned.blocks.savings import Appraisal
 from pm4py_bonita.mining.tuned.constants import MOST_SYMBOLS
 

@@ -4,12 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
+from math import sqrt
 
 import numpy as np
 
 from pm4py_bonita.logs.packed import Flags, Floats, Packed
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branches
-from pm4py_bonita.mining.tuned.blocks.evidence import noise_ceiling
+from pm4py_bonita.mining.tuned.blocks.folding import Block, Branches
+from pm4py_bonita.mining.tuned.constants import COMMON
+
+NOISE = 0.015  # the share of its chances at which one and the same slip may recur
+RARE = 0.0025  # what happens in a smaller share of all cases is too rare to tell from noise
+
+
+def noise_ceiling(chances: float, cases: float) -> float:
+    """The count that a step must reach to be more than noise. It never falls with the chances."""
+    expected = NOISE * chances
+    ceiling = min(expected + 2 * sqrt(expected), COMMON * chances)
+    return max(ceiling, RARE * cases) * (1 - 1e-9)  # so that a tie reaches it
 
 
 def branches_of(groups: Iterable[Iterable[int]]) -> Branches:
@@ -28,10 +39,8 @@ def relations(log: Packed, follows: Floats, cases: float) -> list[Flags]:
     """Several views of which pairs may be concurrent. A loop fools each of them differently."""
     size = len(follows) - 1
     adjacent = both_ways(follows[:size, :size], follows[:size].sum(axis=1) / 2, cases)
-    never = len(log.events)
-    first = np.full((len(log), size), never)
-    first[log.owners[::-1], log.events[::-1]] = np.arange(never)[::-1]
-    present = first < never
+    first, last = log.spans(size)
+    present = first <= last
     without_repeats = present.sum(axis=1) == log.lengths
     views = [adjacent]
     weights = np.array([log.weights, log.weights * without_repeats])

@@ -15,15 +15,17 @@ import numpy as np
 from pm4py_bonita.compiled import helper, kernel
 from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, IntTable, Packed
 from pm4py_bonita.mining.digraph import linked_groups
-from pm4py_bonita.mining.tuned.blocks.block import Block, Branch, Branches
-from pm4py_bonita.mining.tuned.blocks.evidence import NOISE, noise_ceiling
 from pm4py_bonita.mining.tuned.blocks.folding import (
+    Block,
+    Branch,
+    Branches,
     Instances,
     branch_table,
     distinct,
     instances_of,
     runs_of,
 )
+from pm4py_bonita.mining.tuned.blocks.proposals import NOISE, noise_ceiling
 
 EDGE_BITS = 4.0  # the price of naming one edge of a graph
 _ALOOF_BITS = 0.5  # for each event of an activity that stands before or after the other branches

@@ -1,4 +1,4 @@
-"""A structure with its alignments and its bits, and how a change to it is priced."""
+"""A structure with its alignments and its description length, and how a change to it is priced."""
 
 from __future__ import annotations
 
@@ -10,64 +10,77 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed
-from pm4py_bonita.mining.tuned.alignment.alignments import DeviationBits, aligned, unaligned
-from pm4py_bonita.mining.tuned.alignment.steps import Alignments
-from pm4py_bonita.mining.tuned.alignment.tables import Tables, tables_of
+from pm4py_bonita.logs.packed import Flags, Floats, Packed
+from pm4py_bonita.mining.tuned.alignment.alignments import EVENT, Alignments, aligned, unaligned
+from pm4py_bonita.mining.tuned.alignment.tables import LABEL, Tables, tables_of, with_flows
 from pm4py_bonita.mining.tuned.alignment.tallies import KINDS, Tallies, tallies_of
-from pm4py_bonita.mining.tuned.constants import MOST_NOISE, MOST_WORK
-from pm4py_bonita.mining.tuned.guarantees.rules import Rules
-from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
+from pm4py_bonita.mining.tuned.alignment.viterbi import Prices
+from pm4py_bonita.mining.tuned.blocks.nesting import Nest
+from pm4py_bonita.mining.tuned.constants import EFFORT, MOST_NOISE, MOST_WORK
 from pm4py_bonita.mining.tuned.objective import (
     bits_for_one_more_way,
-    bits_without_rules,
+    deviation_bits,
     deviation_prices,
     element_bits,
     missed_rules_bits,
+    model_bits,
+    width_of_way,
 )
+from pm4py_bonita.mining.tuned.rules import Rules, stated_rules
 from pm4py_bonita.mining.tuned.structure import Structure
 from pm4py_bonita.model.graph import Flow
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 
+_MOST_ROUNDS = 4  # of aligning, for one change
+
 
 @dataclass
 class Work:
-    """Counted in events aligned, so that the clock cannot reach the model."""
+    """What a search may spend, and what it remembers so as not to spend it twice.
+
+    It is counted in events aligned, so that the clock cannot reach the model.
+    """
 
     report: Callable[[float], object] = lambda share: None
-    left: float = MOST_WORK
-    tried: set[Hashable] = field(default_factory=set)
+    most: float = MOST_WORK
+    effort: float = EFFORT
+    spent: float = 0
+    nests: dict[bytes, list[Nest]] = field(default_factory=dict)  # by the events of a log
+    proposed: set[Hashable] = field(default_factory=set)  # where blocks have been looked for
+    # For a move in its situation: the detail, and what it added in bits for model and deviations.
+    failures: dict[Hashable, tuple[float, float, float]] = field(default_factory=dict)
+
+    @property
+    def is_done(self) -> bool:
+        return self.spent >= self.most
 
     def spend(self, events: float) -> None:
-        self.left -= events
-        self.report(events / MOST_WORK)
-
-    def is_new(self, attempt: Hashable) -> bool:
-        """True the first time only."""
-        is_new = attempt not in self.tried
-        self.tried.add(attempt)
-        return is_new
+        self.spent += events
+        self.report(events / self.most)
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The log, the guarantees that a model of it must keep, and the options of the search."""
+
     whole: Packed
     log: Packed  # the sample that is aligned
     must_fit: Flags  # by trace of the sample
     required: frozenset[int]  # the activities that must have a task
     refuted: Rules  # by the whole log
-    kept: Rules  # likewise
-    may_copy: bool
+    evident: Rules  # those of them that the sample breaks so often that its runs can show it
+    kept: Rules  # by the whole log
+    may_duplicate: bool
     work: Work
     detail: float = 1.0  # the weight of deviations
 
-    def demanding(self, traces: Flags) -> Problem:
-        """These traces must fit too."""
-        activities = np.unique(self.log.events[traces[self.log.owners]]).tolist()
-        return replace(
-            self, must_fit=self.must_fit | traces, required=self.required.union(activities)
-        )
+    @property
+    def activities(self) -> int:
+        return self.whole.activities
+
+    def missed_bits(self, stated: Rules) -> float:
+        return missed_rules_bits(self.log, self.kept.share_not_in(stated))
 
 
 @dataclass(frozen=True)
@@ -88,23 +101,37 @@ class Candidate:
     # What moves have read from the alignments, by function and arguments. See `remembered`.
     views: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
 
-    @cached_property
+    @property
     def bits(self) -> float:
-        missed = self.problem.kept.share_not_in(self.stated)
-        return self.least_bits + missed_rules_bits(self.problem.log, missed)
+        """The description length."""
+        return self.model_bits + self.problem.detail * self.deviation_bits
 
     @cached_property
-    def least_bits(self) -> float:
-        """A bound that is quick to find."""
-        return bits_without_rules(self.problem.log, self.tables, self.tallies, self.problem.detail)
+    def model_bits(self) -> float:
+        return model_bits(self.problem.log, self.tables, self.tallies) + self.missed_bits
+
+    @cached_property
+    def deviation_bits(self) -> float:
+        log = self.problem.log
+        return deviation_bits(log, log.weights @ self.tallies.deviations, self.misfits)
+
+    @cached_property
+    def prices(self) -> Prices:
+        log, detail = self.problem.log, self.problem.detail
+        return deviation_prices(log, log.weights @ self.tallies.deviations, self.misfits, detail)
 
     @cached_property
     def stated(self) -> Rules:
-        return stated_rules(self.structure)
+        """By the flows that are taken."""
+        return stated_rules(with_flows(self.tables, self.tallies.uses > 0))
+
+    @cached_property
+    def missed_bits(self) -> float:
+        return self.problem.missed_bits(self.stated)
 
     @cached_property
     def uses(self) -> Mapping[Flow, float]:
-        return dict(zip(self.tables.flows, self.tallies.uses.tolist(), strict=True))
+        return dict(zip(self.structure.sorted_flows, self.tallies.uses.tolist(), strict=True))
 
     @cached_property
     def visits(self) -> Floats:
@@ -119,25 +146,54 @@ class Candidate:
         return counts
 
     @cached_property
-    def prices(self) -> DeviationBits:
-        return deviation_prices(self.problem.log, self.tallies.deviations, self.problem.detail)
+    def misfits(self) -> float:
+        """The cases that do not fit."""
+        return float(self.problem.log.weights @ (self.deviations > 0))
 
-    def traces_taking(self, flows: Iterable[Flow]) -> Ints:
-        """Each trace as often as it takes one of these flows."""
-        is_one = np.zeros(len(self.tables.flows) + 1, np.bool_)
-        is_one[[bisect_left(self.tables.flows, flow) for flow in flows]] = True
-        return self.alignments.owners[is_one[self.tallies.flow_of_step]]
+    @cached_property
+    def log_moves(self) -> Floats:
+        """By activity."""
+        log, is_one = self.problem.log, self.tallies.flow_of_step == len(self.tallies.uses)
+        events = self.alignments.steps[np.flatnonzero(is_one), EVENT]
+        weights = log.weights[log.owners[events]]
+        return np.bincount(log.events[events], weights, self.problem.activities).astype(np.float64)
 
-    def after(self, change: Change) -> Candidate:
-        return settled(self.problem, change, self, self.uses, self.prices)
+    def takers(self, flows: Iterable[Flow]) -> Flags:
+        """The traces that take one of these flows."""
+        return _takers(self.alignments, self.tallies, _marked(self.structure, flows))
 
-    def realigned(self) -> Candidate:
-        return self.after(Change(self.structure, traces=range(len(self.problem.log))))
+    def stated_without(self, flows: Iterable[Flow]) -> Rules:
+        return stated_rules(with_flows(self.tables, ~_marked(self.structure, flows)))
+
+    def after(self, change: Change, free: Iterable[Flow] = ()) -> Candidate:
+        """The `free` flows are new, and cost nothing in this alignment."""
+        return _settled(self.problem, change, self, self.uses, self.prices, free)
+
+    def changed(self, **options: Any) -> Candidate:
+        """For a problem with the same log and other fields. New guarantees may need a repair."""
+        return replace(self, problem=replace(self.problem, **options), views={})
 
     def facing(self, problem: Problem) -> Candidate:
-        """The same structure, aligned anew for another problem."""
-        change = Change(self.structure, traces=range(len(problem.log)))
-        return settled(problem, change, None, self.uses, self.prices)
+        """The same structure, with every trace of the problem's log aligned anew."""
+        return first_candidate(problem, Change(self.structure), self.prices, self.uses)
+
+    def trimmed(self) -> Candidate:
+        """Without the flows that no case takes, and so sound."""
+        found = self
+        while True:
+            unused = [flow for flow, uses in found.uses.items() if not uses]
+            if (smaller := found.structure.without(unused)) == found.structure:
+                return found
+            found = found.after(Change(smaller))
+
+
+@dataclass(frozen=True)
+class Move:
+    """Other moves may be taken between its proposal and its turn, so its change is made late."""
+
+    name: Hashable
+    nodes: Sequence[int]  # it needs these, and is tried again only if their flows have changed
+    change: Callable[[Candidate], Change | None]  # None if it no longer applies, or cannot pay
 
 
 def remembered(view: _View) -> _View:
@@ -152,66 +208,83 @@ def remembered(view: _View) -> _View:
     return cast("_View", recall)
 
 
-def first_candidate(problem: Problem, change: Change, prices: DeviationBits) -> Candidate:
+def first_candidate(
+    problem: Problem, change: Change, prices: Prices, uses: Mapping[Flow, float] | None = None
+) -> Candidate:
     change = replace(change, traces=range(len(problem.log)))
-    return settled(problem, change, None, {}, prices)
+    return _settled(problem, change, None, uses or {}, prices)
 
 
-def settled(
+def _settled(
     problem: Problem,
     change: Change,
     earlier: Candidate | None,
     uses: Mapping[Flow, float],
-    prices: DeviationBits,
+    prices: Prices,
+    free: Iterable[Flow] = (),
 ) -> Candidate:
-    """Align, with the price of each flow on trial spread over its uses, and drop those left unused.
+    """Align the traces that the change touches, with the price of a flow on trial spread over them.
 
-    The others may then have fewer uses to bear their price, so this is done again.
+    A flow that then has far fewer uses than expected is dearer for each, so its traces are aligned
+    again. Thus a change is judged without the flows that it has made needless.
     """
-    log, structure = problem.log, change.structure
-    uses = {**uses, **change.on_trial}
+    log, structure, flows = problem.log, change.structure, change.structure.sorted_flows
+    tables, uses = tables_of(structure, problem.activities), {**uses, **change.on_trial}
+    expected = np.array([uses.get(flow, 0.0) for flow in flows])
+    on_trial = _marked(structure, change.on_trial.keys() & structure.flows)
     anew = np.zeros(len(log), np.bool_)
     anew[list(change.traces)] = True
-    while True:
-        tables = tables_of(structure, log.activities)
-        expected = np.array([uses.get(flow, 0.0) for flow in tables.flows])
-        flow_bits = _flow_bits(
-            log, tables, expected, change.on_trial.keys() & structure.flows, prices
-        )
-        alignments, tallies = unaligned(log), None
-        if earlier is not None:
-            anew[earlier.traces_taking(earlier.structure.flows - structure.flows)] = True
-            alignments = earlier.alignments
-            tallies = earlier.tallies if earlier.structure.order == structure.order else None
-        alignments = aligned(log, tables, flow_bits, prices, alignments, anew, problem.must_fit)
+    alignments, tallies = unaligned(log), None
+    if earlier is not None:
+        if lost := earlier.structure.flows - structure.flows:
+            anew |= earlier.takers(lost)
+        alignments = earlier.alignments
+        tallies = earlier.tallies if earlier.structure.order == structure.order else None
+    for _ in range(_MOST_ROUNDS):
+        if anew.any():
+            bits = _flow_bits(log, tables, expected, on_trial, prices) * ~_marked(structure, free)
+            alignments = aligned(log, tables, bits, prices, alignments, anew, problem.must_fit)
         tallies = tallies_of(log, tables, alignments, tallies, anew)
-        earlier = found = Candidate(problem, structure, tables, alignments, tallies)
-        problem.work.spend(_work(found, anew))
-        uses = found.uses
-        unused = [flow for flow in change.on_trial if uses.get(flow) == 0]
-        if not unused or (smaller := structure.without(unused)) == structure:
-            return found
-        structure = smaller
+        problem.work.spend(_work(log, tables, anew))
+        has_shrunk = tallies.uses < expected / 2
+        is_doubtful = has_shrunk & (tallies.uses > 0) & (tallies.uses < element_bits(log))
+        if not is_doubtful.any():
+            break
+        expected, on_trial = tallies.uses, on_trial | has_shrunk
+        anew = _takers(alignments, tallies, is_doubtful)
+    assert tallies is not None
+    return Candidate(problem, structure, tables, alignments, tallies)
+
+
+def _marked(structure: Structure, flows: Iterable[Flow]) -> Flags:
+    marks = np.zeros(len(structure.flows), np.bool_)
+    marks[[bisect_left(structure.sorted_flows, flow) for flow in flows]] = True
+    return marks
+
+
+def _takers(alignments: Alignments, tallies: Tallies, flows: Flags) -> Flags:
+    steps = np.append(flows, False).take(tallies.flow_of_step)
+    found: Flags = np.logical_or.reduceat(steps, alignments.bounds[:-1])  # no alignment is empty
+    return found
 
 
 def _flow_bits(
-    log: Packed, tables: Tables, uses: Floats, on_trial: Iterable[Flow], prices: DeviationBits
+    log: Packed, tables: Tables, uses: Floats, on_trial: Flags, prices: Prices
 ) -> Floats:
-    visits = np.bincount(tables.sources, uses)[tables.sources]
-    uses = np.maximum(uses, 1e-9)
-    bits: Floats = np.minimum(np.log2(np.maximum(visits / uses, 1)), min(prices.gap, prices.swap))
-    busy_ways = np.bincount(tables.sources, uses > MOST_NOISE * visits).tolist()
-    for flow in on_trial:
-        index, price = bisect_left(tables.flows, flow), element_bits(log)
-        if tables.ways[index] > 1:
-            price += visits[index] * bits_for_one_more_way(busy_ways[flow[0]])
-        bits[index] += min(price / uses[index], 1e3)  # dear, but never out of reach
+    sources, uses = tables.sources, np.maximum(uses, 1e-9)
+    visits = np.bincount(sources, uses)[sources]
+    bits: Floats = np.minimum(np.log2(visits / uses), min(prices.model_move, prices.swap))
+    if on_trial.any():
+        busy_ways = np.bincount(sources, uses > MOST_NOISE * visits)[sources]
+        has_rival = np.bincount(sources)[sources] > 1
+        widths = has_rival * width_of_way(log, tables.nodes[LABEL][tables.targets], uses)
+        price = element_bits(log) + visits * bits_for_one_more_way(busy_ways, widths)
+        bits += on_trial * np.minimum(price / uses, 1e3)  # dear, but never out of reach
     return bits
 
 
-def _work(candidate: Candidate, aligned_anew: Flags) -> float:
+def _work(log: Packed, tables: Tables, aligned_anew: Flags) -> float:
     """Beside aligning, there are steps to copy and count, and flows and routes to keep."""
-    log, tables = candidate.problem.log, candidate.tables
-    flows, nodes = len(tables.flows), tables.nodes.shape[1]
+    flows, nodes = len(tables.sources), tables.nodes.shape[1]
     upkeep: float = len(log.events) / 10 + flows * (50 + nodes / 10) + 2_000
     return float(log.lengths @ aligned_anew) + upkeep

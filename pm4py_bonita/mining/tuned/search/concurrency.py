@@ -3,30 +3,89 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from pm4py_bonita.logs.packed import Floats, Packed
 from pm4py_bonita.mining.digraph import both_ways
-from pm4py_bonita.mining.tuned.alignment.steps import EXTRA
-from pm4py_bonita.mining.tuned.blocks.block import Block
 from pm4py_bonita.mining.tuned.blocks.candidates import (
     Appraiser,
     appraiser_for,
     improvements,
     mixing_pairs,
+    side_branches,
 )
+from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
 from pm4py_bonita.mining.tuned.blocks.nesting import Nest, nests_in, plain
 from pm4py_bonita.mining.tuned.blocks.proposals import branches_of, chained
-from pm4py_bonita.mining.tuned.blocks.side_branches import side_branches
-from pm4py_bonita.mining.tuned.constants import BLOCK_PROPOSALS, COMMON, MOST_SYMBOLS, REFUTED_FROM
-from pm4py_bonita.mining.tuned.objective import choice_bits, element_bits
-from pm4py_bonita.mining.tuned.search.candidate import Candidate
-from pm4py_bonita.mining.tuned.search.move import Move
-from pm4py_bonita.mining.tuned.search.regrouping import Regrouping
-from pm4py_bonita.mining.tuned.search.scope_logs import directly_follows
+from pm4py_bonita.mining.tuned.constants import (
+    BLOCK_EVENTS,
+    BLOCK_PROPOSALS,
+    COMMON,
+    MOST_SYMBOLS,
+    REFUTED_FROM,
+)
+from pm4py_bonita.mining.tuned.objective import element_bits, entropy_bits
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, Move
+from pm4py_bonita.mining.tuned.search.scope_logs import directly_follows, log_of_nodes
+from pm4py_bonita.mining.tuned.structure import BLOCK, SCOPE, Edit
+from pm4py_bonita.model.graph import Flow
+
+
+@dataclass(frozen=True)
+class Regrouping:
+    """The change behind every move on blocks: lay out a scope anew, and count its flows."""
+
+    scope: int
+    opened: int | None = None  # a block of the scope that is dissolved
+    nests: tuple[Nest, ...] = ()  # the blocks that are formed
+    merged: tuple[
+        tuple[int, int], ...
+    ] = ()  # a duplicate that goes, and the one that takes its events
+
+    def log(self, candidate: Candidate) -> Packed:
+        log = log_of_nodes(candidate, self.scope, self.opened)
+        nodes = np.arange(len(candidate.structure.labels))
+        for lost, kept in self.merged:
+            nodes[lost] = kept
+        return Packed(nodes[log.events], log.bounds, log.weights)
+
+    def change(self, candidate: Candidate) -> Change | None:
+        structure, edit = candidate.structure, candidate.structure.edit()
+        if self.opened is not None and structure.parents[self.opened] != self.scope:
+            return None
+        log = self.log(candidate)
+        changed = {node for nest in self.nests for node in nest.block.activities}
+        if not changed.issubset(log.symbols):  # another move has taken some of them
+            return None
+        changed.update(node for node in log.symbols if structure.parents[node] != self.scope)
+        changed.update(*self.merged)
+        if self.opened is not None:
+            for branch in structure.children[self.opened]:
+                changed |= {self.opened, branch, *structure.children[branch]}
+        edit.disconnect(changed)
+        counts = laid_out(edit, log, self.scope, self.nests)
+        unchanged = {self.scope, *structure.children[self.scope]} - changed
+        on_trial = {flow: count for flow, count in counts.items() if not unchanged.issuperset(flow)}
+        edit.flows |= on_trial.keys()
+        return Change(edit.finished(), on_trial)
+
+
+def laid_out(edit: Edit, log: Packed, scope: int, nests: Sequence[Nest]) -> dict[Flow, float]:
+    """Put the symbols of the log in the scope, or in new blocks there. Returns the flows seen."""
+    counts: dict[Flow, float] = {}
+    for nest in nests:
+        block = edit.add(BLOCK, scope)
+        branches = [edit.add(SCOPE, block) for _ in nest.block.branches]
+        edit.order |= {(branches[i], branches[j]) for i, j in nest.block.order}
+        log, branch_logs = fold(log, nest.block, block)
+        for own, branch, inner in zip(branch_logs, branches, nest.inner, strict=True):
+            counts |= laid_out(edit, own, branch, inner)
+    for node in log.symbols:
+        edit.parents[node] = scope
+    return counts | directly_follows(log, scope)
 
 
 def dissolutions(candidate: Candidate) -> Iterator[Move]:
@@ -40,8 +99,11 @@ def formations(candidate: Candidate) -> Iterator[Move]:
     """Each proposed block with all that is in it, and then what is in it, in case that fails."""
     for scope in _changed_scopes(candidate, formations):
         for merged in dict.fromkeys([_spelled_out(candidate, Regrouping(scope)), ()]):
-            appraiser = _appraiser(candidate, Regrouping(scope, merged=merged))
-            nests = nests_in(appraiser.log) + [plain(block) for block in mixing_pairs(appraiser)]
+            log = Regrouping(scope, merged=merged).log(candidate)
+            appraiser = appraiser_for(log, candidate.problem.log.cases)
+            known = candidate.problem.work.nests.get(log.events.tobytes())
+            nests = nests_in(appraiser.log) if known is None else list(known)
+            nests += [plain(block) for block in mixing_pairs(appraiser)]
             for nest in nests:
                 own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
                 yield _move(Regrouping(scope, nests=(nest,), merged=own))
@@ -50,14 +112,14 @@ def formations(candidate: Candidate) -> Iterator[Move]:
 
 def side_formations(candidate: Candidate) -> Iterator[Move]:
     """A branch beside a long stretch, for the tasks whose place is least sure."""
-    extras = _extra_events(candidate)
+    log_moves = _log_moves(candidate)
     least = element_bits(candidate.problem.log) * BLOCK_PROPOSALS
     for scope in _changed_scopes(candidate, side_formations):
         appraiser = _appraiser(candidate, Regrouping(scope))
         follows, nodes = appraiser.follows, appraiser.log.symbols
         doubt = {
-            node: _entropy(follows[node]) + _entropy(follows[:, node]) + bits
-            for node, bits in zip(nodes, extras[nodes] * candidate.prices.extra, strict=True)
+            node: entropy_bits(follows[node]) + entropy_bits(follows[:, node]) + bits
+            for node, bits in zip(nodes, log_moves[nodes] * candidate.prices.log_move, strict=True)
         }
         seeds = sorted((node for node in nodes if doubt[node] > least), key=lambda n: -doubt[n])
         for block in side_branches(appraiser, seeds[:BLOCK_PROPOSALS]):
@@ -107,7 +169,7 @@ def _with_strays_apart(
 
     All at once, since a case fits only when none of them is out of place.
     """
-    is_stray = _extra_events(candidate) >= REFUTED_FROM * candidate.problem.log.cases
+    is_stray = _log_moves(candidate) >= REFUTED_FROM * candidate.problem.log.cases
     tasks = {candidate.structure.labels[n]: n for group in groups for n in group if is_stray[n]}
     rest = branches_of((node for node in group if not is_stray[node]) for group in groups)
     if tasks and rest:
@@ -133,12 +195,19 @@ def _changed_scopes(candidate: Candidate, purpose: object) -> Iterator[int]:
 
 
 def _is_new(candidate: Candidate, purpose: object, scopes: list[int]) -> bool:
-    """Proposing blocks is dear, so it is done again only where the nodes have changed."""
-    work, children = candidate.problem.work, candidate.structure.children
-    if len(candidate.structure.labels) > MOST_SYMBOLS:
+    """Proposing blocks is dear, so it is done once for the activities of some scopes.
+
+    It is done once more when there are duplicates among them, which may have uncovered a block.
+    """
+    work, structure = candidate.problem.work, candidate.structure
+    if len(structure.labels) > MOST_SYMBOLS:
         return False
-    if is_new := work.left > 0 and work.is_new((purpose, *(tuple(children[s]) for s in scopes))):
-        work.spend(len(candidate.problem.log.events) * len(children[scopes[0]]) / 2)
+    tasks = [[structure.labels[node] for node in structure.children[scope]] for scope in scopes]
+    has_duplicates = any(len(structure.tasks.get(label, ())) > 1 for own in tasks for label in own)
+    key = purpose, has_duplicates and candidate.problem.may_duplicate, *map(frozenset, tasks)
+    if is_new := key not in work.proposed:
+        work.proposed.add(key)
+        work.spend(2 * min(len(candidate.problem.log.events), BLOCK_EVENTS) * len(tasks[0]))
     return is_new
 
 
@@ -147,24 +216,18 @@ def _appraiser(candidate: Candidate, regrouping: Regrouping) -> Appraiser:
 
 
 def _spelled_out(candidate: Candidate, regrouping: Regrouping) -> tuple[tuple[int, int], ...]:
-    """Copies with a common neighbour, which may spell out the orders of a block."""
+    """Duplicates with a common neighbour, which may spell out the orders of a block."""
     follows = directly_follows(regrouping.log(candidate), regrouping.scope)
     near = both_ways(step for step, n in follows.items() if n > COMMON * candidate.visits[step[0]])
     merged: dict[int, int] = {}
-    for tasks in candidate.structure.copies.values():
+    for tasks in candidate.structure.tasks.values():
         for one, other in combinations(tasks, 2):
             if near[one] & near[other]:
                 merged.setdefault(other, merged.get(one, one))
     return tuple(merged.items())
 
 
-def _extra_events(candidate: Candidate) -> Floats:
+def _log_moves(candidate: Candidate) -> Floats:
     """By task: the events of its activity that the model does not take."""
-    log, (sources, _, events) = candidate.problem.log, candidate.alignments.columns
-    extra = events[sources == EXTRA]
-    counts = np.bincount(log.events[extra], log.weights[log.owners[extra]], log.activities)
+    counts = candidate.log_moves
     return np.array([counts[label] if label >= 0 else 0.0 for label in candidate.structure.labels])
-
-
-def _entropy(counts: Floats) -> float:
-    return choice_bits(np.zeros(len(counts), np.int64), counts)

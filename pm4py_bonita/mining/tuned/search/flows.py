@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import log2
 
 import numpy as np
 
-from pm4py_bonita.mining.tuned.constants import COPY_ELEMENTS
+from pm4py_bonita.mining.tuned.alignment.tables import LABEL
+from pm4py_bonita.mining.tuned.constants import DUPLICATE_ELEMENTS
 from pm4py_bonita.mining.tuned.objective import (
     bits_for_more_misfits,
     bits_for_one_more_way,
     element_bits,
+    width_of_way,
 )
-from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, remembered
-from pm4py_bonita.mining.tuned.search.move import Move
+from pm4py_bonita.mining.tuned.rules import stated_by
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, Move, remembered
 from pm4py_bonita.mining.tuned.search.scope_logs import scope_log
 from pm4py_bonita.mining.tuned.structure import TOP, Structure
 from pm4py_bonita.model.graph import Flow
@@ -26,36 +28,41 @@ from pm4py_bonita.model.graph import Flow
 _Flows = tuple[Flow, ...]
 _Path = tuple[int, ...]  # symbols of a scope's log
 
-# A removal is tried if it seems to cost less than so many times what it saves. Its cases may find
-# another way, and the model may state more rules without it.
-_BENEFIT_OF_DOUBT = 5
-
 
 def removals(candidate: Candidate) -> Iterator[Move]:
-    """The least used first, and only those that may save what their cases would lose."""
-    structure, log = candidate.structure, candidate.problem.log
-    element, fitting = element_bits(log), log.weights * (candidate.deviations == 0)
-    misfits = log.cases - float(fitting.sum())
+    """Of a flow, and then of all flows into a task."""
+    structure = candidate.structure
+    yield from flow_removals(candidate, structure.flows)
+    for task in chain.from_iterable(structure.tasks.values()):
+        flows = [(source, task) for source in sorted(structure.predecessors[task] - {task})]
+        saving = element_bits(candidate.problem.log) * (len(flows) + DUPLICATE_ELEMENTS)
+        if len(flows) > 1 and candidate.visits[task] < saving:
+            saving += sum(map(_bits_of_ways(candidate).__getitem__, flows))
+            yield Move(("remove", task), [task], partial(_without, flows, saving))
 
-    def may_pay(flows: Sequence[Flow], saving: float) -> bool:
-        uses = sum(candidate.uses[flow] for flow in flows)
-        if uses >= saving:  # a deviation costs a bit more than a step, at least
-            return False
-        takes = np.bincount(candidate.traces_taking(flows), minlength=len(log)) > 0
-        spoilt = bits_for_more_misfits(log, misfits, float(fitting @ takes))
-        return uses + candidate.problem.detail * spoilt < _BENEFIT_OF_DOUBT * saving
 
-    for flow in sorted(structure.flows, key=lambda flow: (candidate.uses[flow], flow)):
-        if other_ways := len(structure.successors[flow[0]]) - 1:
-            saving = element * _elements_lost(structure, flow)
-            saving += candidate.visits[flow[0]] * bits_for_one_more_way(other_ways)
-            if may_pay([flow], saving):
-                yield Move(("remove", flow), flow, partial(_without, [flow]))
-    for tasks in structure.copies.values():
-        for task in tasks:
-            flows = [(source, task) for source in sorted(structure.predecessors[task])]
-            if len(flows) > 1 and may_pay(flows, element * (len(flows) + COPY_ELEMENTS)):
-                yield Move(("remove", task), [task], partial(_without, flows))
+def flow_removals(candidate: Candidate, flows: Iterable[Flow]) -> Iterator[Move]:
+    """The least used first. A deviation costs a bit more than a step, at least."""
+    structure, uses, element = (
+        candidate.structure,
+        candidate.uses,
+        element_bits(candidate.problem.log),
+    )
+    for flow in sorted(filter(uses.get, flows), key=lambda flow: (uses[flow], flow)):
+        if len(structure.successors[flow[0]]) > 1:
+            saving = _bits_of_ways(candidate)[flow] + element * _elements_lost(structure, flow)
+            if uses[flow] < saving:
+                yield Move(("remove", flow), flow, partial(_without, [flow], saving))
+
+
+@remembered
+def _bits_of_ways(candidate: Candidate) -> Mapping[Flow, float]:
+    """What the cases at a choice pay in freedom for each of its ways."""
+    tables, log = candidate.tables, candidate.problem.log
+    widths = width_of_way(log, tables.nodes[LABEL][tables.targets], candidate.tallies.uses)
+    others = np.bincount(tables.sources)[tables.sources] - 1
+    bits = candidate.visits[tables.sources] * bits_for_one_more_way(others, widths)
+    return dict(zip(candidate.uses, bits.tolist(), strict=True))
 
 
 def _elements_lost(structure: Structure, flow: Flow) -> float:
@@ -63,11 +70,25 @@ def _elements_lost(structure: Structure, flow: Flow) -> float:
     target = flow[1]
     if len(structure.predecessors[target]) > 1 or structure.labels[target] < 0:
         return 1
-    is_copy = len(structure.copies[structure.labels[target]]) > 1
-    return 1 + len(structure.successors[target]) + is_copy * COPY_ELEMENTS
+    is_duplicate = len(structure.tasks[structure.labels[target]]) > 1
+    return 1 + len(structure.successors[target]) + is_duplicate * DUPLICATE_ELEMENTS
 
 
-def _without(flows: Sequence[Flow], candidate: Candidate) -> Change:
+def _without(flows: Sequence[Flow], saving: float, candidate: Candidate) -> Change | None:
+    """None if the cases that take the flows would lose more than can be saved."""
+    problem, log = candidate.problem, candidate.problem.log
+    if not candidate.structure.flows.issuperset(flows):
+        return None
+    uses = sum(candidate.uses[flow] for flow in flows)
+    spoilt = float((log.weights * (candidate.deviations == 0)) @ candidate.takers(flows))
+    loss = uses + problem.detail * bits_for_more_misfits(log, candidate.misfits, spoilt)
+    if loss >= saving + candidate.missed_bits:
+        return None
+    stated = candidate.stated_without(flows)
+    if problem.refuted & stated:  # other flows will have to do their job
+        saving = 0
+    if loss >= saving + candidate.missed_bits - problem.missed_bits(stated):
+        return None
     return Change(candidate.structure.without(flows))
 
 
@@ -77,10 +98,10 @@ class _Addition:
     flows: _Flows  # `~a` stands for a new task of activity `a`
 
 
-def additions(candidate: Candidate, may_copy: bool) -> Iterator[Move]:
+def additions(candidate: Candidate) -> Iterator[Move]:
     """The most promising first."""
-    weights, wanted = candidate.problem.log.weights.tolist(), _wanted(candidate, may_copy)
-    fewest = element_bits(candidate.problem.log) / candidate.prices.extra  # to pay for one flow
+    weights, wanted = candidate.problem.log.weights.tolist(), _wanted(candidate)
+    fewest = element_bits(candidate.problem.log) / candidate.prices.log_move  # to pay for one flow
     promising = []
     for (scope, flows), traces in wanted.items():
         if (uses := sum(map(weights.__getitem__, traces))) > fewest:
@@ -89,18 +110,18 @@ def additions(candidate: Candidate, may_copy: bool) -> Iterator[Move]:
     for loss, addition, uses, traces in sorted(promising):
         if loss < 0:
             nodes = sorted({node for flow in addition.flows for node in flow if node >= 0})
-            yield Move(addition, nodes, partial(_with, addition, uses, traces))
+            yield Move(addition, nodes, partial(_with, addition, uses, traces, -loss))
 
 
-def _wanted(candidate: Candidate, may_copy: bool) -> Mapping[tuple[int, _Flows], list[int]]:
+def _wanted(candidate: Candidate) -> Mapping[tuple[int, _Flows], list[int]]:
     """Flows in a scope that would mend a deviation, with the traces in which they would."""
-    structure = candidate.structure
+    structure, may_duplicate = candidate.structure, candidate.problem.may_duplicate
     traces_of: dict[tuple[int, _Flows], list[int]] = defaultdict(list)
     for scope in structure.scopes:
-        nodes, paths = _nodes_for_extras(candidate, scope), _deviating_paths(candidate, scope)
-        barred = _activities_beside(structure, scope) if may_copy else structure.copies.keys()
+        nodes, paths = _nodes_for_log_moves(candidate, scope), _deviating_paths(candidate, scope)
+        barred = _activities_beside(structure, scope) if may_duplicate else structure.tasks.keys()
         barred_symbols = {~activity for activity in barred}
-        with_tasks = {~activity for activity in structure.copies}
+        with_tasks = {~activity for activity in structure.tasks}
         left_out: dict[int, list[_Path]] = defaultdict(list)
         for path, traces in paths.items():
             for flows in _remedies(structure, path, nodes, barred_symbols):
@@ -116,16 +137,20 @@ def _wanted(candidate: Candidate, may_copy: bool) -> Mapping[tuple[int, _Flows],
 
 def _most_gain(candidate: Candidate, addition: _Addition, uses: float) -> float:
     """If each flow saves the dearest deviation, and only one choice gets a further way."""
-    source = max(source for source, _ in addition.flows)
+    source, target = max(addition.flows)
+    label = candidate.structure.labels[target] if target >= 0 else ~target
+    width = width_of_way(candidate.problem.log, label, uses)
     visits, ways = candidate.visits[source], len(candidate.structure.successors[source])
     saved = len(addition.flows) * (
-        uses * candidate.prices.extra - element_bits(candidate.problem.log)
+        uses * candidate.prices.log_move - element_bits(candidate.problem.log)
     )
-    return float(saved - visits * bits_for_one_more_way(ways) - uses * log2(max(visits / uses, 1)))
+    return float(
+        saved - visits * bits_for_one_more_way(ways, width) - uses * log2(max(visits / uses, 1))
+    )
 
 
 def _activities_beside(structure: Structure, scope: int) -> set[int]:
-    """Those of other branches: token replay could not tell a copy here from their tasks."""
+    """Those of other branches: token replay could not tell a duplicate here from their tasks."""
     found = set()
     while scope != TOP:
         block = structure.parents[scope]
@@ -135,7 +160,7 @@ def _activities_beside(structure: Structure, scope: int) -> set[int]:
     return found
 
 
-def _nodes_for_extras(candidate: Candidate, scope: int) -> Mapping[int, int]:
+def _nodes_for_log_moves(candidate: Candidate, scope: int) -> Mapping[int, int]:
     """For `~a`, the busiest node of the scope that is a task of `a`, or else holds one."""
     structure = candidate.structure
     ranked = sorted(
@@ -154,7 +179,7 @@ def _deviating_paths(candidate: Candidate, scope: int) -> Mapping[_Path, list[in
     """Each longest stretch of the scope's log in which no step is a flow, with its traces."""
     own, tables = scope_log(candidate, scope, None), candidate.tables
     sources, targets, owners = own.log.pairs(scope)
-    size = tables.nodes.shape[1] + 1  # the last row and column are for extra events
+    size = tables.nodes.shape[1] + 1  # the last row and column are for log moves
     is_flow = np.zeros(size * size, np.bool_)
     is_flow[tables.sources * size + tables.targets] = True
     is_odd = ~is_flow[np.maximum(sources, -1) * size + np.where(targets < 0, size - 1, targets)]
@@ -186,14 +211,20 @@ def _remedies(
     return found
 
 
-def _with(addition: _Addition, uses: float, traces: list[int], candidate: Candidate) -> Change:
+def _with(
+    addition: _Addition, uses: float, traces: list[int], most_gain: float, candidate: Candidate
+) -> Change | None:
     structure, edit = candidate.structure, candidate.structure.edit()
     symbols = sorted({source for source, _ in addition.flows if source < 0})
-    new = {symbol: edit.add_task(~symbol, addition.scope) for symbol in symbols}
+    new = {symbol: edit.add(~symbol, addition.scope) for symbol in symbols}
     flows = {
         (new.get(source, source), new.get(target, target)) for source, target in addition.flows
     }
     if any(structure.scope_of(n) != addition.scope for f in addition.flows for n in f if n >= 0):
-        return Change(structure)
+        return None
     edit.flows |= flows
-    return Change(edit.finished(), dict.fromkeys(flows - structure.flows, uses), traces)
+    wider, problem = edit.untrimmed(), candidate.problem
+    missed = problem.missed_bits(stated_by(wider, problem.activities))
+    if missed - candidate.missed_bits >= most_gain:
+        return None
+    return Change(wider, dict.fromkeys(flows - structure.flows, uses), traces)

@@ -1,79 +1,147 @@
-"""Take every move that shortens the description and keeps the guarantees, until none does."""
+"""Iterated local search for the candidate with the shortest description.
+
+A *descent* takes every move that shortens the description and keeps the guarantees. It ends in a
+local optimum. A *perturbation* leaves that by a descent in which deviations are far cheaper, which
+prunes the model, or dearer, which makes it grow. Then comes a descent at the true price, and the
+result is kept if it is the best so far.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import partial
+from itertools import cycle
 
-from pm4py_bonita.mining.tuned.search.candidate import Candidate
+from pm4py_bonita.mining.tuned.constants import LEAST_WORK
+from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, Move
 from pm4py_bonita.mining.tuned.search.concurrency import (
     dissolutions,
     formations,
     reshapings,
     side_formations,
 )
-from pm4py_bonita.mining.tuned.search.copies import merges, splits
-from pm4py_bonita.mining.tuned.search.flows import additions, removals
-from pm4py_bonita.mining.tuned.search.move import Move
+from pm4py_bonita.mining.tuned.search.duplicates import merges, redirections, splits, unfoldings
+from pm4py_bonita.mining.tuned.search.flows import additions, flow_removals, removals
 from pm4py_bonita.mining.tuned.search.repair import repaired
 from pm4py_bonita.mining.tuned.structure import NOWHERE, TOP
+from pm4py_bonita.model.graph import Flow
 
 Proposer = Callable[[Candidate], Iterable[Move]]
 
-_FLOWS: list[Proposer] = [removals, partial(additions, may_copy=False), dissolutions]
+_FLOWS: list[Proposer] = [removals, additions, dissolutions]
 _BLOCKS: list[Proposer] = [formations, reshapings, side_formations]
-_COPIES: list[Proposer] = [
-    splits,
-    partial(additions, may_copy=True),
-    removals,
-    merges,
-    dissolutions,
-]
+_ALL: list[Proposer] = [splits, unfoldings, *_FLOWS, redirections, merges, *_BLOCKS]
+_PERTURBING: list[Proposer] = [additions, splits, unfoldings, removals]
 
+_FACTORS = (2.5, 0.4, 6, 0.2)  # on the price of deviations, for one perturbation after another
 _ROUNDING = 1e-9
+_NEAR = 0.03  # a start or a move with so many more bits than the best may still catch up
 
 
 def best_from(starts: Sequence[Candidate]) -> Candidate:
-    """Blocks come before copies, which could spell out what a block says in a few nodes."""
-    found = []
-    for start in starts:
-        start.problem.work.tried.clear()
-        found.append(improved(improved(start, _FLOWS), _BLOCKS + _FLOWS))
-    best = min(found, key=lambda candidate: candidate.bits)
-    if best is not found[-1]:  # what was tried speaks of another start's nodes
-        best.problem.work.tried.clear()
-    return improved(best, _COPIES + _BLOCKS) if best.problem.may_copy else best
-
-
-def improved(candidate: Candidate, proposers: Sequence[Proposer]) -> Candidate:
-    """The candidate must keep the guarantees, and so does the result."""
-    work = candidate.problem.work
-    while work.left > 0:
-        start = candidate
-        for proposer in proposers:
-            for move in proposer(candidate) if work.left > 0 else ():
-                if work.left <= 0:
-                    break
-                if (situation := _situation(candidate, move)) and work.is_new(situation):
-                    candidate = _better(candidate, move) or candidate
-        if candidate is start:
+    """The search goes on while its work lasts, and until each perturbation has failed in a row."""
+    work, outlines = starts[0].problem.work, set[Hashable]()
+    first, *others = sorted(starts, key=lambda start: start.bits)
+    best = _restarted(first, outlines)
+    enough, failures = min(work.spent * (1 + work.effort), work.most), 0
+    rivals = [start for start in others if start.bits < (1 + _NEAR) * first.bits]
+    while rivals and work.spent < LEAST_WORK:
+        best = min(best, _restarted(rivals.pop(0), outlines), key=lambda found: found.bits)
+    for factor in cycle(_FACTORS):
+        found = _perturbed(best, factor)
+        if rivals and work.spent < enough:
+            found = min(found, _restarted(rivals.pop(0), outlines), key=lambda found: found.bits)
+        is_better = found.bits < best.bits * (1 - _ROUNDING)
+        best, failures = (found, 0) if is_better else (best, failures + 1)
+        if work.spent >= enough or failures == len(_FACTORS):
             break
-        # A move aligns only the traces that it touches, and others may have gained from it.
-        candidate = repaired(candidate.realigned(), candidate.bits) or candidate
+    return best
+
+
+def _perturbed(candidate: Candidate, factor: float) -> Candidate:
+    candidate.problem.work.failures.clear()
+    detail = candidate.problem.detail
+    far = _improved(candidate.changed(detail=detail * factor), _PERTURBING)
+    return descended(far.changed(detail=detail))
+
+
+def descended(candidate: Candidate) -> Candidate:
+    return _improved(candidate, _ALL)
+
+
+def _restarted(start: Candidate, outlines: set[Hashable]) -> Candidate:
+    """Blocks come before duplicates, which could spell out what a block says in a few nodes.
+
+    A start that comes to the same blocks as an earlier one is taken no further.
+    """
+    start.problem.work.failures.clear()
+    start.problem.work.proposed.clear()
+    draft = _improved(_improved(start.changed(may_duplicate=False), _FLOWS), _BLOCKS + _FLOWS)
+    draft, structure = draft.changed(may_duplicate=start.problem.may_duplicate), draft.structure
+    outline = frozenset(
+        tuple(sorted(structure.labels[node] for node in structure.children[scope]))
+        for scope in structure.scopes[1:]
+    )
+    if outline in outlines:
+        return draft
+    outlines.add(outline)
+    return descended(draft)
+
+
+def _improved(candidate: Candidate, proposers: Sequence[Proposer]) -> Candidate:
+    """The candidate must keep the guarantees, and so does the result."""
+    work, idle = candidate.problem.work, 0
+    for proposer in cycle([*proposers, _realignments]):
+        if idle > len(proposers) or work.is_done:
+            break
+        before = candidate
+        for move in proposer(candidate):
+            if work.is_done:
+                break
+            candidate = _better(candidate, move) or candidate
+        idle = idle + 1 if candidate.structure is before.structure else 0
     return candidate
 
 
-def _situation(candidate: Candidate, move: Move) -> Hashable | None:
-    """The move with the flows around it, or None if a node that it needs is gone."""
-    structure = candidate.structure
-    if any(structure.parents[node] == NOWHERE and node != TOP for node in move.nodes):
-        return None
-    return move.name, *map(structure.around, move.nodes)
+def _realignments(candidate: Candidate) -> list[Move]:
+    """A move aligns only the traces that it touches, and others may have gained from it."""
+    everyone = range(len(candidate.problem.log))
+    return [Move(candidate.structure, [], lambda own: Change(own.structure, traces=everyone))]
 
 
 def _better(candidate: Candidate, move: Move) -> Candidate | None:
-    change = move.change(candidate)
-    if change.structure == candidate.structure:
+    """The result of the move, if it has fewer bits.
+
+    A move that has failed is not tried again while the flows at its nodes stay the same, unless it
+    would have paid at the present price of deviations.
+    """
+    structure, problem = candidate.structure, candidate.problem
+    if any(structure.parents[node] == NOWHERE and node != TOP for node in move.nodes):
         return None
-    found = repaired(candidate.after(change), candidate.bits * (1 - _ROUNDING))
-    return found if found and found.structure != candidate.structure else None
+    situation, failures = (move.name, *map(structure.around, move.nodes)), problem.work.failures
+    detail, for_model, for_deviations = failures.get(situation, (0, -1, 0))
+    if detail == problem.detail or for_model + problem.detail * for_deviations >= 0:
+        return None
+    failures[situation] = problem.detail, -1, 0
+    if (change := move.change(candidate)) is None:
+        return None
+    found, bound = candidate.after(change), candidate.bits * (1 - _ROUNDING)
+    hope = min(found.missed_bits, max(found.missed_bits - candidate.missed_bits, _NEAR * bound))
+    if found.bits - hope < bound:
+        found = _pruned(found, change.on_trial)
+    if found.bits < bound:
+        return repaired(found, bound)
+    if for_deviations := found.deviation_bits - candidate.deviation_bits:
+        failures[situation] = (
+            problem.detail,
+            found.model_bits - candidate.model_bits,
+            for_deviations,
+        )
+    return None
+
+
+def _pruned(candidate: Candidate, on_trial: Iterable[Flow]) -> Candidate:
+    """A flow on trial is priced without the rules that it spoils, so it is looked at again."""
+    for removal in flow_removals(candidate, on_trial) if candidate.missed_bits else ():
+        if change := removal.change(candidate):
+            candidate = min(candidate, candidate.after(change), key=lambda found: found.bits)
+    return candidate

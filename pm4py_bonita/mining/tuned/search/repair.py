@@ -1,129 +1,226 @@
-"""Mend a candidate until it keeps the guarantees, at as few bits as can be found."""
+"""Mend a candidate until it keeps the guarantees, at as few bits as can be found.
+
+A fault is mended with flows that cases take. The runs of some cases are corrected to what the log
+says of the activities concerned, and those that need the fewest new flows for that get them.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Packed
-from pm4py_bonita.mining.tuned.alignment.alignments import flows_to_fit
+from pm4py_bonita.logs.packed import Flags, Floats
+from pm4py_bonita.mining.tuned.alignment.alignments import forced, unaligned
 from pm4py_bonita.mining.tuned.alignment.tables import tables_of
-from pm4py_bonita.mining.tuned.constants import BEAM_WIDTH
-from pm4py_bonita.mining.tuned.guarantees.rules import Rule, breaking
-from pm4py_bonita.mining.tuned.guarantees.statements import stated_rules
-from pm4py_bonita.mining.tuned.guarantees.token_replay import misleading_copies
+from pm4py_bonita.mining.tuned.alignment.tallies import DISORDER, tallies_of
+from pm4py_bonita.mining.tuned.constants import FEWEST_RUNS, PLACED_FROM, SEEN_FROM
+from pm4py_bonita.mining.tuned.rules import Rules, breakers
+from pm4py_bonita.mining.tuned.sample import marked, traces_of
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change
-from pm4py_bonita.mining.tuned.search.copies import joinings, one_for_each_way_in
+from pm4py_bonita.mining.tuned.search.duplicates import joinings, one_for_each_way_in
+from pm4py_bonita.mining.tuned.search.runs import (
+    corrected,
+    detours,
+    implied_rules,
+    moves_of,
+    placed_events,
+)
 from pm4py_bonita.mining.tuned.structure import TOP, Structure
+from pm4py_bonita.mining.tuned.token_replay import misleading_duplicates
+from pm4py_bonita.model.graph import Flow
+
+_RULES_AT_ONCE = 500  # among which the next one to mend is chosen
+
+
+@dataclass(frozen=True)
+class _Fault:
+    """The model does not do these activities as the log has them."""
+
+    activities: Sequence[int]
+    traces: Flags  # that show it
+    moves: Flags  # of their alignments that are to be corrected
+    cases: float  # that it takes to mend it
+    is_binding: bool  # if no few flows help, then a whole trace must be let in
 
 
 def repaired(candidate: Candidate, most_bits: float = np.inf) -> Candidate | None:
     """None if that takes `most_bits` or more.
 
-    A remedy adds flows, or drops for good a copy, an order of branches, or an activity that is not
-    required. Each activity gets more copies once at most. So the rounds end.
+    Where the remedies go round in a circle and there is no bound, one more trace is made to fit.
+    Each activity gets more duplicates once at most. So the rounds end.
     """
     spread: set[int] = set()
-    while candidate.least_bits < most_bits and candidate.bits < most_bits:
+    seen: set[Structure] = set()
+    while candidate.bits < most_bits:
+        candidate = candidate.trimmed()
+        is_stuck = candidate.structure in seen
+        if is_stuck and most_bits < np.inf:
+            return None
+        seen.add(candidate.structure)
+        stated = candidate.problem.refuted & candidate.stated
         remedies = (
             _for_misfits(candidate)
-            or _for_absent_activities(candidate)
-            or _for_false_rules(candidate)
-            or _for_misleading_copies(candidate, spread)
+            or _for_faults(candidate, _false_rules(candidate, stated), is_stuck)
+            or _for_misleading_duplicates(candidate, spread)
+            or _for_faults(candidate, _misplaced_activities(candidate), is_stuck)
+            or _for_faults(candidate, _false_rules(candidate, implied_rules(candidate)), is_stuck)
         )
         if not remedies:
-            return candidate
-        candidate = min(map(candidate.after, remedies), key=lambda option: option.bits)
+            return candidate if candidate.bits < most_bits else None
+        candidate = min(remedies, key=lambda option: option.bits)
     return None
 
 
-def _for_misfits(candidate: Candidate) -> list[Change]:
-    log, structure = candidate.problem.log, candidate.structure
-    misfits = candidate.problem.must_fit & (candidate.deviations > 0)
+def mended(candidate: Candidate) -> Candidate:
+    """At whatever price."""
+    found = repaired(candidate)
+    assert found is not None
+    return found
+
+
+def on_whole_log(candidate: Candidate) -> Candidate:
+    """Aligned with every trace, and no longer with a sample."""
+    problem = candidate.problem
+    if problem.log is problem.whole:
+        return candidate
+    must_fit = marked(problem.whole, set(compress(traces_of(problem.log), problem.must_fit)))
+    return mended(candidate.facing(replace(problem, log=problem.whole, must_fit=must_fit)))
+
+
+def with_nearest_misfits(candidate: Candidate, gains: Floats, wanted: float) -> Candidate:
+    """Make traces fit, those with the fewest deviations for each case first, to gain so much."""
+    problem, misfits = candidate.problem, np.flatnonzero(candidate.deviations)
+    distances = candidate.deviations[misfits] / problem.log.weights[misfits]
+    nearest, must_fit = misfits[distances.argsort(kind="stable")], problem.must_fit.copy()
+    must_fit[nearest[: np.searchsorted(np.cumsum(gains[nearest]), wanted) + 1]] = True
+    wider = mended(candidate.changed(must_fit=must_fit))
+    return mended(wider.facing(wider.problem))  # the new flows serve others too
+
+
+def _for_misfits(candidate: Candidate) -> list[Candidate]:
+    """Add all that the traces need which must fit."""
+    problem, edit = candidate.problem, candidate.structure.edit()
+    log, misfits = problem.log, problem.must_fit & (candidate.deviations > 0)
     if not misfits.any():
         return []
-    traces = log.with_traces(misfits, log.weights)
-    wider = _admitting(structure, traces, traces.symbols, every=True)
-    # Where nothing is to be added, the traces do fit, in a way that fell out of the beam.
-    return [Change(wider, traces=np.flatnonzero(misfits).tolist())] * (wider != structure)
+    for activity in np.unique(log.events[misfits[log.owners]]).tolist():
+        if activity not in candidate.structure.tasks:
+            edit.add(activity, TOP)
+    tables = tables_of(edit.untrimmed(), problem.activities)
+    alignments = forced(log, tables, candidate.alignments, misfits)
+    edit.flows.update(*alignments.flows_beyond(tables).values())
+    while True:
+        structure = edit.untrimmed()
+        tables = tables_of(structure, problem.activities)
+        tallies = tallies_of(log, tables, alignments)
+        problem.work.spend(len(log.events))
+        if not tallies.deviations[problem.must_fit, DISORDER].any():
+            return [Candidate(problem, structure, tables, alignments, tallies)]
+        edit.order.clear()
 
 
-def _for_absent_activities(candidate: Candidate) -> list[Change]:
-    log, structure = candidate.problem.log, candidate.structure
-    if not (absent := candidate.problem.required - structure.copies.keys()):
-        return []
-    holders = np.bincount(log.owners[log.events == min(absent)], minlength=len(log)) > 0
-    wider = _admitting(structure, _likeliest(log, holders), [min(absent)])
-    return [Change(wider, traces=np.flatnonzero(holders).tolist())]
-
-
-def _for_false_rules(candidate: Candidate) -> list[Change]:
-    """Let in a trace that breaks the rule, or leave out one of its activities."""
-    problem, structure = candidate.problem, candidate.structure
-    if not (false := problem.refuted & candidate.stated):
-        return []
-    having = problem.whole.cases_per_activity
-    rule = max(false, key=lambda rule: min(having[rule.a], having[rule.b]))
-    breakers = breaking(problem.log, rule)
-    if breakers.any():
-        traces = _likeliest(problem.log, breakers)
-    else:
-        traces = _likeliest(problem.whole, breaking(problem.whole, rule))
-    wider = _just_enough(structure, _admitting(structure, traces, []), rule)
-    remedies = [Change(wider, traces=np.flatnonzero(breakers).tolist())]
-    for activity in sorted({rule.a, rule.b} - problem.required):
-        edit = structure.edit()
-        edit.disconnect(set(structure.copies[activity]))
-        remedies.append(Change(edit.finished()))
-    return remedies
-
-
-def _just_enough(structure: Structure, wider: Structure, rule: Rule) -> Structure:
-    """Without the new flows that the trace needs only for its other oddities."""
-    for flow in sorted(wider.flows - structure.flows):
-        if flow in wider.flows:
-            narrower = wider.without([flow])
-            if rule not in stated_rules(narrower, {rule.a, rule.b}):
-                wider = narrower
-    return wider
-
-
-def _for_misleading_copies(candidate: Candidate, spread: set[int]) -> list[Change]:
+def _for_misleading_duplicates(candidate: Candidate, spread: set[int]) -> list[Candidate]:
     """Make one task of the two, or take the silent step from one. `spread` has had that chance."""
     structure = candidate.structure
-    if not (pair := misleading_copies(structure)):
+    if not (pair := misleading_duplicates(structure)):
         return []
-    remedies = list(joinings(candidate, *pair))
+    changes = joinings(candidate, *pair)
     if (activity := structure.labels[pair[0]]) not in spread:
         spread.add(activity)
-        remedies += [change for task in pair for change in one_for_each_way_in(candidate, task)]
-    return remedies
+        changes += [change for task in pair for change in one_for_each_way_in(candidate, task)]
+    return list(map(candidate.after, changes))
 
 
-def _likeliest(log: Packed, among: Flags) -> Packed:
-    """The commonest few of these traces, and of those that are as common the shortest."""
-    chosen = np.zeros(len(log), np.bool_)
-    chosen[np.lexsort((log.lengths, -log.weights, ~among))[: BEAM_WIDTH**2]] = True
-    return log.with_traces(chosen & among, log.weights)
+def _misplaced_activities(candidate: Candidate) -> Iterator[_Fault]:
+    """A required activity needs a task at the place where it happens."""
+    log, required = candidate.problem.log, sorted(candidate.problem.required)
+    lacking = PLACED_FROM * log.events_per_activity[required] - placed_events(candidate)[required]
+    for index in np.flatnonzero(lacking > 0).tolist():
+        activity = required[index]
+        holders = np.bincount(log.owners[log.events == activity], minlength=len(log)) > 0
+        moves, is_absent = moves_of(candidate), activity not in candidate.structure.tasks
+        yield _Fault([activity], holders, detours(moves, activity), lacking[index], is_absent)
 
 
-def _admitting(
-    structure: Structure, traces: Packed, activities: Iterable[int], every: bool = False
-) -> Structure:
-    """With a task for each of the activities, and flows for every trace or for the nearest one.
+def _false_rules(candidate: Candidate, false: Rules) -> Iterator[_Fault]:
+    """Those about the commonest activities first."""
+    log, having = candidate.problem.log, candidate.problem.whole.cases_per_activity
+    rules = islice(false, _RULES_AT_ONCE) if false else ()
+    ranked = sorted(rules, key=lambda rule: -min(having[rule.a], having[rule.b]))
+    for rule, traces in zip(ranked, breakers(log, ranked), strict=True):
+        labels = moves_of(candidate).log.events
+        cases = max(FEWEST_RUNS, SEEN_FROM * float(log.weights @ traces))
+        moves = (labels == rule.a) | (labels == rule.b)
+        yield _Fault(sorted({rule.a, rule.b}), traces, moves, cases, rule in candidate.stated)
 
-    Events that have no task are passed over.
-    """
-    edit = structure.edit()
-    for activity in activities:
-        if activity not in structure.copies:
-            edit.add_task(activity, TOP)
-    tables = tables_of(edit.untrimmed(), traces.activities)
-    needs = [flows - structure.flows for flows in flows_to_fit(traces, tables)]
-    new = set().union(*needs) if every else min(needs, key=len)
-    if not new:  # every flow is there, so only the order of branches can be in the way
-        return replace(structure, order=frozenset())
-    edit.flows |= new
-    return edit.finished()
+
+def _for_faults(candidate: Candidate, faults: Iterator[_Fault], is_stuck: bool) -> list[Candidate]:
+    """For the first that can be mended: new flows, new tasks too, or an activity left out."""
+    problem, structure = candidate.problem, candidate.structure
+    for fault in faults:
+        fault = replace(fault, traces=fault.traces & (candidate.deviations > 0))
+        if not fault.traces.any():
+            continue
+        remedies = [] if is_stuck else list(_admissions(candidate, fault))
+        if remedies:
+            for activity in sorted(set(fault.activities) - problem.required):
+                edit = structure.edit()
+                edit.disconnect(set(structure.tasks[activity]))
+                remedies.append(candidate.after(Change(edit.finished())))
+            return remedies
+        if is_stuck or fault.is_binding:
+            distances = np.where(fault.traces, candidate.deviations / problem.log.weights, np.inf)
+            nearest = np.arange(len(distances)) == distances.argmin()
+            return _for_misfits(candidate.changed(must_fit=problem.must_fit | nearest))
+    return []
+
+
+def _admissions(candidate: Candidate, fault: _Fault) -> Iterator[Candidate]:
+    """Through the tasks that there are, and with a new one for each activity's log moves."""
+    problem, structure = candidate.problem, candidate.structure
+    runs, were_log_moves = corrected(moves_of(candidate), fault.moves)
+    restored = set(runs.events[were_log_moves].tolist())
+    absent = restored - structure.tasks.keys()
+    options = [absent]
+    if problem.may_duplicate and (own := absent | (restored & set(fault.activities))) != absent:
+        options.append(own)
+    for new in options:
+        # A new task is offered in every scope, under a code that no other task has.
+        edit, events = structure.edit(), runs.events.copy()
+        offers: dict[int, tuple[int, int]] = {}
+        for code, activity in enumerate(sorted(new), problem.activities):
+            events[were_log_moves & (runs.events == activity)] = code
+            offers |= {edit.add(code, scope): (activity, scope) for scope in structure.scopes}
+        tables, log = (
+            tables_of(edit.untrimmed(), problem.activities + len(new)),
+            replace(runs, events=events),
+        )
+        needs = forced(log, tables, unaligned(log), fault.traces).flows_beyond(tables)
+        problem.work.spend(len(events) / 2 + float(log.lengths @ fault.traces))
+        # The first flows settle the scope of a new task.
+        if flows := _cheapest(needs, log.weights, 0 if new else fault.cases):
+            helped = [trace for trace, own in needs.items() if not own.isdisjoint(flows)]
+            edit, taken = structure.edit(), offers.keys() & {source for source, _ in flows}
+            task = {offer: edit.add(*offers[offer]) for offer in sorted(taken)}
+            flows = {
+                (task.get(source, source), task.get(target, target)) for source, target in flows
+            }
+            edit.flows |= flows
+            yield candidate.after(Change(edit.untrimmed(), traces=helped), free=flows)
+
+
+def _cheapest(needs: Mapping[int, set[Flow]], weights: Floats, wanted: float) -> set[Flow]:
+    """Few flows that meet the needs of so many cases. Greedy, by the cases for each new flow."""
+    flows: set[Flow] = set()
+    while True:
+        cases: dict[frozenset[Flow], float] = defaultdict(float)
+        for trace, own in needs.items():
+            cases[frozenset(own - flows)] += weights[trace]
+        met = cases.pop(frozenset(), 0)
+        if not cases or (flows and met >= wanted):
+            return flows
+        flows |= max(cases, key=lambda own: cases[own] / len(own))

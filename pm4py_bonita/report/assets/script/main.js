@@ -29,6 +29,7 @@ function showStop(stop) {
   Object.assign(state, { stop, detail: null });
   const summary = stop.summary + (stop.isDefault && slider ? " (default)" : "");
   byId("summary").textContent = summary;
+  byId("call").textContent = stop.call;
   slider?.setAttribute("aria-valuetext", summary);
   const present = Object.entries(SECTIONS).filter(([id]) => byId(id));
   document.querySelector("nav").innerHTML = present

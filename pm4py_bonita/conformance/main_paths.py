@@ -13,23 +13,33 @@ from pm4py_bonita.model.soundness import flaw
 _SHARES = (0, 0.45, 0.8)  # of the fitting cases that the main path lacks
 
 
-def coarser_models(aligned: AlignedLog) -> Iterator[FlowGraph]:
-    """The main path first. Each model is sound, and allows all that the one before it does.
+def growing_paths(
+    runs: Counter[frozenset[int]], needed: frozenset[int] = frozenset()
+) -> Iterator[tuple[frozenset[int], int]]:
+    """Ever more flows, each time with the cases whose runs still lack some.
 
-    A model keeps the runs of fitting cases: the commonest, and then those that bring the most
-    cases for each flow more.
+    First come those of the commonest run, unless some are `needed`. Then, step by step, those that
+    bring the most cases for each flow more.
     """
+    kept = needed or max(runs, key=runs.__getitem__, default=needed)
+    lacking = _without(runs, kept)
+    while kept:
+        yield kept, lacking.total()
+        if not lacking:
+            return
+        added = max(lacking, key=lambda flows: lacking[flows] / len(flows))
+        kept, lacking = kept | added, _without(lacking, added)
+
+
+def coarser_models(aligned: AlignedLog) -> Iterator[FlowGraph]:
+    """The main path first. Each model is sound, and allows all that the one before it does."""
     graph, runs = aligned.graph, Counter[frozenset[int]]()
     for run, cases in aligned.weighted():
         if not run.cost:
             runs[frozenset(run.flows)] += cases
-    kept = max(runs, key=runs.__getitem__, default=frozenset(aligned.alignments[0].flows))
-    lacking = _without(runs, kept)
-    at_first = lacking.total()
+    paths = list(growing_paths(runs)) or [(frozenset(aligned.alignments[0].flows), 0)]
     for share in _SHARES:
-        while lacking.total() > (1 - share) * at_first:
-            added = max(lacking, key=lambda flows: lacking[flows] / len(flows))
-            kept, lacking = kept | added, _without(lacking, added)
+        kept = next(flows for flows, lacking in paths if lacking <= (1 - share) * paths[0][1])
         if len(kept) < len(graph.flows) and not flaw(smaller := _with_only(graph, kept)):
             yield simplify(smaller)
 
