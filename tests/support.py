@@ -38,7 +38,7 @@ def outline(model):
 
 
 def pm4py_alignments(net, cases):
-    """pm4py's alignment of each distinct trace, with its cases. It returns them in its own order."""
+    """pm4py's alignment of each distinct trace, with its cases. pm4py has its own order."""
     counts = Counter(map(tuple, cases))
     for found in pm4py.conformance_diagnostics_alignments(frame_of(counts), *net):
         yield found, counts[tuple(event for event, _ in found["alignment"] if event != ">>")]

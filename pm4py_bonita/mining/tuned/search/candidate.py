@@ -33,6 +33,7 @@ from pm4py_bonita.model.graph import Flow
 _View = TypeVar("_View", bound=Callable[..., Any])
 
 _MOST_ROUNDS = 4  # of aligning, for one change
+_DEARER = 1.2  # a flow that turns out so many times as dear is judged again
 
 
 @dataclass
@@ -225,8 +226,9 @@ def _settled(
 ) -> Candidate:
     """Align the traces that the change touches, with the price of a flow on trial spread over them.
 
-    A flow that then has far fewer uses than expected is dearer for each, so its traces are aligned
-    again. Thus a change is judged without the flows that it has made needless.
+    An old flow that loses half of its uses goes on trial too. Where a flow turns out dearer than
+    expected, its traces are aligned again. Thus a change is judged without the flows that it has
+    made needless.
     """
     log, structure, flows = problem.log, change.structure, change.structure.sorted_flows
     tables, uses = tables_of(structure, problem.activities), {**uses, **change.on_trial}
@@ -240,17 +242,20 @@ def _settled(
             anew |= earlier.takers(lost)
         alignments = earlier.alignments
         tallies = earlier.tallies if earlier.structure.order == structure.order else None
+    is_priced = ~_marked(structure, free)
+    bits = _flow_bits(log, tables, expected, on_trial, prices) * is_priced
     for _ in range(_MOST_ROUNDS):
-        if anew.any():
-            bits = _flow_bits(log, tables, expected, on_trial, prices) * ~_marked(structure, free)
-            alignments = aligned(log, tables, bits, prices, alignments, anew, problem.must_fit)
+        alignments = aligned(log, tables, bits, prices, alignments, anew, problem.must_fit)
         tallies = tallies_of(log, tables, alignments, tallies, anew)
         problem.work.spend(_work(log, tables, anew))
-        has_shrunk = tallies.uses < expected / 2
-        is_doubtful = has_shrunk & (tallies.uses > 0) & (tallies.uses < element_bits(log))
-        if not is_doubtful.any():
+        on_trial |= tallies.uses < expected / 2
+        if not (
+            is_rare := on_trial & (tallies.uses > 0) & (tallies.uses < element_bits(log))
+        ).any():
             break
-        expected, on_trial = tallies.uses, on_trial | has_shrunk
+        before, bits = bits, _flow_bits(log, tables, tallies.uses, on_trial, prices) * is_priced
+        if not (is_doubtful := is_rare & (bits > _DEARER * before + 1)).any():
+            break
         anew = _takers(alignments, tallies, is_doubtful)
     assert tallies is not None
     return Candidate(problem, structure, tables, alignments, tallies)
@@ -275,10 +280,11 @@ def _flow_bits(
     visits = np.bincount(sources, uses)[sources]
     bits: Floats = np.minimum(np.log2(visits / uses), min(prices.model_move, prices.swap))
     if on_trial.any():
-        busy_ways = np.bincount(sources, uses > MOST_NOISE * visits)[sources]
+        is_busy = uses > MOST_NOISE * visits
+        other_ways = np.bincount(sources, is_busy)[sources] - is_busy
         has_rival = np.bincount(sources)[sources] > 1
         widths = has_rival * width_of_way(log, tables.nodes[LABEL][tables.targets], uses)
-        price = element_bits(log) + visits * bits_for_one_more_way(busy_ways, widths)
+        price = element_bits(log) + visits * bits_for_one_more_way(other_ways, widths)
         bits += on_trial * np.minimum(price / uses, 1e3)  # dear, but never out of reach
     return bits
 

@@ -1,12 +1,12 @@
-"""Moves that remove a flow or a task, and moves that give a deviation flows of its own."""
+"""Moves that remove a flow, and moves that give a deviation flows of its own."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, pairwise
+from itertools import pairwise
 from math import log2
 
 import numpy as np
@@ -29,30 +29,20 @@ _Flows = tuple[Flow, ...]
 _Path = tuple[int, ...]  # symbols of a scope's log
 
 
-def removals(candidate: Candidate) -> Iterator[Move]:
-    """Of a flow, and then of all flows into a task."""
-    structure = candidate.structure
-    yield from flow_removals(candidate, structure.flows)
-    for task in chain.from_iterable(structure.tasks.values()):
-        flows = [(source, task) for source in sorted(structure.predecessors[task] - {task})]
-        saving = element_bits(candidate.problem.log) * (len(flows) + DUPLICATE_ELEMENTS)
-        if len(flows) > 1 and candidate.visits[task] < saving:
-            saving += sum(map(_bits_of_ways(candidate).__getitem__, flows))
-            yield Move(("remove", task), [task], partial(_without, flows, saving))
-
-
-def flow_removals(candidate: Candidate, flows: Iterable[Flow]) -> Iterator[Move]:
+def removals(candidate: Candidate, flows: Iterable[Flow] | None = None) -> Iterator[Move]:
     """The least used first. A deviation costs a bit more than a step, at least."""
     structure, uses, element = (
         candidate.structure,
         candidate.uses,
         element_bits(candidate.problem.log),
     )
-    for flow in sorted(filter(uses.get, flows), key=lambda flow: (uses[flow], flow)):
+    for flow in sorted(
+        filter(uses.get, uses if flows is None else flows), key=lambda flow: (uses[flow], flow)
+    ):
         if len(structure.successors[flow[0]]) > 1:
             saving = _bits_of_ways(candidate)[flow] + element * _elements_lost(structure, flow)
             if uses[flow] < saving:
-                yield Move(("remove", flow), flow, partial(_without, [flow], saving))
+                yield Move(("remove", flow), flow, partial(_without, flow, saving))
 
 
 @remembered
@@ -74,22 +64,23 @@ def _elements_lost(structure: Structure, flow: Flow) -> float:
     return 1 + len(structure.successors[target]) + is_duplicate * DUPLICATE_ELEMENTS
 
 
-def _without(flows: Sequence[Flow], saving: float, candidate: Candidate) -> Change | None:
-    """None if the cases that take the flows would lose more than can be saved."""
+def _without(flow: Flow, saving: float, candidate: Candidate) -> Change | None:
+    """None if the cases that take the flow would lose more than can be saved."""
     problem, log = candidate.problem, candidate.problem.log
-    if not candidate.structure.flows.issuperset(flows):
+    if flow not in candidate.structure.flows:
         return None
-    uses = sum(candidate.uses[flow] for flow in flows)
-    spoilt = float((log.weights * (candidate.deviations == 0)) @ candidate.takers(flows))
-    loss = uses + problem.detail * bits_for_more_misfits(log, candidate.misfits, spoilt)
+    spoilt = float((log.weights * (candidate.deviations == 0)) @ candidate.takers([flow]))
+    loss = candidate.uses[flow] + problem.detail * bits_for_more_misfits(
+        log, candidate.misfits, spoilt
+    )
     if loss >= saving + candidate.missed_bits:
         return None
-    stated = candidate.stated_without(flows)
-    if problem.refuted & stated:  # other flows will have to do their job
+    stated = candidate.stated_without([flow])
+    if problem.refuted & stated:  # other flows will have to do its job
         saving = 0
     if loss >= saving + candidate.missed_bits - problem.missed_bits(stated):
         return None
-    return Change(candidate.structure.without(flows))
+    return Change(candidate.structure.without([flow]))
 
 
 @dataclass(frozen=True, order=True)
@@ -121,17 +112,9 @@ def _wanted(candidate: Candidate) -> Mapping[tuple[int, _Flows], list[int]]:
         nodes, paths = _nodes_for_log_moves(candidate, scope), _deviating_paths(candidate, scope)
         barred = _activities_beside(structure, scope) if may_duplicate else structure.tasks.keys()
         barred_symbols = {~activity for activity in barred}
-        with_tasks = {~activity for activity in structure.tasks}
-        left_out: dict[int, list[_Path]] = defaultdict(list)
         for path, traces in paths.items():
             for flows in _remedies(structure, path, nodes, barred_symbols):
                 traces_of[scope, flows] += traces
-            if (inner := path[1:-1]) and with_tasks.isdisjoint(inner) and max(inner) < 0:
-                left_out[path[0]].append(path)
-        # Rare alternatives at one choice may pay together, though the first alone does not.
-        for own in left_out.values():
-            flows = tuple(sorted({flow for path in own for flow in pairwise(path)}))
-            traces_of[scope, flows] = [trace for path in own for trace in paths[path]]
     return traces_of
 
 

@@ -20,7 +20,7 @@ from pm4py_bonita.mining.tuned.search.concurrency import (
     side_formations,
 )
 from pm4py_bonita.mining.tuned.search.duplicates import merges, redirections, splits, unfoldings
-from pm4py_bonita.mining.tuned.search.flows import additions, flow_removals, removals
+from pm4py_bonita.mining.tuned.search.flows import additions, removals
 from pm4py_bonita.mining.tuned.search.repair import repaired
 from pm4py_bonita.mining.tuned.structure import NOWHERE, TOP
 from pm4py_bonita.model.graph import Flow
@@ -141,7 +141,7 @@ def _better(candidate: Candidate, move: Move) -> Candidate | None:
 
 def _pruned(candidate: Candidate, on_trial: Iterable[Flow]) -> Candidate:
     """A flow on trial is priced without the rules that it spoils, so it is looked at again."""
-    for removal in flow_removals(candidate, on_trial) if candidate.missed_bits else ():
+    for removal in removals(candidate, on_trial) if candidate.missed_bits else ():
         if change := removal.change(candidate):
             candidate = min(candidate, candidate.after(change), key=lambda found: found.bits)
     return candidate

@@ -159,18 +159,13 @@ def _false_rules(candidate: Candidate, false: Rules) -> Iterator[_Fault]:
 
 
 def _for_faults(candidate: Candidate, faults: Iterator[_Fault], is_stuck: bool) -> list[Candidate]:
-    """For the first that can be mended: new flows, new tasks too, or an activity left out."""
-    problem, structure = candidate.problem, candidate.structure
+    """For the first that can be mended: new flows, with new tasks or without."""
+    problem = candidate.problem
     for fault in faults:
         fault = replace(fault, traces=fault.traces & (candidate.deviations > 0))
         if not fault.traces.any():
             continue
-        remedies = [] if is_stuck else list(_admissions(candidate, fault))
-        if remedies:
-            for activity in sorted(set(fault.activities) - problem.required):
-                edit = structure.edit()
-                edit.disconnect(set(structure.tasks[activity]))
-                remedies.append(candidate.after(Change(edit.finished())))
+        if not is_stuck and (remedies := list(_admissions(candidate, fault))):
             return remedies
         if is_stuck or fault.is_binding:
             distances = np.where(fault.traces, candidate.deviations / problem.log.weights, np.inf)
