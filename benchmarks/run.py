@@ -15,6 +15,7 @@ from pathlib import Path
 
 import contest
 import plot
+import search
 import speed
 import tables
 import trials
@@ -22,7 +23,7 @@ import trials
 from pm4py_bonita import LogError
 from pm4py_bonita.writers.files import write_whole
 
-PARTS = ("unseen", "contest", "paper", "speed", "growth")
+PARTS = ("unseen", "contest", "paper", "search", "speed", "growth")
 
 
 def parse(argv: list[str] | None) -> argparse.Namespace:
@@ -69,7 +70,7 @@ def main(argv: list[str] | None = None) -> None:
     options = parse(argv)
     miners, timeout, page = options.miners, options.timeout, options.out / "benchmark.md"
     # Everything is read first, so that a bad file stops the run at once.
-    if {"unseen", "speed"}.intersection(options.only):
+    if {"unseen", "search", "speed"}.intersection(options.only):
         logs = dict(trials.frames_in(options.logs)) if options.logs else trials.simulated_logs()
     if "paper" in options.only:
         paper_logs = trials.read_folder(options.paper, options.filter)
@@ -94,6 +95,9 @@ def main(argv: list[str] | None = None) -> None:
     if "paper" in options.only:
         figures = trials.as_in_the_paper(paper_logs, miners, timeout)
         publish("paper", figures, tables.paper(figures))
+    if "search" in options.only:
+        figures = search.gaps(logs)
+        publish("search", figures, tables.search(figures))
     if "speed" in options.only:
         figures = speed.waits(logs, options.command)
         publish("speed", figures, tables.speed(figures))

@@ -95,6 +95,19 @@ def contest(figures: pd.DataFrame) -> str:
     return table(rows)
 
 
+def search(figures: pd.DataFrame) -> str:
+    rows = [
+        {
+            "Log": row.log,
+            "Bits a case": _fixed(row.bits, 1),
+            "After the long search": _fixed(row.best_bits, 1),
+            "Excess": f"{row.bits / row.best_bits - 1:.1%}",
+        }
+        for row in figures.itertuples()
+    ]
+    return table(rows)
+
+
 def speed(figures: pd.DataFrame) -> str:
     rows = [
         {

@@ -4,6 +4,7 @@ import contest
 import pandas as pd
 import pytest
 import run
+import search
 import trials
 from false_rules import false_rules
 from processes import bpmn_of_tree
@@ -41,7 +42,7 @@ def test_a_folder_of_logs_gives_tables_and_a_plot(tmp_path):
 )
 def test_false_rules(tree, traces, rules):
     graph, log = from_bpmn(bpmn_of_tree(tree)), variants_with(traces * 20)
-    assert sorted(map(" ".join, false_rules(graph, log))) == rules
+    assert sorted(f"{kind.name.lower()} {a} {b}" for kind, a, b in false_rules(graph, log)) == rules
     assert not false_rules(graph, log, variants_with(["a"]))  # too few cases to refute anything
 
 
@@ -53,6 +54,12 @@ def test_the_contest_scores_true_and_false_traces(tmp_path):
     (log,) = contest.read_contest(tmp_path).values()
     expected = {"accepted": 0.5, "rejected": 1, "score": pytest.approx(2 / 3)}
     assert contest.score("tuned", log) == expected
+
+
+def test_the_long_search_spends_its_work_and_finds_nothing_better_for_a_plain_process():
+    (row,) = search.gaps({"plain": frame_of(["abcd", "acbd", "aed"] * 40)}).itertuples()
+    assert row.times_the_work >= 20
+    assert row.bits == row.best_bits
 
 
 def test_no_case_is_in_both_halves():

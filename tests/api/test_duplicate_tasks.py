@@ -18,7 +18,12 @@ def passed(monkeypatch, tmp_path):
     """The values of the option that reach the miner."""
     values, mine_tuned = [], miner.mine_tuned
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(miner, "mine_tuned", lambda *a: values.append(a[3]) or mine_tuned(*a))
+
+    def spy(variants, options, advance):
+        values.append(options.duplicate_tasks)
+        return mine_tuned(variants, options, advance)
+
+    monkeypatch.setattr(miner, "mine_tuned", spy)
     return values
 
 

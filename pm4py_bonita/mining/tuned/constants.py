@@ -20,7 +20,7 @@ PLACED_FROM = 1 / 3
 
 # The price of a model. An element is a task, a parallel block, or one more way out of a choice.
 ELEMENT_BITS_PER_CASE = 0.03  # the bits of a log grow with it, and a readable model must not
-ELEMENT_BITS_PER_ROOT = 1.8  # what chance alone can save grows with the root of the cases
+ELEMENT_BITS_PER_ROOT = 3.0  # what chance alone can save grows with the root of the cases
 DUPLICATE_ELEMENTS = 2.0  # a duplicate task is harder to read, and counts as so many more
 
 # The weight of all that a diagram leaves open. Its reader sees no odds, so a flow that is hardly
@@ -43,7 +43,7 @@ MOST_NOISE = 0.025
 SAMPLE_EVENTS = 20_000  # the search aligns about so much of the log
 BLOCK_EVENTS = 4_500  # and looks for blocks in so much of that
 BEAM_WIDTH = 6  # partial alignments of one trace that are kept
-EFFORT = 0.5  # new rounds of the search begin for so many times the work of its first descent
+EFFORT = 0.2  # new rounds of the search begin for so many times the work of its first descent
 LEAST_WORK, MOST_WORK = 3e6, 4e7  # in events aligned. Within the first, every start gets its turn
 BLOCK_PROPOSALS = 4  # of one kind that are tried in a scope
 MOST_SYMBOLS = 1_000  # among which blocks are looked for. Its tables grow with their square

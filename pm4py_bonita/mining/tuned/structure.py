@@ -162,7 +162,20 @@ class Edit:
             if len(own) == 1:
                 self._inline(block, own[0], after, before)
                 return True
+        for block, own in branches.items():
+            scope = self.parents[block]
+            if scope != TOP and after[scope] == {block} and after[block] == {scope}:
+                self._lift(own, block, scope)
+                return True
         return False
+
+    def _lift(self, branches: list[int], block: int, scope: int) -> None:
+        """A block that is all of a branch gives its own branches to the block around it."""
+        self.disconnect({block, scope})
+        for branch in branches:
+            self.parents[branch] = self.parents[scope]
+            self.order |= {(branch, b) for a, b in self.order if a == scope}
+            self.order |= {(a, branch) for a, b in self.order if b == scope}
 
     def _inline(self, block: int, branch: int, after: Neighbours, before: Neighbours) -> None:
         """A block of one branch is no block."""

@@ -130,3 +130,17 @@ def test_the_runs_break_each_rule_that_the_log_refutes():
 @given(chaotic_logs)
 def test_the_runs_of_any_model_break_each_rule_that_the_log_refutes(cases):
     assert_the_runs_imply_no_false_rule(cases)
+
+
+def test_outcomes_that_are_blocks_stay_apart_where_the_work_after_them_also_loops():
+    outcome = xor(par("a", "r"), par("d", "o"))
+    process = seq("s", loop(seq("v", "v"), seq("n", "n")), "v", outcome, "v")
+    model = discover(frame_of(cases_of(process, 1500, noise=0.1)))
+    assert {("excludes", "a", "d"), ("once", "a", "a")} <= stated_by(model)
+
+
+def test_a_block_that_is_all_of_a_branch_joins_the_block_around_it():
+    nested = structure_of(par("a", seq(par("b", "c"))), "abc")
+    flat = nested.edit().finished()
+    assert [len(flat.children[block]) for block in flat.blocks] == [3]
+    assert language(to_bpmn(graph_of(flat, "abc")), 3) == language(as_tree(par(*"abc")), 3)

@@ -75,6 +75,7 @@ class Problem:
     may_duplicate: bool
     work: Work
     detail: float = 1.0  # the weight of deviations
+    heeds_token_replay: bool = True
 
     @property
     def activities(self) -> int:

@@ -19,7 +19,7 @@ from pm4py_bonita.mining.tuned.blocks.candidates import (
 )
 from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
 from pm4py_bonita.mining.tuned.blocks.nesting import Nest, nests_in, plain
-from pm4py_bonita.mining.tuned.blocks.proposals import branches_of
+from pm4py_bonita.mining.tuned.blocks.proposals import branches_of, chained
 from pm4py_bonita.mining.tuned.constants import (
     BLOCK_EVENTS,
     BLOCK_PROPOSALS,
@@ -150,6 +150,12 @@ def reshapings(candidate: Candidate) -> Iterator[Move]:
         for found in improvements(appraiser, branches)[: BLOCK_PROPOSALS // 2]:
             yield _move(replace(opening, nests=(plain(found.block),)))
         yield from _with_strays_apart(candidate, opening, branches)
+        # One wait between branches may be chance, and the others then make plain sequences.
+        ordered = appraiser.appraisal(branches).block if structure.order else Block(branches)
+        for wait in ordered.order:
+            simpler = chained(replace(ordered, order=tuple(set(ordered.order) - {wait})))
+            if simpler != branches:
+                yield _move(replace(opening, nests=(plain(Block(simpler, ordered.repeats)),)))
 
 
 def _nests_around(log: Packed, nodes: Set[int]) -> list[Nest]:

@@ -133,10 +133,12 @@ def one_for_each_way_in(candidate: Candidate, task: int) -> list[Change]:
     """A duplicate right after each task that leads here has no silent step before it."""
     structure, edit = candidate.structure, candidate.structure.edit()
     sources, after = structure.predecessors[task], structure.successors
-    if len(sources) < 2 or task in sources or any(structure.labels[s] < 0 for s in sources):
+    is_task = {source: structure.labels[source] >= 0 for source in sources}
+    if task in sources or any(len(after[s]) > 1 and not is_task[s] for s in sources):
         return []
     # Tasks with no other way on can share one, since their join is no silent step either.
-    choosing = sorted(source for source in sources if len(after[source]) > 1)
+    # The end of a block is none only if it leads to a single task.
+    choosing = sorted(source for source in sources if len(after[source]) > 1 or not is_task[source])
     on_trial: dict[Flow, float] = {}
     for source in choosing[len(choosing) == len(sources) :]:
         copy, uses = edit.add(structure.labels[task], structure.parents[task]), candidate.uses

@@ -8,8 +8,9 @@ result is kept if it is the best so far.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import cycle
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import count, cycle
+from operator import attrgetter
 
 from pm4py_bonita.mining.tuned.constants import LEAST_WORK
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Change, Move
@@ -30,48 +31,57 @@ Proposer = Callable[[Candidate], Iterable[Move]]
 _FLOWS: list[Proposer] = [removals, additions, dissolutions]
 _BLOCKS: list[Proposer] = [formations, reshapings, side_formations]
 _ALL: list[Proposer] = [splits, unfoldings, *_FLOWS, redirections, merges, *_BLOCKS]
-_PERTURBING: list[Proposer] = [additions, splits, unfoldings, removals]
+_ROUGH: list[Proposer] = [additions, splits, unfoldings, removals]  # for a passing model
 
-_FACTORS = (2.5, 0.4, 6, 0.2)  # on the price of deviations, for one perturbation after another
+_WEAKEST, _STRONGEST = 2.5, 7.5  # factors by which a perturbation changes the price of deviations
+_GOLDEN = (5**0.5 - 1) / 2
 _ROUNDING = 1e-9
 _NEAR = 0.03  # a start or a move with so many more bits than the best may still catch up
+_FAR = 1.15  # a repair that takes so many times the bits has undone what was gained
 
 
 def best_from(starts: Sequence[Candidate]) -> Candidate:
-    """The search goes on while its work lasts, and until each perturbation has failed in a row."""
-    work, outlines = starts[0].problem.work, set[Hashable]()
-    first, *others = sorted(starts, key=lambda start: start.bits)
+    """Descend from the best start. Then perturb, and try other starts, while the work lasts."""
+    work, outlines, by_bits = starts[0].problem.work, set[Hashable](), attrgetter("bits")
+    first, *others = sorted(starts, key=by_bits)
     best = _restarted(first, outlines)
-    enough, failures = min(work.spent * (1 + work.effort), work.most), 0
+    enough = min(work.spent * (1 + work.effort), work.most)
     rivals = [start for start in others if start.bits < (1 + _NEAR) * first.bits]
     while rivals and work.spent < LEAST_WORK:
-        best = min(best, _restarted(rivals.pop(0), outlines), key=lambda found: found.bits)
-    for factor in cycle(_FACTORS):
-        found = _perturbed(best, factor)
+        best = min(best, _restarted(rivals.pop(0), outlines), key=by_bits)
+    for factor in _factors():
+        best = min(best, _perturbed(best, factor), key=by_bits)
         if rivals and work.spent < enough:
-            found = min(found, _restarted(rivals.pop(0), outlines), key=lambda found: found.bits)
-        is_better = found.bits < best.bits * (1 - _ROUNDING)
-        best, failures = (found, 0) if is_better else (best, failures + 1)
-        if work.spent >= enough or failures == len(_FACTORS):
+            best = min(best, _restarted(rivals.pop(0), outlines), key=by_bits)
+        if work.spent >= enough:
             break
     return best
-
-
-def _perturbed(candidate: Candidate, factor: float) -> Candidate:
-    candidate.problem.work.failures.clear()
-    detail = candidate.problem.detail
-    far = _improved(candidate.changed(detail=detail * factor), _PERTURBING)
-    return descended(far.changed(detail=detail))
 
 
 def descended(candidate: Candidate) -> Candidate:
     return _improved(candidate, _ALL)
 
 
+def _factors() -> Iterator[float]:
+    """Up and down in turn. Steps of the golden ratio spread them evenly, and repeat none."""
+    for turn in count():
+        factor = _WEAKEST * (_STRONGEST / _WEAKEST) ** (turn * _GOLDEN % 1)
+        yield from (factor, 1 / factor)
+
+
+def _perturbed(candidate: Candidate, factor: float) -> Candidate:
+    candidate.problem.work.failures.clear()
+    detail = candidate.problem.detail
+    far = _improved(candidate.changed(detail=detail * factor), _ROUGH)
+    return descended(far.changed(detail=detail))
+
+
 def _restarted(start: Candidate, outlines: set[Hashable]) -> Candidate:
     """Blocks come before duplicates, which could spell out what a block says in a few nodes.
 
-    A start that comes to the same blocks as an earlier one is taken no further.
+    A start that comes to the same blocks as an earlier one is taken no further. Duplicates are
+    first made with no regard for token replay, since the way to many a legal model leads through
+    others.
     """
     start.problem.work.failures.clear()
     start.problem.work.proposed.clear()
@@ -84,7 +94,9 @@ def _restarted(start: Candidate, outlines: set[Hashable]) -> Candidate:
     if outline in outlines:
         return draft
     outlines.add(outline)
-    return descended(draft)
+    relaxed = _improved(draft.changed(heeds_token_replay=False), _ROUGH)
+    most_bits = min(draft.bits, _FAR * relaxed.bits)
+    return descended(repaired(relaxed.changed(heeds_token_replay=True), most_bits) or draft)
 
 
 def _improved(candidate: Candidate, proposers: Sequence[Proposer]) -> Candidate:

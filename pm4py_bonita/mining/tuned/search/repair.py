@@ -6,7 +6,7 @@ says of the activities concerned, and those that need the fewest new flows for t
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, islice
@@ -29,7 +29,7 @@ from pm4py_bonita.mining.tuned.search.runs import (
     moves_of,
     placed_events,
 )
-from pm4py_bonita.mining.tuned.structure import TOP, Structure
+from pm4py_bonita.mining.tuned.structure import TOP
 from pm4py_bonita.mining.tuned.token_replay import misleading_duplicates
 from pm4py_bonita.model.graph import Flow
 
@@ -50,28 +50,33 @@ class _Fault:
 def repaired(candidate: Candidate, most_bits: float = np.inf) -> Candidate | None:
     """None if that takes `most_bits` or more.
 
-    Where the remedies go round in a circle and there is no bound, one more trace is made to fit.
-    Each activity gets more duplicates once at most. So the rounds end.
+    One remedy may undo another, so the cheapest is taken that leads somewhere new. Where none does
+    and there is no bound, one more trace is made to fit. An activity gets more duplicates at most
+    once for each task that it had. So the rounds end.
     """
-    spread: set[int] = set()
-    seen: set[Structure] = set()
+    spreads = Counter({activity: len(own) for activity, own in candidate.structure.tasks.items()})
+    seen: set[frozenset[Flow]] = set()
+    candidate = candidate.trimmed()
     while candidate.bits < most_bits:
-        candidate = candidate.trimmed()
-        is_stuck = candidate.structure in seen
+        is_stuck = candidate.structure.flows in seen
         if is_stuck and most_bits < np.inf:
             return None
-        seen.add(candidate.structure)
+        seen.add(candidate.structure.flows)
         stated = candidate.problem.refuted & candidate.stated
         remedies = (
             _for_misfits(candidate)
             or _for_faults(candidate, _false_rules(candidate, stated), is_stuck)
-            or _for_misleading_duplicates(candidate, spread)
+            or _for_misleading_duplicates(candidate, spreads)
             or _for_faults(candidate, _misplaced_activities(candidate), is_stuck)
             or _for_faults(candidate, _false_rules(candidate, implied_rules(candidate)), is_stuck)
         )
         if not remedies:
-            return candidate if candidate.bits < most_bits else None
-        candidate = min(remedies, key=lambda option: option.bits)
+            return candidate
+        for remedy in sorted(remedies, key=lambda option: option.bits):
+            if remedy.bits >= most_bits:
+                return None
+            if (candidate := remedy.trimmed()).structure.flows not in seen:
+                break
     return None
 
 
@@ -123,14 +128,14 @@ def _for_misfits(candidate: Candidate) -> list[Candidate]:
         edit.order.clear()
 
 
-def _for_misleading_duplicates(candidate: Candidate, spread: set[int]) -> list[Candidate]:
-    """Make one task of the two, or take the silent step from one. `spread` has had that chance."""
+def _for_misleading_duplicates(candidate: Candidate, spreads: Counter[int]) -> list[Candidate]:
+    """Make one task of the two, or take the silent step from one while `spreads` are left."""
     structure = candidate.structure
-    if not (pair := misleading_duplicates(structure)):
+    if not (pair := candidate.problem.heeds_token_replay and misleading_duplicates(structure)):
         return []
     changes = joinings(candidate, *pair)
-    if (activity := structure.labels[pair[0]]) not in spread:
-        spread.add(activity)
+    if spreads[activity := structure.labels[pair[0]]] > 0:
+        spreads[activity] -= 1
         changes += [change for task in pair for change in one_for_each_way_in(candidate, task)]
     return list(map(candidate.after, changes))
 
