@@ -6,13 +6,16 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-from pm4py_bonita.api.outputs import Outputs, discovery_of
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.api.outputs import discovered
+from pm4py_bonita.api.reporting import report_of
 from pm4py_bonita.cli.results import left_out_lines
 from pm4py_bonita.cli.wording import error_line
 from pm4py_bonita.conformance.measures import measure
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import Options
+from pm4py_bonita.report.page import Cover
 from pm4py_bonita.simulation import simulate_claims
 from pm4py_bonita.writers.files import write_whole
 
@@ -28,20 +31,19 @@ def run_demo(folder: Path) -> None:
     log = simulate_claims(attributes=True)
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
     timeline = timeline_of(log, Keys())
-    found = discovery_of(timeline.variants, Options())
-    outputs = Outputs(found.process, timeline.variants, timeline, discovery=found)
+    outputs = discovered(timeline.variants, Options(), LogTables(timeline))
     write_whole(files["Log"], log.to_csv(index=False).encode())
     write_whole(files["Model"], outputs.bpmn(with_counts=True))
     write_whole(files["Picture"], outputs.picture(".svg", "frequency"))
-    write_whole(files["Report"], outputs.report("Insurance claims"))
+    write_whole(files["Report"], report_of(outputs, Cover("Insurance claims", "claims")))
 
     result = measure(outputs.aligned)
     print(
         f"The model has {result.size} nodes and is {'sound' if result.sound else 'not sound'}. "
-        f"{result.fitting_cases:.1%} of the {found.reasons.cases:,} cases fit exactly "
+        f"{result.fitting_cases:.1%} of the {outputs.reasons.cases:,} cases fit exactly "
         f"(fitness {result.fitness:.3f}, precision {result.precision:.3f})."
     )
-    print(*left_out_lines(found.reasons), "", sep="\n")
+    print(*left_out_lines(outputs.reasons), "", sep="\n")
     for name, file in files.items():
         print(f"{name + ':':8} {file}")
 

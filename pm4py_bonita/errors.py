@@ -3,8 +3,12 @@
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+_recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
 
 
 class LogError(ValueError):
@@ -25,7 +29,20 @@ class BonitaWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Raise a doubt, blamed on the caller's line and not on one of ours."""
+    if (recorded := _recorded.get()) is not None:
+        recorded.append(message)
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, BonitaWarning, stacklevel=level)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """The list gets each warning of this thread, which is raised all the same."""
+    recorded: list[str] = []
+    token = _recorded.set(recorded)
+    try:
+        yield recorded
+    finally:
+        _recorded.reset(token)

@@ -33,10 +33,26 @@ def duration(seconds: float, *, in_days: bool = True) -> str:
     >>> [duration(s) for s in (0, 0.25, 90, 7200, 86400 * 12.4)]
     ['0 s', '250 ms', '1.5 min', '2 h', '12 days']
     """
+    unit, length = _unit_for(seconds, in_days)
+    return f"{_rounded(seconds / length)} {unit}"
+
+
+def rounded_down(seconds: float, *, in_days: bool = True) -> float:
+    """The longest time up to this one that `duration` tells exactly.
+
+    >>> rounded_down(100), rounded_down(86400 * 12.9) / 86400
+    (96.0, 12.0)
+    """
+    length = _unit_for(seconds, in_days)[1]
+    step = length if seconds >= 10 * length or length < 1 else length / 10
+    return float(seconds + 1e-9) // step * step
+
+
+def _unit_for(seconds: float, in_days: bool) -> tuple[str, float]:
     for unit, length, at_least in _UNITS if in_days else _UNITS[2:]:
         if seconds >= length * at_least:
-            return f"{_rounded(seconds / length)} {unit}"
-    return f"{_rounded(seconds * 1000)} ms" if 0 < seconds < 1 else f"{_rounded(seconds)} s"
+            return unit, length
+    return ("ms", 0.001) if 0 < seconds < 1 else ("s", 1)
 
 
 def _rounded(number: float) -> str:

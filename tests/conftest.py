@@ -20,6 +20,10 @@ settings.load_profile("seeded")
 
 NODE_MODULES = Path(__file__).parent / "js" / "node_modules"
 
+PROGRAMS = {
+    "chromium": ("chromium", "chromium-browser", "google-chrome"),
+    "firefox": ("firefox-esr", "firefox"),
+}
 LOCAL = ("file:", "data:", "blob:")
 QUIET_BROWSER = [
     "--disable-gpu",
@@ -41,15 +45,24 @@ def npm_package():
     return find
 
 
+@pytest.fixture(scope="module")
+def browser_name():
+    """A module overrides this to run in Firefox too."""
+    return "chromium"
+
+
 # Playwright runs an event loop while it is open, so it must not outlive the tests that need it.
 @pytest.fixture(scope="module")
-def browser():
-    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
-    program = os.environ.get("CHROMIUM") or next(filter(None, found), None)
+def browser(browser_name):
+    found = filter(None, map(shutil.which, PROGRAMS[browser_name]))
+    program = os.environ.get(browser_name.upper()) or next(found, None)
     if program is None:
-        pytest.skip("needs Chromium on PATH, or its path in CHROMIUM")
+        pytest.skip(f"needs {browser_name} on PATH, or its path in {browser_name.upper()}")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
+        if browser_name == "firefox":  # this channel drives a plain Firefox, by WebDriver BiDi
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+        else:
+            yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
 
 
 @pytest.fixture
@@ -59,7 +72,7 @@ def page(browser):
     page, problems = context.new_page(), []
     page.set_default_timeout(10_000)
     page.on("console", lambda m: m.type in ("warning", "error") and problems.append(m.text))
-    page.on("pageerror", problems.append)
+    page.on("pageerror", lambda error: problems.append(error))
     page.on("request", lambda r: r.url.startswith(LOCAL) or problems.append(r.url))
     yield page
     context.close()

@@ -6,7 +6,7 @@ makes it the default. Keywords add to an element: `a=LOOP`, `sub1=inside("start2
 """
 
 import warnings
-from itertools import pairwise
+from itertools import count, pairwise, product
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
@@ -131,3 +131,85 @@ def traces_of(process, longest):
             for label, following in language.moves(state).items()
         }
     return found
+
+
+LONGEST = 5
+
+
+def then(firsts, seconds):
+    return {a + b for a, b in product(firsts, seconds) if len(a + b) <= LONGEST}
+
+
+def mixes(a, b):
+    if not a or not b:
+        return {a + b}
+    return {a[0] + rest for rest in mixes(a[1:], b)} | {b[0] + rest for rest in mixes(a, b[1:])}
+
+
+def beside(ones, others):
+    return {m for a, b in product(ones, others) if len(a + b) <= LONGEST for m in mixes(a, b)}
+
+
+class Blocks:
+    """Draws nested blocks. Each gives its paths, ends, traces, and the starts of longer traces."""
+
+    def __init__(self, random):
+        self.random, self.numbers = random, count(1)
+
+    def new(self, word):
+        return f"{word}{next(self.numbers)}"
+
+    def block(self, size, more):
+        if size == 1:
+            task = self.new(label := self.random.choice("abcd"))
+            return task, task, task, {label}, {""}
+        form = self.random.choice(["then", "x", "and", "or", "loop", "ends", "stop", "on", "side"])
+        left = self.random.randint(1, size - 1)
+        inner, other = ({} if form in ("loop", "ends", "stop", "on", "side") else more), {}
+        paths, first, last, done, begun = self.block(left, inner)
+        paths2, first2, last2, done2, begun2 = self.block(
+            size - left, more if form == "on" else inner
+        )
+        both = beside(done, done2)
+        either = beside(begun, begun2 | done2) | beside(done, begun2)
+        in_turn = then(done, done2), begun | then(done, begun2)
+        if form == "then":
+            return f"{paths} {paths2} {last}>{first2}", first, last2, *in_turn
+        if form in ("x", "and", "or"):
+            split, join = self.new(form), self.new(form)
+            drawing = (
+                f"{paths} {paths2} {split}>{first} {split}>{first2} {last}>{join} {last2}>{join}"
+            )
+            one = done | done2, begun | begun2
+            languages = {"x": one, "and": (both, either), "or": (one[0] | both, either)}
+            return drawing, split, join, *languages[form]
+
+        sub, start, end, end2 = map(self.new, ("sub", "start", "end", "end"))
+        if form == "on":
+            boundary, merge = self.new("on"), self.new("x")
+            more |= {
+                sub: inside(f"{paths} {start}>{first} {last}>{end}", **inner),
+                boundary: on(sub),
+            }
+            drawing = f"{paths2} {sub}>{merge} {boundary}>{first2} {last2}>{merge}"
+            return drawing, sub, merge, done | then(begun, done2), begun | then(begun, begun2)
+        ends = f"{paths} {paths2} {last}>{end} {last2}>{end2}"
+        if form == "loop":
+            drawing = f"{paths} {paths2} {start}>{first} {last}>{first2} {last2}>{end}"
+            rounds = {""}
+            for _ in range(LONGEST):
+                rounds |= then(rounds, in_turn[0])
+            more[sub] = inside(drawing, **inner) | LOOP
+            return sub, sub, sub, rounds - {""}, then(rounds, in_turn[1])
+        if form == "side":
+            host, boundary = self.new("sub"), self.new("on")
+            own = inside(f"{paths} {self.new('start')}>{first} {last}>{self.new('end')}", **inner)
+            drawing = f"{paths2} {start}>{host}>{end} {boundary}>{first2} {last2}>{end2}"
+            more[sub] = inside(drawing, **inner, **{host: own, boundary: on(host) | BESIDE})
+            return sub, sub, sub, done | both, either
+        if form == "stop":
+            other = {end: event("terminate")}
+            both = set().union(*(then(beside({t[:-1]}, begun2 | done2), {t[-1]}) for t in done))
+            either = beside(begun, begun2 | done2)
+        more[sub] = inside(f"{ends} {start}>{first} {start}>{first2}", **inner, **other)
+        return sub, sub, sub, both, either

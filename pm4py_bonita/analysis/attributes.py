@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pm4py_bonita.analysis.passages import NONE
-from pm4py_bonita.logs.column_names import plain
+from pm4py_bonita.logs.column_names import means, plain
 from pm4py_bonita.logs.tables.labels import Integers, text_of
 from pm4py_bonita.logs.timeline import Timeline
 
@@ -18,6 +19,62 @@ _RESOURCE_NAMES = (
     "orgresource resource resourceid resourcename user username userid performer originator "
     "employee agent orgrole role orggroup group"
 )
+# A column whose name ends in one of these words holds ids, even if they are digits.
+_ID_WORDS = frozenset(
+    [
+        "id",
+        "ids",
+        "no",
+        "nr",
+        "num",
+        "number",
+        "nummer",
+        "code",
+        "key",
+        "ref",
+        "by",
+        "resource",
+        "user",
+        "username",
+        "employee",
+        "staff",
+        "agent",
+        "operator",
+        "worker",
+        "clerk",
+        "person",
+        "performer",
+        "originator",
+        "owner",
+        "assignee",
+        "approver",
+        "handler",
+        "manager",
+        "role",
+        "group",
+        "team",
+        "department",
+        "dept",
+        "machine",
+        "device",
+        "station",
+        "equipment",
+        "line",
+        "account",
+        "customer",
+        "client",
+        "vendor",
+        "supplier",
+        "center",
+        "centre",
+        "plant",
+        "branch",
+        "site",
+        "zip",
+        "postcode",
+    ]
+)
+_FEW_IDS, _ROWS_FOR_EACH_ID = 100, 10
 
 
 @dataclass(frozen=True)
@@ -55,8 +112,11 @@ def attributes_in(timeline: Timeline) -> list[Attribute]:
             continue
         codes, texts = coded
         amounts = _amounts(texts)
-        if amounts is not None and len(texts) == len(codes) and not (amounts % 1).any():
-            continue
+        if amounts is not None and not (amounts % 1).any():
+            if len(texts) == len(codes):
+                continue
+            if _names_ids(str(name)) or _look_like_ids(texts, len(codes)):
+                amounts = None
         numbers = np.arange(len(texts)) if amounts is None else amounts
         own = pd.Series(np.where(codes < 0, np.nan, numbers[codes]))
         by_case = own.groupby(case)
@@ -91,3 +151,20 @@ def _amounts(texts: tuple[str, ...]) -> NDArray[np.float64] | None:
     if np.isnan(numbers).any() or any(text[:1] == "0" and text[1:2].isdigit() for text in texts):
         return None
     return np.nan_to_num(numbers, posinf=np.nan, neginf=np.nan)
+
+
+def _names_ids(name: str) -> bool:
+    """
+    >>> [_names_ids(name) for name in ("org:resource", "machineID", "userid", "account_balance")]
+    [True, True, True, False]
+    """
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
+    last = words[-1].lower() if words else ""
+    return last in _ID_WORDS or last.removesuffix("id") in _ID_WORDS or means("resource", name)
+
+
+def _look_like_ids(texts: tuple[str, ...], rows: int) -> bool:
+    """A few numbers of one length that keep recurring, and that are not round as prices are."""
+    is_few = len(texts) <= min(_FEW_IDS, rows / _ROWS_FOR_EACH_ID)
+    lengths = set(map(len, texts))
+    return is_few and len(lengths) == 1 and min(lengths) > 2 and any(t[-1] != "0" for t in texts)

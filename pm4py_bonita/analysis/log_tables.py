@@ -61,7 +61,7 @@ class LogTables:
         first, position = events["first"].to_numpy(), events["position"].to_numpy()
         return events.assign(
             previous=np.roll(events["activity"].to_numpy(), 1),
-            wait=self.times.waits(first, position - 1, position),
+            wait=self.times.waits(position == 0),
             work=self.times.work(first + position),
         )
 

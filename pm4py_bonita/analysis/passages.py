@@ -19,8 +19,8 @@ class Passages:
     """An entry for each flow of each variant's run. An event is a position in the trace.
 
     `after` and `before` are the events that cause and follow it in the model. These need not be
-    neighbours in the trace: a task in a parallel branch waits for its own branch, and a task
-    after the join waits for the last of all branches.
+    neighbours in the trace: a task in a parallel branch follows its own branch, and a task
+    after the join follows the last of all branches.
     """
 
     variant: Integers
@@ -28,7 +28,9 @@ class Passages:
     after: Integers
     before: Integers
     event: Integers  # on the task that the flow leads straight into
-    is_seen: Mask  # whether the case did the tasks on both sides, or the alignment made one up
+    # Whether the case did the nearest task on each side, or the alignment made it up.
+    comes_from_event: Mask
+    leads_to_event: Mask
 
 
 def passages_of(aligned: AlignedLog) -> Passages:
@@ -58,8 +60,8 @@ def passages_of(aligned: AlignedLog) -> Passages:
         known = (is_done | is_outermost & ~is_task).astype(np.int64)
         return _passed_on(known, is_task, senders, receivers)[senders] > 0
 
-    seen = is_seen(left, reached) & is_seen(reached, left)
-    return Passages(variant, flow, after, before, event, seen)
+    sides = is_seen(left, reached), is_seen(reached, left)
+    return Passages(variant, flow, after, before, event, *sides)
 
 
 def _visits(graph: FlowGraph, variant: Integers, ends: Integers) -> tuple[Integers, Integers]:

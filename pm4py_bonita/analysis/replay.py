@@ -6,6 +6,7 @@ expect. Neither may end up in a figure that reads as a fact about the log.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +18,12 @@ import pandas as pd
 from pm4py_bonita.analysis.branches import bypassed_activities, parallel_branches, rival_activities
 from pm4py_bonita.analysis.passages import NONE, Passages, passages_of
 from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.conformance.deviations import Deviation, deviations_by_variant
+from pm4py_bonita.conformance.deviations import (
+    Deviation,
+    Finding,
+    deviations_by_variant,
+    findings_by_variant,
+)
 from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.model.graph import FlowGraph
 
@@ -38,10 +44,19 @@ class Replay:
 
     @cached_property
     def loads(self) -> tuple[int, ...]:
-        """The tokens on each flow, made-up ones too. They shape the layout, and are never shown."""
+        """The tokens on each flow, seen and inferred."""
         cases = np.array(self.aligned.variants.counts)[self.passages.variant]
         loads = np.bincount(self.passages.flow, cases, len(self.graph.flows))
-        return tuple(loads.astype(int).tolist())
+        return tuple(int(load) + self.cancelled[flow] for flow, load in enumerate(loads))
+
+    @cached_property
+    def cancelled(self) -> Counter[int]:
+        """For each flow, the tokens on it that an interrupting event took away."""
+        found = Counter[int]()
+        for alignment, cases in self.aligned.weighted():
+            for flow in alignment.cancelled:
+                found[flow] += cases
+        return found
 
     @cached_property
     def bypassed(self) -> dict[int, tuple[str, ...]]:
@@ -52,21 +67,35 @@ class Replay:
         return deviations_by_variant(self.aligned)
 
     @cached_property
+    def findings(self) -> list[Counter[Finding]]:
+        return findings_by_variant(self.aligned, self.deviations)
+
+    @cached_property
     def offsets(self) -> Integers:
         """Where the rows of each variant begin in `events`, and where the last ones end."""
         return np.cumsum([0, *map(len, self.aligned.variants.traces)])
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """A row for each event: its `position`, `activity` and `task`, and `since` which event.
+        """A row for each event: its `position`, its `activity`, and its `task` or NONE."""
+        traces, each = self.aligned.variants.traces, self.passages
+        variant = np.repeat(np.arange(len(traces)), np.diff(self.offsets))
+        task, arrives = np.full(len(variant), NONE), each.event != NONE
+        targets = np.array(self.graph.flows)[each.flow[arrives], 1]
+        task[(self.offsets[each.variant] + each.event)[arrives]] = targets
+        return self.table(
+            variant,
+            position=np.arange(len(variant)) - self.offsets[variant],
+            activity=np.fromiter(chain.from_iterable(traces), np.int64),
+            task=task,
+        )
 
-        An event waits for the one before it, passing over those of parallel branches.
-        """
-        rows, each = self._placements, self.passages
-        since, arrives = rows["position"].to_numpy() - 1, each.event != NONE
-        causes = np.where(each.after == NONE, NONE, np.maximum(each.after, self._last_strays))
-        since[(self.offsets[each.variant] + each.event)[arrives]] = causes[arrives]
-        return rows.assign(since=since)
+    @cached_property
+    def arrivals(self) -> pd.DataFrame:
+        """A row for each time that a `flow` leads to an event, with the `position` of that."""
+        each = self.passages
+        own = each.leads_to_event & (each.before != NONE)
+        return self.table(each.variant[own], flow=each.flow[own], position=each.before[own])
 
     @cached_property
     def passes(self) -> pd.DataFrame:
@@ -77,7 +106,9 @@ class Replay:
         what the branch goes around.
         """
         each, strays = self.passages, self._strays
-        is_real = each.is_seen & ((each.before != NONE) | (self._last_strays <= each.after))
+        is_real = each.comes_from_event & each.leads_to_event
+        ending = np.flatnonzero(each.before == NONE)
+        is_real[ending] &= self._last_strays[ending] <= each.after[ending]
         for flow, rivals in rival_activities(self.graph).items():
             own = np.flatnonzero(each.flow == flow)
             is_real[own] &= self._last_stray(rivals, own) <= each.after[own]
@@ -92,23 +123,9 @@ class Replay:
         return table.assign(cases=np.array(self.aligned.variants.counts)[variant])
 
     @cached_property
-    def _placements(self) -> pd.DataFrame:
-        traces, each = self.aligned.variants.traces, self.passages
-        variant = np.repeat(np.arange(len(traces)), np.diff(self.offsets))
-        task, arrives = np.full(len(variant), NONE), each.event != NONE
-        targets = np.array(self.graph.flows)[each.flow[arrives], 1]
-        task[(self.offsets[each.variant] + each.event)[arrives]] = targets
-        return self.table(
-            variant,
-            position=np.arange(len(variant)) - self.offsets[variant],
-            activity=np.fromiter(chain.from_iterable(traces), np.int64),
-            task=task,
-        )
-
-    @cached_property
     def _strays(self) -> pd.DataFrame:
         """The events that the model cannot place."""
-        return self._placements[self._placements["task"] == NONE]
+        return self.events[self.events["task"] == NONE]
 
     @cached_property
     def _last_strays(self) -> Integers:

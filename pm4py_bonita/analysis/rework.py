@@ -61,21 +61,15 @@ def _sorted(activities: Sequence[str | None]) -> tuple[str, ...]:
 
 
 def rework_of(replay: Replay, loops: Sequence[Loop], log: LogTables) -> Rework:
-    """Rework takes the time that leads up to the events done again, each moment counted once."""
+    """Rework is the time from the event before to the completion of each event done again."""
     events = replay.events
     earliest = events.groupby(["variant", "activity"])["position"].transform("min").to_numpy()
     found = [np.empty((0, 3), np.int64), *(_done_again(replay, loop, earliest) for loop in loops)]
     loop, round_, row = np.concatenate(found).T
-    again = events.iloc[row].assign(loop=loop, round=round_, since=lambda x: x["since"].clip(0))
-    again = again.sort_values(["variant", "loop", "since"], kind="stable", ignore_index=True)
-    # The waits of parallel branches overlap, so each begins where those before it have ended.
-    keys = [again["variant"], again["loop"]]
-    ended = again["position"].groupby(keys).cummax().groupby(keys).shift(fill_value=0)
-    again["since"] = np.minimum(np.maximum(again["since"], ended), again["position"])
-
+    again = events.iloc[row].assign(loop=loop, round=round_).sort_values("variant", kind="stable")
     each = for_each_case(again.drop(columns=["activity", "task"]), log.timeline)
     each["event"], completed = each["first"] + each["position"], log.times.completed
-    seconds = completed[each["event"]] - completed[each["first"] + each["since"]]
+    seconds = completed[each["event"]] - completed[each["event"] - 1]
     groups = each.assign(seconds=np.maximum(seconds, 0)).groupby(["case", "variant", "loop"])
     cases = {"repeats": groups["round"].nunique(), "seconds": groups["seconds"].sum(min_count=1)}
     return Rework(pd.DataFrame(cases).reset_index(), each[["loop", "event"]])

@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.choices import branch_table
 from pm4py_bonita.analysis.counts import flow_counts, task_counts
-from pm4py_bonita.analysis.deviations import deviation_table, deviations_by_kind
+from pm4py_bonita.analysis.deviations import deviation_table, variants_by_finding
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.rework import Loop, Rework, loop_table, loops_in, rework_of
 from pm4py_bonita.analysis.rules import Rule, rules_of
@@ -41,22 +39,26 @@ class Tables:
     @cached_property
     def events(self) -> pd.DataFrame:
         """A row for each event of the timeline, with its `task`, its `wait` and its `work`."""
-        rows = self._with_waits(self.replay.events.drop(columns="activity"), "position")
-        return rows.assign(work=self.log.times.work(rows.index.to_numpy()))
+        tasks = for_each_case(self.replay.events[["variant", "task", "cases"]], self.log.timeline)
+        return self.log.events.assign(task=tasks["task"])
 
     @cached_property
-    def passes(self) -> pd.DataFrame:
-        """A row for each time that a case takes a `flow`, with its `wait` for the next `event`."""
-        return self._with_waits(self.replay.passes.rename(columns={"after": "since"}), "before")
+    def arrivals(self) -> pd.DataFrame:
+        """A row for each time that a `flow` leads a case to an `event`, with the `wait` of that."""
+        rows = for_each_case(self.replay.arrivals, self.log.timeline)
+        event = (rows.pop("first") + rows["position"]).to_numpy()
+        return rows.assign(event=event, wait=self.log.events["wait"].to_numpy()[event])
 
     @cached_property
     def tasks(self) -> pd.DataFrame:
         times = [median_and_total(self.events, "task", kind) for kind in ("wait", "work")]
-        return task_counts(self.replay).join(times[0]).join(times[1])
+        table = task_counts(self.replay).join(times[0]).join(times[1])
+        waits = self.events.groupby("task")["wait"].count()
+        return table.assign(waits=waits.reindex(table.index, fill_value=0))
 
     @cached_property
     def flows(self) -> pd.DataFrame:
-        return flow_counts(self.replay).join(median_and_total(self.passes, "flow", "wait"))
+        return flow_counts(self.replay).join(median_and_total(self.arrivals, "flow", "wait"))
 
     @cached_property
     def activities(self) -> pd.DataFrame:
@@ -79,7 +81,8 @@ class Tables:
         for name, by_flow in words.items():
             texts = [str(by_flow[flow]) if flow in by_flow else None for flow in table.index]
             table[name] = pd.Series(texts, table.index, dtype=object)
-        return table
+        choice_ids = [self.replay.aligned.process.node_ids[node] for node in table["choice"]]
+        return table.assign(id=self._flow_ids(table.index), choice_id=choice_ids)
 
     @cached_property
     def loop_shapes(self) -> dict[int, Loop]:
@@ -91,7 +94,8 @@ class Tables:
 
     @cached_property
     def loops(self) -> pd.DataFrame:
-        return loop_table(self.graph, list(self.loop_shapes.values()), self.rework.cases)
+        table = loop_table(self.graph, list(self.loop_shapes.values()), self.rework.cases)
+        return table.assign(id=self._flow_ids(table.index))
 
     @cached_property
     def variants(self) -> pd.DataFrame:
@@ -104,14 +108,12 @@ class Tables:
 
     @cached_property
     def deviating_variants(self) -> pd.DataFrame:
-        return deviations_by_kind(self.replay)
+        return variants_by_finding(self.replay)
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
         return deviation_table(self.replay, self.deviating_variants)
 
-    def _with_waits(self, rows: pd.DataFrame, until: str) -> pd.DataFrame:
-        rows = for_each_case(rows, self.log.timeline)
-        first, since, end = (rows.pop(column).to_numpy() for column in ("first", "since", until))
-        event = np.where(end == NONE, NONE, first + end)
-        return rows.assign(event=event, wait=self.log.times.waits(first, since, end))
+    def _flow_ids(self, flows: pd.Index) -> pd.Series:
+        drawn = self.replay.aligned.process.sequence_flows
+        return pd.Series([own and own.id for own in map(drawn.__getitem__, flows)], flows, object)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pm4py_bonita.analysis.passages import NONE
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.tables.labels import Integers, Mask
@@ -29,12 +28,10 @@ class Times:
     def has_durations(self) -> bool:
         return bool(self.is_timed.any())
 
-    def waits(self, first: Integers, since: Integers, until: Integers) -> Seconds:
-        """Between two positions in the cases that begin at `first`. NaN where one is `NONE`."""
-        gaps = self.started.take(first + until, mode="clip")
-        gaps -= self.completed.take(first + since, mode="clip")
-        # Work that began early did not wait.
-        return np.where((since == NONE) | (until == NONE), np.nan, np.maximum(gaps, 0))
+    def waits(self, is_first: Mask) -> Seconds:
+        """For each event, from the completion of the one before it. A case's first has no wait."""
+        gaps = self.started - np.roll(self.completed, 1)
+        return np.where(is_first, np.nan, np.maximum(gaps, 0))  # work that began early did not wait
 
     def work(self, events: Integers) -> Seconds:
         seconds = np.maximum(self.completed[events] - self.started[events], 0)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
+from pm4py_bonita.analysis.counts import sequence_flow_table
+from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.working_hours import working_hours_of
 from pm4py_bonita.api.discovery import discover
 from pm4py_bonita.api.models import given_model, optional_model
@@ -27,13 +29,15 @@ class Analysis:
     """Figures of a log, as its own rows have them. A time is in seconds, or NaN if unknown.
 
     :ivar activities: for each activity of the log, its events, its cases and its times.
-    :ivar tasks: for each task, how many events of its activity the model places there.
+    :ivar tasks: for each task, the events `placed` there, and the times that it is `passed_by`.
+    :ivar flows: for each sequence flow, the times that it is `seen` and `inferred`. Those into a
+        task sum to its `placed` and `passed_by`.
     :ivar choices: for each branch, its count, its share, and a rule in words or None.
     :ivar loops: for each loop, the cases that do work again in it, and the time that takes.
     :ivar waits: from one activity straight to the next, the largest total first.
     :ivar variants: for each order of activities, its cases and whether it fits.
     :ivar cases: for each case, its variant, its duration and whether it fits.
-    :ivar deviations: for each activity that is missing, extra or out of order, the cases.
+    :ivar deviations: for each kind of deviation and activity, the cases.
     :ivar model: the model that was given or discovered.
     """
 
@@ -47,6 +51,9 @@ class Analysis:
     deviations: pd.DataFrame
     model: Model
     _draw: Callable[[], str]  # only on demand, since a layout takes time
+    # Pickles of release 0.2 lack the fields below.
+    _: KW_ONLY
+    flows: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return analysis_text(self._tables())
@@ -95,7 +102,7 @@ def analyze(
     if model is None or source is None:
         model = source = discover(timeline.variants, coverage=coverage, keep=options.keep)
     process = given_model(source, timeline.variants, labels, pool)
-    outputs = Outputs(process, timeline.variants, timeline, hours)
+    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours))
     tables = outputs.tables
     return Analysis(
         activities=tables.activities.reset_index(drop=True),
@@ -107,5 +114,6 @@ def analyze(
         cases=tables.cases,
         deviations=tables.deviations,
         model=model,
-        _draw=outputs.frequency_sketch(),
+        flows=sequence_flow_table(process, tables.flows).reset_index(drop=True),
+        _draw=outputs.sketch("frequency"),
     )

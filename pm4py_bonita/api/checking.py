@@ -11,7 +11,7 @@ import pandas as pd
 from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.api.models import given_model, opened_model
 from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.conformance.deviations import deviations_by_variant
+from pm4py_bonita.conformance.deviations import deviations_by_variant, findings_by_variant
 from pm4py_bonita.conformance.tables import cases_table, deviations_table, summary_table
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
@@ -30,9 +30,11 @@ class Conformance:
         from 0 to 1, and the `details` in words.
     :ivar deviations: a row for each unit of an alignment's cost: the case, the activity, the
         `kind`, whether it is an event that was `logged` or a step that was due, its `position`
-        in the case, the activity that it comes `after`, and the time of the event.
+        in the case, the activity that it comes `after`, the time of the event, the `other`
+        activity that it concerns, and a `description`.
     :ivar summary: a row for each `kind` of deviation and activity, ranked by its `cases`, with
-        their `share` of all cases and how many `times` it happens.
+        their `share` of all cases and how many `times` it happens. An activity that is out of
+        order came `before` another.
     :ivar pool: the pool that was checked, where the model has several.
     """
 
@@ -90,9 +92,10 @@ def check_conformance(
 
 def conformance_of(aligned: AlignedLog, timeline: Timeline) -> Conformance:
     found = deviations_by_variant(aligned)
+    findings = findings_by_variant(aligned, found)
     return Conformance(
-        cases_table(aligned, found, timeline),
+        cases_table(aligned, findings, timeline),
         deviations_table(aligned, found, timeline),
-        summary_table(aligned, found),
+        summary_table(aligned, findings),
         aligned.process.pool,
     )

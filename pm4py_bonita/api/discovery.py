@@ -11,16 +11,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
-from pm4py_bonita.progress import progress_bar
 
 if TYPE_CHECKING:
     from pm4py.objects.bpmn.obj import BPMN
     from pm4py.objects.petri_net.obj import Marking, PetriNet
 
     from pm4py_bonita.explanation import Explanation
-    from pm4py_bonita.logs.variants import Variants
-    from pm4py_bonita.mining.mined import Mined
-    from pm4py_bonita.mining.options import Options
 
 
 @takes_keys(KeyOptions)
@@ -56,11 +52,12 @@ def discover_bpmn_bonita(
     >>> sorted(node.get_id().split("_")[0] for node in discover_bpmn_bonita(log).get_nodes())
     ['end', 'parallel', 'parallel', 'start', 'task', 'task']
     """
+    from pm4py_bonita.api.mining import mine_log
     from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn
 
     options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
-    _, mined = mine_log(log, options, Keys(**keys))
+    mined = mine_log(log, options, Keys(**keys))
     return to_bpmn(mined.graph)
 
 
@@ -85,12 +82,13 @@ def discover_petri_net_bonita(
     """
     import pm4py
 
+    from pm4py_bonita.api.mining import mine_log
     from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn, to_petri_net
     from pm4py_bonita.model.guards.nets import guarded_net
 
     options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
-    _, mined = mine_log(log, options, Keys(**keys))
+    mined = mine_log(log, options, Keys(**keys))
     if mined.guards:
         return to_petri_net(guarded_net(mined.graph, mined.guards))
     net, initial, final = pm4py.convert_to_petri_net(to_bpmn(mined.graph))
@@ -109,24 +107,12 @@ def explain(
     **keys: Unpack[KeyOptions],
 ) -> Explanation:
     """The model of `discover_bpmn_bonita`, with the reasons for it and what it leaves out."""
+    from pm4py_bonita.api.outputs import discovered
     from pm4py_bonita.explanation import Explanation
-    from pm4py_bonita.mining.explain import reasons_for
+    from pm4py_bonita.logs.projection import variants_of
     from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn
 
     options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
-    variants, mined = mine_log(log, options, Keys(**keys))
-    return Explanation(**vars(reasons_for(variants, mined)), model=to_bpmn(mined.graph))
-
-
-def mine_log(log: Any, options: Options, keys: Keys) -> tuple[Variants, Mined]:
-    """What every call that mines does first."""
-    from pm4py_bonita.logs.projection import variants_of
-    from pm4py_bonita.mining.little_order import warn_of_little_order
-    from pm4py_bonita.mining.miner import mine
-
-    variants = variants_of(log, keys)
-    if options.variant == "tuned":
-        warn_of_little_order(variants)
-    with progress_bar("mining", total=1.0) as advance:
-        return variants, mine(variants, options, advance)
+    outputs = discovered(variants_of(log, Keys(**keys)), options)
+    return Explanation(**vars(outputs.reasons), model=to_bpmn(outputs.graph))

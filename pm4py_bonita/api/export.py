@@ -11,15 +11,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from pm4py.objects.bpmn.obj import BPMN
 
+from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.working_hours import working_hours_of
 from pm4py_bonita.api.models import check_model_options, given_model, opened_model, optional_model
-from pm4py_bonita.api.outputs import REPORT_TITLE, Outputs, discovery_of
+from pm4py_bonita.api.outputs import Outputs, discovered
+from pm4py_bonita.api.reporting import report_of
 from pm4py_bonita.conformance.vocabulary import warn_if_unrelated
 from pm4py_bonita.drawing.authored import authored_diagram
 from pm4py_bonita.drawing.layout import lay_out
 from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.svg import AnyDiagram, svg_of
-from pm4py_bonita.errors import ModelError, OptionError
+from pm4py_bonita.errors import ModelError, OptionError, recording_warnings
+from pm4py_bonita.logs.files.reading import name_of_log
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
@@ -30,6 +33,8 @@ from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.pools import chosen_pool
 from pm4py_bonita.model.drawn.translation import sheet_of
 from pm4py_bonita.model.process import Process, process_of
+from pm4py_bonita.phrases import listed
+from pm4py_bonita.report.page import REPORT_TITLE, Cover
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.overlays import OVERLAYS
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES, picture_bytes
@@ -79,7 +84,8 @@ def save_vis(
     :param model: a pm4py BPMN, or the path of a BPMN file, which keeps its author's layout.
     :param path: the file to write. Its suffix picks the format: `.svg`, `.png` or `.pdf`.
     :param log: the log to replay on the model. Without one the picture is plain.
-    :param overlay: `"frequency"` shows counts, and `"performance"` median times.
+    :param overlay: `"frequency"` shows counts, `"deviations"` also each kind of deviation, and
+        `"performance"` median times.
     :param working_hours: for those times, count only these hours, as in `"Mon-Fri 9-17"`.
     :param labels: as in `check_conformance`, and so is `pool`.
     """
@@ -88,7 +94,7 @@ def save_vis(
     if suffix not in PICTURE_SUFFIXES:
         raise OptionError(f"Cannot tell the format of {str(path)!r}. End it in .svg, .png or .pdf.")
     if overlay not in OVERLAYS:
-        raise OptionError(f"Unknown overlay {overlay!r}. Use 'frequency' or 'performance'.")
+        raise OptionError(f"Unknown overlay {overlay!r}. Use one of {listed(OVERLAYS)}.")
     hours = working_hours_of(working_hours)
     check_writable(path)
     if log is None:
@@ -96,7 +102,8 @@ def save_vis(
     else:
         variants, timeline = project(log, Keys(**keys), with_timeline=overlay == "performance")
         process = given_model(source, variants, labels, pool)
-        outputs = Outputs(process, variants, timeline, hours, is_log_optional=True)
+        tables = LogTables(timeline, hours) if timeline else None
+        outputs = Outputs(process, variants, tables, is_log_optional=True)
         picture = outputs.picture(suffix, overlay)
     write_whole(path, picture)
 
@@ -153,11 +160,11 @@ def write_report(
     if source is not None:
         check_unused(options)
     check_writable(path)
-    timeline = timeline_of(log, Keys(**keys))
-    if source is None:
-        found = discovery_of(timeline.variants, options)
-        outputs = Outputs(found.process, timeline.variants, timeline, hours, found)
-    else:
-        process = given_model(source, timeline.variants, labels, pool)
-        outputs = Outputs(process, timeline.variants, timeline, hours)
-    write_whole(path, outputs.report(title, case_ids=case_ids))
+    with recording_warnings() as doubts:
+        tables = LogTables(timeline_of(log, Keys(**keys)), hours)
+        variants = tables.timeline.variants
+        if source is None:
+            outputs = discovered(variants, options, tables)
+        else:
+            outputs = Outputs(given_model(source, variants, labels, pool), variants, tables)
+    write_whole(path, report_of(outputs, Cover(title, name_of_log(log), doubts, case_ids)))

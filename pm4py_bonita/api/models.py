@@ -17,7 +17,7 @@ from pm4py_bonita.model.drawn.from_file import read_document
 from pm4py_bonita.model.drawn.labels import as_given, matched_names
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
-from pm4py_bonita.model.process import Process, process_of
+from pm4py_bonita.model.process import Core, Process
 
 if TYPE_CHECKING:
     from pm4py.objects.bpmn.obj import BPMN
@@ -95,10 +95,11 @@ def _of_object(
     model: BPMN, events: Mapping[str, int], labels: Mapping[str, str], pool: str | None
 ) -> Process:
     """A miner's model keeps its own graph, so its pictures are the same from any call."""
-    from pm4py_bonita.model.drawn.from_object import document_of, plain_graph
+    from pm4py_bonita.model.drawn.from_object import document_of, plain_process
 
-    if pool is None and (graph := plain_graph(model)):
-        return process_of(_renamed(graph, events, labels))
+    if pool is None and (process := plain_process(model)):
+        graph = _renamed(process.graph, events, labels)
+        return replace(process, graph=graph, core=Core(graph))
     return translated(document_of(model), events, labels, pool)
 
 

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from pm4py_bonita.analysis.counts import flow_counts, task_counts
+from pm4py_bonita.analysis.counts import flow_counts
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
-from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
-from pm4py_bonita.api.discovery import mine_log
+from pm4py_bonita.api.mining import mine_log
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_diagram
-from pm4py_bonita.drawing.layout import Diagram, lay_out
+from pm4py_bonita.drawing.folding import folded
+from pm4py_bonita.drawing.layout import COMPACT, Diagram, lay_out
 from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.svg import svg_of
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.keys import Keys
-from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.mined import Mined
@@ -31,35 +29,32 @@ from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
 from pm4py_bonita.writers.bpmn import bpmn_of
-from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
+from pm4py_bonita.writers.overlays import frequency_overlay, left_out_line, performance_overlay
 from pm4py_bonita.writers.pictures import picture_bytes
 from pm4py_bonita.writers.pnml import pnml_of
 
-REPORT_TITLE = "Process report"
+if TYPE_CHECKING:
+    from pm4py_bonita.report.stops import Stop
+
+_CANVAS = (1400, 800)  # of the report, on a common screen
 
 
 @dataclass(frozen=True)
 class Discovery:
     mined: Mined
-    reasons: Reasons
     options: Options
-
-    @property
-    def process(self) -> Process:
-        return Process(self.mined.graph, Core(self.mined.graph))
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """Aligning and layout are done when a file first needs them, and then kept.
+    """The log is aligned when a file first needs that, and only once.
 
-    Counts need the `variants` of a log. Times and the report also need its `timeline`.
+    Counts need the `variants` of a log. Times and the report also need the tables of the `log`.
     """
 
     process: Process
     variants: Variants | None = None
-    timeline: Timeline | None = None
-    working_hours: WorkingHours | None = None
+    log: LogTables | None = None
     discovery: Discovery | None = None  # None for a model that was given
     is_log_optional: bool = False  # for the message about a model that is not sound
 
@@ -73,48 +68,63 @@ class Outputs:
         return checked_alignment(self.process, self.variants, is_optional=self.is_log_optional)
 
     @cached_property
+    def replay(self) -> Replay:
+        return Replay(self.aligned)
+
+    @cached_property
     def tables(self) -> Tables:
-        assert self.timeline is not None
-        return Tables(LogTables(self.timeline, self.working_hours), self._replay)
+        assert self.log is not None
+        return Tables(self.log, self.replay)
+
+    @cached_property
+    def reasons(self) -> Reasons:
+        assert self.variants is not None and self.discovery is not None
+        return reasons_for(
+            self.variants, self.discovery.mined, lambda: flow_counts(self.replay)["cases"].tolist()
+        )
 
     def bpmn(self, *, with_counts: bool) -> bytes:
-        if not with_counts:
-            return bpmn_of(self._plain_diagram)
-        return bpmn_of(self._counted_diagram, self._flows["count"].tolist())
+        marks = self._frequency if with_counts else Overlay()
+        about = "" if self.variants is None else left_out_line(self.aligned, most=None)
+        diagram = self._counted_diagram if with_counts else self._plain_diagram
+        return bpmn_of(diagram, replace(marks, legend=about))
 
     def pnml(self) -> bytes:
         return pnml_of(self.graph, self.discovery.mined.guards if self.discovery else ())
 
     def picture(self, suffix: str, overlay: str | None) -> bytes:
-        if overlay is None:
-            return picture_bytes(svg_of(self._authored or self._plain_diagram, Overlay()), suffix)
-        marks = self._frequency if overlay == "frequency" else self._performance
-        return picture_bytes(svg_of(self._authored or self._counted_diagram, marks), suffix)
+        marks, diagram = self._overlay(overlay), self._authored
+        if overlay == "deviations":
+            return picture_bytes(self.sketch(overlay)(), suffix)
+        own = diagram or (self._counted_diagram if overlay else self._plain_diagram)
+        return picture_bytes(svg_of(own, marks, left_out_line(self.aligned)), suffix)
 
-    def frequency_sketch(self) -> Callable[[], str]:
-        """Draws the picture with counts when it is called, and holds on to no log."""
-        return partial(_svg, self._authored, self.graph, self._replay.loads, self._frequency)
+    def sketch(self, overlay: str | None) -> Callable[[], str]:
+        """Draws the picture as SVG when it is called, and holds on to no log."""
+        marks, loads = self._overlay(overlay), self.replay.loads if overlay else None
+        return partial(_svg, self._authored, self.graph, loads, marks, left_out_line(self.aligned))
 
-    def report(self, title: str, *, case_ids: bool = True) -> bytes:
-        """The page of a given model has that model alone, and no slider."""
-        from pm4py_bonita.api.slider import stops_around  # late, so that other files need not wait
-        from pm4py_bonita.report.page import report_of
-        from pm4py_bonita.report.stops import Stop
+    def stop(self, call: str = "", *, is_default: bool = False) -> Stop:
+        """The model as the report shows it. A given one has each kind of deviation on it."""
+        from pm4py_bonita.report.stops import Stop  # late, so that other files need not wait
 
-        stop = Stop(self.tables, self._authored or self._counted_diagram, is_default=True)
-        stops: Iterable[Stop] = [stop]
-        if found := self.discovery:
-            stop = replace(stop, bpmn=self.bpmn(with_counts=True), reasons=found.reasons)
-            stops = stops_around(stop, found.mined, found.options)
-        return report_of(self.tables.log, stops, title, case_ids)
+        first = "frequency" if self.discovery else "deviations"
+        overlays = {"frequency": self._overlay(first)}
+        if self.tables.log.has_times:
+            overlays["performance"] = self._overlay("performance")
+        diagram = self._authored or folded(
+            lay_out(self.graph, self.replay.loads, COMPACT, overlays["frequency"]), _CANVAS
+        )
+        stop = Stop(self.tables, diagram, overlays, is_default=is_default, call=call)
+        if self.discovery is None:
+            return stop
+        return replace(stop, bpmn=self.bpmn(with_counts=True), reasons=self.reasons)
 
-    @cached_property
-    def _replay(self) -> Replay:
-        return Replay(self.aligned)
-
-    @cached_property
-    def _flows(self) -> pd.DataFrame:
-        return flow_counts(self._replay)
+    def of_other(self, mined: Mined) -> Outputs:
+        """For another model of the same log."""
+        assert self.discovery is not None
+        process = Process(mined.graph, Core(mined.graph))
+        return replace(self, process=process, discovery=replace(self.discovery, mined=mined))
 
     @cached_property
     def _authored(self) -> AuthoredDiagram | None:
@@ -126,29 +136,36 @@ class Outputs:
 
     @cached_property
     def _counted_diagram(self) -> Diagram:
-        return lay_out(self.graph, self._replay.loads)
+        return lay_out(self.graph, self.replay.loads, overlay=self._frequency)
 
     @cached_property
     def _frequency(self) -> Overlay:
-        tasks = task_counts(self._replay)
-        return frequency_overlay(tasks, self._flows, self.aligned.variants.cases)
+        return frequency_overlay(self.replay)
 
-    @cached_property
-    def _performance(self) -> Overlay:
-        if not self.tables.log.has_times:
+    def _overlay(self, name: str | None) -> Overlay:
+        if name == "performance" and not self.tables.log.has_times:
             raise LogError(
                 "The log has no times, so there is no performance to show. "
                 "Name the column that has them with timestamp_key, or use overlay='frequency'."
             )
-        return performance_overlay(self.tables)
+        if name == "performance":
+            return performance_overlay(self.tables)
+        if name == "deviations":
+            return frequency_overlay(self.replay, by_kind=True)
+        return self._frequency if name else Overlay()
 
 
 def _svg(
-    authored: AuthoredDiagram | None, graph: FlowGraph, loads: Sequence[int], overlay: Overlay
+    authored: AuthoredDiagram | None,
+    graph: FlowGraph,
+    loads: Sequence[int] | None,
+    overlay: Overlay,
+    about: str,
 ) -> str:
-    return svg_of(authored or lay_out(graph, loads), overlay)
+    return svg_of(authored or lay_out(graph, loads, overlay=overlay), overlay, about)
 
 
-def discovery_of(variants: Variants, options: Options) -> Discovery:
-    _, mined = mine_log(variants, options, Keys())
-    return Discovery(mined, reasons_for(variants, mined), options)
+def discovered(variants: Variants, options: Options, log: LogTables | None = None) -> Outputs:
+    mined = mine_log(variants, options, Keys())
+    process = Process(mined.graph, Core(mined.graph))
+    return Outputs(process, variants, log, Discovery(mined, options))

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from pm4py_bonita.cli.arguments import build_parser
-from pm4py_bonita.cli.wording import error_line, printable, with_flags
+from pm4py_bonita.cli.wording import Teller, error_line
 from pm4py_bonita.errors import BonitaWarning
 from pm4py_bonita.progress import announcing_waits
 
@@ -50,16 +50,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(arguments: Namespace) -> int:
     from pm4py_bonita.cli.commands import COMMANDS
 
-    notes: list[str] = []
-
-    def tell(note: str) -> None:
-        if (line := printable(with_flags(note))) not in notes:
-            notes.append(line)
-            print(line, file=sys.stderr)
-
+    tell = Teller()
     with _warnings_told(tell), announcing_waits():
         result = COMMANDS[arguments.command](arguments, tell)
-    as_json = json.dumps({**result.data, "notes": notes}, indent=2, allow_nan=False)
+    as_json = json.dumps({**result.data, "notes": tell.notes}, indent=2, allow_nan=False)
     print(as_json if arguments.json else result.text, flush=True)
     return 0 if result.passes else BELOW_THE_BAR
 

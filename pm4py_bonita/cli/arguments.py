@@ -72,8 +72,8 @@ def build_parser() -> ArgumentParser:
     compare = command("compare", "measure both variants beside pm4py's miners", "LOG")
     _add_discovery_flags(discover)
     _add_check_flags(check)
-    for with_files in (discover, check):
-        _add_display_flags(with_files)
+    _add_display_flags(discover, overlay="frequency")
+    _add_display_flags(check, overlay="deviations")
     for with_model in (check, evaluate):
         _add_model_flags(with_model)
     compare.add_argument(
@@ -146,13 +146,13 @@ def _add_discovery_flags(parser: ArgumentParser) -> None:
     )
 
 
-def _add_display_flags(parser: ArgumentParser) -> None:
+def _add_display_flags(parser: ArgumentParser, overlay: str) -> None:
     parser.add_argument(
         "--overlay",
-        choices=("frequency", "performance", "none"),
-        default="frequency",
-        help="what a picture shows: counts (default), median times, or nothing; "
-        "none also keeps the counts out of a .bpmn file",
+        choices=("frequency", "deviations", "performance", "none"),
+        default=overlay,
+        help="what a picture shows: counts, those with each kind of deviation, median times, or "
+        "nothing (default: %(default)s); none also keeps the counts out of a .bpmn file",
     )
     parser.add_argument("--title", metavar="TEXT", help="the heading of the report")
     parser.add_argument(

@@ -7,17 +7,20 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 
+from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
-from pm4py_bonita.api.outputs import REPORT_TITLE, Outputs, discovery_of
+from pm4py_bonita.api.outputs import Outputs, discovered
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
+from pm4py_bonita.cli.wording import Teller
 from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.files.reading import name_of_file
 from pm4py_bonita.logs.opening import OpenedLog, open_log
 from pm4py_bonita.logs.timeline import project, timeline_of
 from pm4py_bonita.mining.options import checked_options
@@ -25,14 +28,12 @@ from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 from pm4py_bonita.writers.spreadsheets import csv_of, workbook_of
 
-Tell = Callable[[str], None]
-
 _SUFFIXES = (".bpmn", ".pnml", *PICTURE_SUFFIXES, ".html")
 _TABLE_SUFFIXES = (".csv", ".xlsx")
 _CHECK_SUFFIXES = (*_TABLE_SUFFIXES, *PICTURE_SUFFIXES, ".html")
 
 
-def discover(arguments: Namespace, tell: Tell) -> Result:
+def discover(arguments: Namespace, tell: Teller) -> Result:
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
         _check_output(file, _SUFFIXES, log=arguments.log)
@@ -48,12 +49,11 @@ def discover(arguments: Namespace, tell: Tell) -> Result:
     needs_times = arguments.overlay == "performance" or ".html" in _suffixes(files)
     opened = _open(arguments, tell, lazy=not needs_times)
     variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
-    found = discovery_of(variants, options)
-    outputs = Outputs(found.process, variants, timeline, hours, found)
+    outputs = discovered(variants, options, LogTables(timeline, hours) if timeline else None)
     for file in files:
         with _status("writing"):
-            write_whole(file, _content(file.suffix.lower(), outputs, arguments))
-    return results.of_discovery(outputs.graph, found.reasons, files)
+            write_whole(file, _content(file.suffix.lower(), outputs, arguments, tell))
+    return results.of_discovery(outputs.graph, outputs.reasons, files)
 
 
 def _suffixes(files: Sequence[Path]) -> set[str]:
@@ -87,19 +87,23 @@ def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
         )
 
 
-def _content(suffix: str, outputs: Outputs, arguments: Namespace) -> bytes:
+def _content(suffix: str, outputs: Outputs, arguments: Namespace, tell: Teller) -> bytes:
     overlay = None if arguments.overlay == "none" else arguments.overlay
     if suffix == ".bpmn":
         return outputs.bpmn(with_counts=overlay is not None)
     if suffix == ".pnml":
         return outputs.pnml()
     if suffix == ".html":
+        from pm4py_bonita.api.reporting import report_of
+        from pm4py_bonita.report.page import REPORT_TITLE, Cover
+
         title = arguments.title or f"{REPORT_TITLE}: {arguments.log.name}"
-        return outputs.report(title, case_ids=arguments.case_ids)
+        cover = Cover(title, name_of_file(arguments.log), tell.notes, arguments.case_ids)
+        return report_of(outputs, cover)
     return outputs.picture(suffix, overlay)
 
 
-def check(arguments: Namespace, tell: Tell) -> Result:
+def check(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api.checking import conformance_of
     from pm4py_bonita.api.models import given_model, opened_model
 
@@ -118,7 +122,7 @@ def check(arguments: Namespace, tell: Tell) -> Result:
     opened = _open(arguments, tell, lazy=False)
     timeline = timeline_of(opened.log, opened.keys)
     process = given_model(model, timeline.variants, dict(arguments.labels), arguments.pool)
-    outputs = Outputs(process, timeline.variants, timeline, hours)
+    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours))
     result = conformance_of(outputs.aligned, timeline)
     sheets = {"Cases": result.cases, "Deviations": result.deviations, "Summary": result.summary}
     for file in files:
@@ -129,11 +133,11 @@ def check(arguments: Namespace, tell: Tell) -> Result:
             elif file.suffix.lower() == ".xlsx":
                 write_whole(file, workbook_of(tables))
             else:
-                write_whole(file, _content(file.suffix.lower(), outputs, arguments))
+                write_whole(file, _content(file.suffix.lower(), outputs, arguments, tell))
     return results.of_check(result, files, arguments.fail_under)
 
 
-def evaluate(arguments: Namespace, tell: Tell) -> Result:
+def evaluate(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api import evaluation
     from pm4py_bonita.api.models import opened_model
 
@@ -144,7 +148,7 @@ def evaluate(arguments: Namespace, tell: Tell) -> Result:
     return results.of_evaluation(result)
 
 
-def compare(arguments: Namespace, tell: Tell) -> Result:
+def compare(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api import evaluation
 
     evaluation.check_timeout(arguments.timeout)
@@ -158,7 +162,7 @@ def compare(arguments: Namespace, tell: Tell) -> Result:
 COMMANDS = {"discover": discover, "check": check, "evaluate": evaluate, "compare": compare}
 
 
-def _open(arguments: Namespace, tell: Tell, lazy: bool = True) -> OpenedLog:
+def _open(arguments: Namespace, tell: Teller, lazy: bool = True) -> OpenedLog:
     if not arguments.durations and (arguments.start_timestamp_key or arguments.lifecycle_key):
         raise OptionError("--no-durations is at odds with a flag that names them. Drop one.")
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import sys
+from dataclasses import dataclass, field
 
 from pm4py_bonita.errors import LogError, ModelError, OptionError
 
@@ -27,6 +29,18 @@ _OPTION = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+@dataclass(frozen=True)
+class Teller:
+    """Prints each note once, and keeps it for the JSON and the report."""
+
+    notes: list[str] = field(default_factory=list)
+
+    def __call__(self, note: str) -> None:
+        if (line := printable(with_flags(note))) not in self.notes:
+            self.notes.append(line)
+            print(line, file=sys.stderr)
 
 
 def with_flags(message: str) -> str:

@@ -55,5 +55,6 @@ def _as_drawn(alignment: Alignment, core: Core) -> Alignment:
     if core.tasks is None or core.flows is None:
         return alignment
     moves = ((at, None if node is None else core.tasks[node]) for at, node in alignment.moves)
-    flows = (flow for each in alignment.flows for flow in core.flows[each])
-    return Alignment(alignment.cost, tuple(moves), tuple(flows))
+    flows = [flow for each in alignment.flows for flow in core.flows[each]]
+    passed, cancelled = tuple(f for f in flows if f >= 0), tuple(~f for f in flows if f < 0)
+    return Alignment(alignment.cost, tuple(moves), passed, cancelled)

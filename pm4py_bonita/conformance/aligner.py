@@ -1,9 +1,14 @@
 """Optimal alignments of traces on any sound model.
 
-An event that the model cannot follow costs 1, and so does a task that the case did not do. Where
-several alignments are equally cheap, the one that deviates earliest is taken: at each point, drop
-the event if that is still optimal, else skip the alphabetically first task for which it is, else
-match. The rule speaks of labels only, so two models of one language get the same alignments.
+A log move (an event that the model cannot follow) costs 1, and so does a model move (a task that
+the case did not do). Of equally cheap alignments, the one is taken that
+
+1. explains the most events;
+2. then keeps the outcome: its run ends with the case's last event;
+3. then deviates earliest: at each point, drop the event if that is still best, else skip the
+   alphabetically first task for which it is, else match.
+
+These rules speak of labels only, so two models of one language get the same alignments.
 """
 
 from __future__ import annotations
@@ -17,8 +22,10 @@ from pm4py_bonita.conformance.cost_search import CostSearch
 from pm4py_bonita.conformance.cost_table import (
     Affordable,
     Labels,
+    Prices,
+    budgets_by_table,
     has_few_states,
-    prices_by_table,
+    prices_for,
 )
 from pm4py_bonita.model.language import START, Language
 
@@ -37,6 +44,7 @@ class Alignment:
     cost: int
     moves: tuple[Move, ...]
     flows: tuple[int, ...]
+    cancelled: tuple[int, ...] = ()  # the flows of a drawn model whose tokens an event took away
 
 
 def alignments_of(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment]:
@@ -56,14 +64,17 @@ def _aligned(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment
         nodes, flows, _ = zip(*language.steps_of(labels), strict=True)
         return nodes[:-1], tuple(chain.from_iterable(flows))
 
-    is_small = has_few_states(language)
-    prices = prices_by_table(language, traces) if is_small else CostSearch(language).prices(traces)
-    for trace, (cost, affordable) in zip(traces, prices, strict=True):
-        if not cost:
+    prices = prices_for(traces)
+    if has_few_states(language):
+        budgets = budgets_by_table(language, traces, prices)
+    else:
+        budgets = CostSearch(language, prices).budgets(traces)
+    for trace, (budget, affordable) in zip(traces, budgets, strict=True):
+        if not (cost := budget // prices.skip):
             tasks, flows = run_of(tuple(trace))
             yield Alignment(0, tuple(enumerate(tasks)), flows)
             continue
-        events, labels = _repaired(language, trace, cost, affordable)
+        events, labels = _repaired(language, trace, budget, affordable, prices)
         tasks, flows = run_of(tuple(filter(None, labels)))
         task = iter(tasks)
         nodes = [next(task) if label else None for label in labels]
@@ -71,23 +82,24 @@ def _aligned(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment
 
 
 def _repaired(
-    language: Language, trace: Labels, cost: int, affordable: Affordable
+    language: Language, trace: Labels, budget: int, affordable: Affordable, prices: Prices
 ) -> tuple[list[int | None], list[str | None]]:
     """For each move, its position in the trace and its label in the run."""
     events, labels = list[int | None](), list[str | None]()
     state, at, length = START, 0, len(trace)
-    while cost:
-        if at < length and affordable(state, at + 1, cost - 1):
+    droppable = length if budget % 2 else length - 1  # an even budget keeps the outcome
+    while budget >= prices.skip:
+        if at < droppable and affordable(state, at + 1, budget - prices.drop):
             events.append(at)
             labels.append(None)
-            at, cost = at + 1, cost - 1
+            at, budget = at + 1, budget - prices.drop
             continue
         moves = language.moves(state)
         for label, following in moves.items():
-            if affordable(following, at, cost - 1):
+            if affordable(following, at, budget - prices.skip):
                 events.append(None)
                 labels.append(label)
-                state, cost = following, cost - 1
+                state, budget = following, budget - prices.skip
                 break
         else:
             events.append(at)

@@ -21,7 +21,7 @@ from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.model.drawn.elements import Document
-from pm4py_bonita.model.drawn.from_object import document_of, plain_graph
+from pm4py_bonita.model.drawn.from_object import document_of, plain_process
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Process, process_of
@@ -96,7 +96,8 @@ def timed_discovery(
     began = clock()
     model = miner(log)
     seconds = clock() - began
-    return Discovery(seconds, len(model.get_nodes()), plain_graph(model) or document_of(model))
+    plain = plain_process(model)
+    return Discovery(seconds, len(model.get_nodes()), plain.graph if plain else document_of(model))
 
 
 def as_process(model: FlowGraph | Document) -> Process:

@@ -7,10 +7,11 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from pm4py_bonita.conformance.cost_table import Labels, Price, has_few_states, table_of
+from pm4py_bonita.conformance.cost_table import Budget, Labels, Prices, has_few_states, table_of
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.language import START, Language
+from pm4py_bonita.model.nearest_tasks import nearest_tasks
 from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking
 
 _MOST_TRIED = 1_000_000  # markings at a position, for one trace: a gigabyte or two
@@ -35,28 +36,30 @@ class CostSearch:
     one of each part, so the sum of the parts' costs is a lower bound.
     """
 
-    def __init__(self, language: Language) -> None:
-        self.language = language
+    def __init__(self, language: Language, prices: Prices) -> None:
+        self.language, self._prices = language, prices
         graph = language.graph
         nodes = [graph.nodes[node] for node in _depth_first(graph)]
         labels = dict.fromkeys(node.label for node in nodes if node.kind is Kind.TASK)
         parts = list(_halve(graph, list(labels)))
-        self._tables = [table_of(part) for _, part in parts]
+        self._tables = [table_of(part, prices) for _, part in parts]
         self._part_of = {label: i for i, (own, _) in enumerate(parts) for label in own}
+        last = nearest_tasks(graph, graph.end, backwards=True, is_done=lambda _: True)
+        self._last_labels = {graph.nodes[task].label for task in last}
         self._views = [(START,) * len(parts)]
         self._options = lru_cache(REMEMBERED_MARKINGS)(self._find_options)
 
-    def prices(self, traces: Sequence[Labels]) -> Iterator[Price]:
+    def budgets(self, traces: Sequence[Labels]) -> Iterator[Budget]:
         by_part = [self._part_costs(part, traces) for part in range(len(self._tables))]
         for trace, *costs in zip(traces, *by_part, strict=True):
-            yield self._price(trace, self._lower_bound(trace, costs))
+            yield self._budget(trace, self._lower_bound(trace, costs))
 
     def _part_costs(self, part: int, traces: Sequence[Labels]) -> Iterator[memoryview]:
         own = ([label for label in trace if self._part_of.get(label) == part] for trace in traces)
         return self._tables[part].costs(own)
 
-    def _price(self, trace: Labels, bound: Bound) -> Price:
-        labels = (*trace, None)
+    def _budget(self, trace: Labels, bound: Bound) -> Budget:
+        labels, steps, (skip, drop) = (*trace, None), self.language.steps, self._prices
         too_little: dict[tuple[Marking, int], int] = {}  # the largest budget known to fail
 
         def affordable(state: int, at: int, budget: int) -> bool:
@@ -79,34 +82,60 @@ class CostSearch:
                         f"{_MOST_TRIED:,} states that memory allows. Check a part of the model at "
                         "a time, or leave out the longest cases."
                     )
-                if budget == 0:  # only matches are left, and they need no bound
-                    for step in self.language.steps(marking, labels[at]):
-                        stack.append((step.marking, view, at + 1, 0))
+                if budget < skip:  # only matches are left, and they need no bound
+                    stack += [
+                        (step.marking, view, at + 1, 0) for step in steps(marking, labels[at])
+                    ]
                 elif bound(view, at) <= budget:
-                    for following, after, events, cost in self._options(marking, view, labels[at]):
-                        stack.append((following, after, at + events, budget - cost))
+                    label = labels[at]
+                    # To match now could rule out the last event, and so change the outcome.
+                    is_wary = label is not None and not budget % 2 and steps(marking, trace[-1])
+                    options = self._options(marking, view, label, bool(is_wary))
+                    if at + 1 == len(trace) and not budget % 2:
+                        options = [*self._skips(marking, view), *options]
+                    for option in options:
+                        cost = option.cost
+                        if option.events and at + 1 == len(trace):
+                            cost += cost == drop or not steps(option.marking, None)
+                        if cost <= budget:
+                            stack.append((*option[:2], at + option.events, budget - cost))
             if len(too_little) + len(tried) > _MOST_TRIED:
                 too_little.clear()
             too_little.update(tried)
             return False
 
-        cost = bound(self._view_of(START), 0)
-        while not affordable(START, 0, cost):
-            cost += 1
-        return cost, affordable
+        # First the fewest deviations, whatever their kinds, and then what breaks the tie.
+        least = bound(self._view_of(START), 0)
+        enough = least - least % skip + skip - 1
+        while not affordable(START, 0, enough):
+            enough += skip
+        ties = range(max(least, enough + 1 - skip), enough + 1)
+        may_end = bool(trace) and trace[-1] in self._last_labels
+        tried = (budget for budget in ties if budget % 2 or may_end)
+        return next(budget for budget in tried if affordable(START, 0, budget)), affordable
 
-    def _find_options(self, marking: Marking, view: View, label: str | None) -> list[Option]:
+    def _skips(self, marking: Marking, view: View) -> Iterator[Option]:
+        """Any next task. To keep the outcome, other branches must end before the last event."""
+        graph, game = self.language.graph, self.language.game
+        for task in game.within_reach(marking):
+            for step in game.fire(marking, task) if task != graph.end else ():
+                after = self._after(view, graph.nodes[task].label)
+                yield Option(step.marking, after, events=0, cost=self._prices.skip)
+
+    def _find_options(
+        self, marking: Marking, view: View, label: str | None, is_wary: bool
+    ) -> list[Option]:
         """Drop the next event, or work toward its task. The most promising options come last."""
         graph, game, matches = self.language.graph, self.language.game, []
         goals = self.language.nodes_of.get(label, ())
         # A drop costs one for sure, so it is never better than a match that risks no more.
-        may_drop = label is not None and not any(game.risks_little(marking, g) for g in goals)
-        options = [Option(marking, view, events=1, cost=1)] if may_drop else []
+        is_safe = not is_wary and any(game.risks_little(marking, goal) for goal in goals)
+        options = [] if label is None or is_safe else [Option(marking, view, 1, self._prices.drop)]
         for goal in goals:
             for node, _, following in game.towards(marking, goal, past_tasks=True):
                 if graph.nodes[node].kind is Kind.TASK:
                     after = self._after(view, graph.nodes[node].label)
-                    options.append(Option(following, after, events=0, cost=1))
+                    options.append(Option(following, after, events=0, cost=self._prices.skip))
                     if node == goal:
                         matches.append(Option(following, after, events=1, cost=0))
                 elif node == goal or node != graph.end:
@@ -121,9 +150,9 @@ class CostSearch:
         ]
 
         def bound(view: View, at: int) -> int:
-            total: int = unknown[at]
+            total: int = unknown[at] * self._prices.drop
             for costs, position, state in zip(by_part, positions, view, strict=True):
-                total += costs[position[at], state]
+                total += costs[position[at], state] & ~1  # a part does not know the outcome
             return total
 
         return bound

@@ -6,7 +6,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +18,27 @@ from pm4py_bonita.model.language import START, Language
 SPARE_STATES = 600
 _MOST_DENSE_CELLS = 10_000_000
 _CELLS_AT_ONCE = 8_000_000
-_NO_WAY = 2**29  # a cost that no trace reaches
+_NO_WAY = 2**29  # more tasks than lie between any two states
 
 Labels = Sequence[str]
 # Whether the events from a position on can be aligned, from a state, within a budget.
 Affordable = Callable[[int, int, int], bool]
-Price = tuple[int, Affordable]  # of a trace, with its least cost first
+Budget = tuple[int, Affordable]  # the least that a trace needs, and what it buys
+
+
+class Prices(NamedTuple):
+    """Of a model move and of a log move. A run that does not end with the last event costs 1 more.
+
+    So the fewest deviations come first, then the fewest log moves, and then the same outcome.
+    """
+
+    skip: int
+    drop: int
+
+
+def prices_for(traces: Sequence[Labels]) -> Prices:
+    skip = 2 * max(map(len, traces)) + 2
+    return Prices(skip, skip + 2)
 
 
 def has_few_states(language: Language) -> bool:
@@ -31,17 +46,20 @@ def has_few_states(language: Language) -> bool:
     return language.has_at_most(tasks + SPARE_STATES)
 
 
-def table_of(language: Language) -> DenseTable | SparseTable:
+def table_of(language: Language, prices: Prices) -> DenseTable | SparseTable:
     language.has_at_most(sys.maxsize)
     states = range(len(language.markings))
     matches = {match for state in states for match in language.moves(state).items()}
     is_dense = len(states) * len(matches) <= _MOST_DENSE_CELLS
-    return DenseTable(language) if is_dense else SparseTable(language)
+    return (DenseTable if is_dense else SparseTable)(language, prices)
 
 
-def prices_by_table(language: Language, traces: Sequence[Labels]) -> Iterator[Price]:
+def budgets_by_table(
+    language: Language, traces: Sequence[Labels], prices: Prices
+) -> Iterator[Budget]:
     fits = [language.allows(trace) for trace in traces]
-    found = table_of(language).costs(t for t, fit in zip(traces, fits, strict=True) if not fit)
+    misfits = (trace for trace, fit in zip(traces, fits, strict=True) if not fit)
+    found = table_of(language, prices).costs(misfits)
     for fit in fits:
         if fit:
             yield 0, _never
@@ -57,8 +75,8 @@ class DenseTable:
     a state that it leads to.
     """
 
-    def __init__(self, language: Language) -> None:
-        self.language = language
+    def __init__(self, language: Language, prices: Prices) -> None:
+        self.language, self._prices = language, prices
         self._states = len(language.markings)
         sources: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for state in range(self._states):
@@ -100,10 +118,11 @@ class DenseTable:
         stops = lengths.cumsum()
         to_come = np.repeat(stops, lengths) - np.arange(len(codes)) - 1
         too_much = int(lengths.max()) + self._states
-        narrow = np.min_scalar_type(2 * too_much)  # the time goes by the bytes
-        skipped = self._skipped.clip(max=too_much).astype(narrow)
+        skip, drop = self._prices
+        narrow = np.min_scalar_type(2 * too_much * drop)  # the time goes by the bytes
+        skipped = self._skipped.clip(max=too_much).astype(narrow) * skip
         rows = np.empty((len(codes), self._states), narrow)
-        rows[stops - 1] = self._to_end
+        rows[stops - 1] = self._to_end.astype(narrow) * skip + (self._to_end > 0)
 
         events = np.flatnonzero(to_come)
         widths = self._widths[codes]
@@ -119,7 +138,10 @@ class DenseTable:
             matches = self._matches[: widths[group[0]]].take(codes[group], axis=1)
             matched = skipped.take(matches, axis=0)
             matched += rows[later, self._targets.take(matches), None]
-            rows[group] = np.minimum(rows.take(later, axis=0) + 1, np.minimum.reduce(matched))
+            dropped = rows.take(later, axis=0) + drop
+            if to_come[group[0]] == 1:
+                dropped |= 1
+            rows[group] = np.minimum(dropped, np.minimum.reduce(matched))
         return (rows[start:stop].data for start, stop in pairwise([0, *stops.tolist()]))
 
 
@@ -129,12 +151,12 @@ class SparseTable:
     It starts from one more state, with a link to each other that is as long as its cost so far.
     """
 
-    def __init__(self, language: Language) -> None:
+    def __init__(self, language: Language, prices: Prices) -> None:
         from scipy.sparse import vstack
 
-        self.language = language
+        self.language, self._prices = language, prices
         states = len(language.markings)
-        self._links = vstack([_backward_links(language), np.ones((1, states))], format="csr")
+        self._links = vstack([_backward_links(language) * prices.skip, np.ones((1, states))], "csr")
         self._links.resize((states + 1, states + 1))
         steps = defaultdict(list)
         for state in range(states):
@@ -142,25 +164,26 @@ class SparseTable:
                 steps[label].append((state, following))
         self._steps = {label: np.array(pairs).T for label, pairs in steps.items()}
         endings = [language.can_end(state) for state in range(states)]
-        self._to_end = self._with_skips(np.where(endings, 0, _NO_WAY))
+        to_end = self._with_skips(np.where(endings, 0, _NO_WAY * prices.skip))
+        self._to_end = to_end + (to_end > 0)
 
     def costs(self, traces: Iterable[Labels]) -> Iterator[memoryview]:
         for trace in traces:
-            rows = np.empty((len(trace) + 1, len(self._to_end)), np.int32)
+            rows = np.empty((len(trace) + 1, len(self._to_end)), np.int64)
             rows[-1] = self._to_end
             for at, label in reversed(list(enumerate(trace))):
-                rows[at] = rows[at + 1] + 1
+                rows[at] = (rows[at + 1] + self._prices.drop) | (at + 1 == len(trace))
                 if label in self._steps:
                     sources, targets = self._steps[label]
                     rows[at, sources] = np.minimum(rows[at, sources], rows[at + 1, targets])
                     rows[at] = self._with_skips(rows[at])
             yield rows.data
 
-    def _with_skips(self, costs: NDArray[np.int32]) -> NDArray[np.int32]:
+    def _with_skips(self, costs: NDArray[np.int64]) -> NDArray[np.int64]:
         from scipy.sparse.csgraph import dijkstra
 
         self._links.data[-len(costs) :] = costs + 1  # a length of 0 would be no link
-        found: NDArray[np.int32] = dijkstra(self._links, indices=len(costs)).astype(np.int32)
+        found: NDArray[np.int64] = dijkstra(self._links, indices=len(costs)).astype(np.int64)
         return found[:-1] - 1
 
 

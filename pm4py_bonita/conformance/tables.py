@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.conformance.deviations import Deviation
+from pm4py_bonita.conformance.deviations import Deviation, Finding
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.timeline import Timeline
 
-ByVariant = Sequence[Sequence[Deviation]]
+Findings = Sequence[Counter[Finding]]  # by variant
 
 
-def cases_table(aligned: AlignedLog, found: ByVariant, timeline: Timeline) -> pd.DataFrame:
+def cases_table(aligned: AlignedLog, found: Findings, timeline: Timeline) -> pd.DataFrame:
     costs = np.array([alignment.cost for alignment in aligned.alignments])
     worst = np.array([len(trace) for trace in aligned.variants.traces]) + aligned.shortest_run
     by_variant = pd.DataFrame(
@@ -24,7 +25,7 @@ def cases_table(aligned: AlignedLog, found: ByVariant, timeline: Timeline) -> pd
             "fits": costs == 0,
             "deviations": costs,
             "fitness": 1 - costs / np.maximum(worst, 1),
-            "details": [_details(deviations) for deviations in found],
+            "details": list(map(_details, found)),
         }
     )
     table = by_variant.iloc[timeline.variant_of_case].reset_index(drop=True)
@@ -32,24 +33,20 @@ def cases_table(aligned: AlignedLog, found: ByVariant, timeline: Timeline) -> pd
     return table
 
 
-def _details(deviations: Sequence[Deviation]) -> str:
+def _details(findings: Counter[Finding]) -> str:
     """
-    >>> _details([Deviation("missing", "Pay", 1, 0), *[Deviation("extra", "Call", 2, None)] * 2])
+    >>> _details(Counter({Finding("missing", "Pay"): 1, Finding("extra", "Call"): 2}))
     'missing: Pay; extra: Call (2 times)'
     """
-    times = _occurrences(deviations)
     return "; ".join(
-        f"{kind}: {activity}" + (f" ({n:,} times)" if n > 1 else "")
-        for (kind, activity), n in times.items()
+        f"{each.kind}: {each.subject}" + (f" ({times:,} times)" if times > 1 else "")
+        for each, times in findings.items()
     )
 
 
-def _occurrences(deviations: Sequence[Deviation]) -> Counter[tuple[str, str]]:
-    """An event out of order is one occurrence, though it costs two."""
-    return Counter(d[:2] for d in deviations if d.kind != "out of order" or d.node is None)
-
-
-def deviations_table(aligned: AlignedLog, found: ByVariant, timeline: Timeline) -> pd.DataFrame:
+def deviations_table(
+    aligned: AlignedLog, found: Sequence[Sequence[Deviation]], timeline: Timeline
+) -> pd.DataFrame:
     names, traces = aligned.variants.activities, aligned.variants.traces
     rows = [
         (d.activity, d.kind, d.node is None, d.position, d.position and trace[d.position - 1])
@@ -60,6 +57,8 @@ def deviations_table(aligned: AlignedLog, found: ByVariant, timeline: Timeline) 
     by_variant = pd.DataFrame(rows, columns=list(columns)).astype(columns)
     before = pd.Series(names, dtype=str).reindex(by_variant["after"]).reset_index(drop=True)
     by_variant["after"] = before.where(by_variant["position"] > 0)
+    by_variant["other"] = pd.Series([d.other for own in found for d in own], dtype=object)
+    by_variant["description"] = pd.Series([d.description for own in found for d in own], dtype=str)
 
     # Each case takes the rows of its variant.
     lengths = np.array([len(deviations) for deviations in found])
@@ -71,20 +70,32 @@ def deviations_table(aligned: AlignedLog, found: ByVariant, timeline: Timeline) 
 
     logged = np.flatnonzero(table["logged"])
     times = timeline.times_of((timeline.offsets[case] + table["position"].to_numpy())[logged])
-    table[TIMESTAMP] = pd.NaT if times is None else times.set_axis(logged).reindex(table.index)
+    moments: Any = pd.NaT if times is None else times.set_axis(logged).reindex(table.index)
+    table.insert(list(table.columns).index("other"), TIMESTAMP, moments)
     table["position"] += 1
     return table
 
 
-def summary_table(aligned: AlignedLog, found: ByVariant) -> pd.DataFrame:
-    cases, times = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
-    for deviations, count in zip(found, aligned.variants.counts, strict=True):
-        for key, occurrences in _occurrences(deviations).items():
-            cases[key] += count
-            times[key] += count * occurrences
+def ranked(aligned: AlignedLog, found: Findings) -> dict[Finding, tuple[int, int]]:
+    """The cases that have each finding, and the times. The commonest comes first."""
+    cases, times = Counter[Finding](), Counter[Finding]()
+    for findings, count in zip(found, aligned.variants.counts, strict=True):
+        for each, occurrences in findings.items():
+            cases[each] += count
+            times[each] += count * occurrences
+    order = sorted(cases, key=lambda each: (-cases[each], -times[each], each.kind, each.subject))
+    return {each: (cases[each], times[each]) for each in order}
+
+
+def summary_table(aligned: AlignedLog, found: Findings) -> pd.DataFrame:
+    counts = ranked(aligned, found)
     rows = [
-        (*key, cases[key], cases[key] / aligned.variants.cases, times[key])
-        for key in sorted(cases, key=lambda key: (-cases[key], -times[key], key))
+        (each.kind, each.activity, cases, cases / aligned.variants.cases, times)
+        for each, (cases, times) in counts.items()
     ]
     columns = {"kind": str, ACTIVITY: str, "cases": int, "share": float, "times": int}
-    return pd.DataFrame(rows, columns=list(columns)).astype(columns)
+    table = pd.DataFrame(rows, columns=list(columns)).astype(columns)
+    return table.assign(
+        before=pd.Series([each.before for each in counts], dtype=object),
+        allowed_elsewhere=pd.Series([each.is_allowed_elsewhere for each in counts], dtype=bool),
+    )

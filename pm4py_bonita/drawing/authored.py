@@ -6,15 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, hypot
 
+from pm4py_bonita.drawing.captions import FreeSpace
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of, box_around
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.symbols import INK, POOL_BAND, STRONG, WEAK, blend, symbol_of
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, escaped, width_of, wrapped
 from pm4py_bonita.model.drawn.elements import Bounds, Figure, Sheet, tidy
-from pm4py_bonita.model.graph import CONDITION, Kind
+from pm4py_bonita.model.graph import CONDITION, COUNTS, Kind
 from pm4py_bonita.model.process import Process
 
-_MARGIN = 36
+_MARGIN, _ROOM_FOR_FIGURES = 36, 50
 _SMALL, _LINE = 11, 1.2  # the size of a label outside its shape; a line's height in font sizes
 _LABEL_WIDTH = 90  # at which modelling tools break such a label
 _FRAMES = ("participant", "lane")
@@ -38,8 +39,9 @@ def authored_diagram(sheet: Sheet, process: Process | None = None) -> AuthoredDi
     boxes += [_label_box(figure, figure.element.name) for figure in sheet if _is_outside(figure)]
     corners = [corner for box in boxes for corner in (box[:2], box[2:])]
     whole = bounds_of([*corners, *(point for figure in sheet for point in _route(figure))])
-    origin = _MARGIN - whole.left, _MARGIN - whole.top
-    size = whole.width + 2 * _MARGIN, whole.height + 2 * _MARGIN
+    above = _MARGIN if process is None else _MARGIN + _ROOM_FOR_FIGURES
+    origin = _MARGIN - whole.left, above - whole.top
+    size = whole.width + 2 * _MARGIN, above + whole.height + _MARGIN
     diagram = AuthoredDiagram(sheet, origin, size, {}, {}, frozenset())
     if process is None:
         return diagram
@@ -49,7 +51,7 @@ def authored_diagram(sheet: Sheet, process: Process | None = None) -> AuthoredDi
     return replace(
         diagram,
         nodes={element.id: node for node in order if (element := process.elements[node])},
-        flows={id_: flow for flow, id_ in enumerate(process.flow_ids) if id_},
+        flows={own.id: flow for flow, own in enumerate(process.drawn_flows) if own},
         choices=frozenset(graph.branches),
     )
 
@@ -65,14 +67,19 @@ def authored_drawing(diagram: AuthoredDiagram, overlay: Overlay) -> str:
     def area(figure: Figure) -> float:
         return figure.bounds[2] * figure.bounds[3] if figure.bounds else 0
 
+    (x, y), (width, height) = diagram.origin, diagram.size
+    solid = [_core(figure) for figure in diagram.sheet if layer(figure) >= 2]
+    space = FreeSpace(Box(-x, -y, width - x, height - y), solid, list(map(_route, diagram.sheet)))
+    # The author's own labels choose their places first.
+    labels = {f.element.id: _label(f, diagram, overlay, space) for f in diagram.sheet}
     return "\n".join(
         [
             f'<g font-family="{FONT}" font-size="{FONT_SIZE}" text-anchor="middle" fill="{INK}" '
             f'transform="translate({diagram.origin[0]} {diagram.origin[1]})">',
             *(
-                _shape(f, _box(f.bounds), diagram, overlay)
+                _shape(f, _box(f.bounds), diagram, overlay, labels[f.element.id], space)
                 if f.bounds
-                else _line(f, diagram, overlay)
+                else _line(f, diagram, overlay, labels[f.element.id])
                 for f in sorted(diagram.sheet, key=lambda f: (layer(f), -area(f)))
             ),
             "</g>",
@@ -80,22 +87,37 @@ def authored_drawing(diagram: AuthoredDiagram, overlay: Overlay) -> str:
     )
 
 
-def _shape(figure: Figure, box: Box, diagram: AuthoredDiagram, overlay: Overlay) -> str:
+def _core(figure: Figure) -> Box:
+    """The part of a shape that no label may cover. Figures stand on the edge of an activity."""
+    assert figure.bounds
+    if figure.element.tag == "group":
+        return Box(0, 0, 0, 0)
+    return _box(figure.bounds).grown(-6 if figure.element.is_activity else -2)
+
+
+def _shape(
+    figure: Figure,
+    box: Box,
+    diagram: AuthoredDiagram,
+    overlay: Overlay,
+    label: str,
+    space: FreeSpace,
+) -> str:
     element, node = figure.element, diagram.nodes.get(figure.element.id)
     mark = overlay.nodes.get(-1 if node is None else node)
     fill = blend(*overlay.tints, mark.strength) if mark else "#ffffff"
     parts = [f"<title>{escaped(tidy(element.name))}</title>"] * bool(element.name.strip())
-    parts += [symbol_of(figure, box, fill), *_name(figure, box)]
+    parts += [symbol_of(figure, box, fill), label, *_name(figure, box)]
     if mark and mark.figure:
-        parts += _badge(mark, (box.centre[0], box.top + (6 if element.is_activity else -2)))
+        parts += _badge(mark, (box.centre[0], box.top + (5 if element.is_activity else -2)), space)
     return _group("data-node", node, parts)
 
 
 def _name(figure: Figure, box: Box) -> Iterator[str]:
     element, (x, y) = figure.element, box.centre
     if _is_outside(figure):
-        yield from _label(figure, element.name)
-    elif element.tag in _FRAMES and figure.is_vertical:
+        return
+    if element.tag in _FRAMES and figure.is_vertical:
         yield from _block(_lines(tidy(element.name), box.width), (x, box.top + POOL_BAND // 2))
     elif element.tag in _FRAMES:
         x = box.left + POOL_BAND // 2
@@ -112,30 +134,38 @@ def _name(figure: Figure, box: Box) -> Iterator[str]:
             longest = max((width_of(word, size) for word in element.name.split()), default=0)
             if len(lines_in_box) * size * _LINE <= box.height - 8 and longest <= box.width - 6:
                 break
-        yield from _block(lines_in_box, (x, y), size)
+        yield from _block(lines_in_box, (x, y), size, ' class="label"')
 
 
-def _badge(mark: Mark, foot: Point) -> Iterator[str]:
+def _badge(mark: Mark, foot: Point, space: FreeSpace) -> Iterator[str]:
     """The figures stand on the edge of a shape, since its author left no room inside."""
-    rows = [mark.figure, *[mark.note] * bool(mark.note)]
+    rows = [mark.figure, *mark.notes]
     size = ceil(max(width_of(row, _SMALL) for row in rows)) + 10, 13 * len(rows) + 3
-    box = box_around((foot[0], foot[1] - size[1] // 2), size)
+    wanted = box_around((foot[0], foot[1] - size[1] // 2), size)
+    box = space.taken_near(wanted, hides_lines=True)
+    if box != wanted:
+        x, y = min(max(foot[0], box.left), box.right), min(max(foot[1], box.top), box.bottom)
+        yield f'<line x1="{foot[0]}" y1="{foot[1]}" x2="{x}" y2="{y}" stroke="{WEAK}"/>'
     yield (
         f'<rect x="{box.left}" y="{box.top}" width="{box.width}" height="{box.height}" rx="7" '
         f'fill="#ffffff" stroke="{WEAK}"/>'
     )
     for row, text in enumerate(rows, 1):
         style = 'font-size="10"' if row > 1 else 'font-size="10.5" font-weight="bold"'
-        yield f'<text x="{foot[0]}" y="{box.top + 13 * row - 1}" {style}>{escaped(text)}</text>'
+        x, y = box.centre[0], box.top + 13 * row - 1
+        yield f'<text x="{x}" y="{y}" {style}>{escaped(text)}</text>'
 
 
-def _line(figure: Figure, diagram: AuthoredDiagram, overlay: Overlay) -> str:
+def _line(figure: Figure, diagram: AuthoredDiagram, overlay: Overlay, label: str) -> str:
     route, tag = _route(figure), figure.element.tag
     flow = diagram.flows.get(figure.element.id)
     mark = overlay.flows.get(-1 if flow is None else flow)
     colour = blend(WEAK, STRONG, mark.strength) if mark else STRONG
     width = 1.1 + 2.4 * mark.strength if mark else 1.4 if tag == "sequenceFlow" else 1.0
-    dashes = {"sequenceFlow": "none", "messageFlow": "7 5"}.get(tag, "1.5 4")
+    dashes = {
+        "sequenceFlow": "4 3" if mark and mark.is_faint else "none",
+        "messageFlow": "7 5",
+    }.get(tag, "1.5 4")
     path = "M" + "L".join(f"{x} {y}" for x, y in route)
     parts = [
         f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width:.1f}" '
@@ -149,11 +179,9 @@ def _line(figure: Figure, diagram: AuthoredDiagram, overlay: Overlay) -> str:
             f'L{base_x + dy * half:.1f} {base_y - dx * half:.1f}Z" stroke="{colour}" '
             f'fill="{colour if tag == "sequenceFlow" else "#ffffff"}"/>'
         )
-    shown = mark.figure if mark and flow in diagram.choices else ""
     if mark and mark.figure:
-        parts.append(f"<title>{escaped(mark.figure)}</title>")
-    parts += _label(figure, "\n".join(filter(None, [_own_words(figure, shown), shown])))
-    return _group("data-flow", flow, parts)
+        parts.append(f"<title>{escaped(' '.join((mark.figure, *mark.notes)))}</title>")
+    return _group("data-flow", flow, [*parts, label])
 
 
 def _own_words(figure: Figure, shown: str) -> str:
@@ -162,7 +190,7 @@ def _own_words(figure: Figure, shown: str) -> str:
     if not shown or not figure.element.id.startswith("flow_"):
         return name
     condition = CONDITION.fullmatch(name)
-    return condition[1] if condition else "" if name.isdecimal() else name
+    return condition[1] if condition else "" if COUNTS.fullmatch(name) else name
 
 
 def _is_outside(figure: Figure) -> bool:
@@ -170,12 +198,17 @@ def _is_outside(figure: Figure) -> bool:
     return not element.is_activity and element.tag not in (*_FRAMES, "textAnnotation")
 
 
-def _label(figure: Figure, text: str) -> Iterator[str]:
-    if text.strip():
-        box = _label_box(figure, text)
-        lines = _block(_lines(text, box.width, _SMALL), box.centre, _SMALL)
-        halo = 'stroke="#ffffff" stroke-width="3" paint-order="stroke" stroke-linejoin="round"'
-        yield f"<g {halo}>{''.join(lines)}</g>"
+def _label(figure: Figure, diagram: AuthoredDiagram, overlay: Overlay, space: FreeSpace) -> str:
+    """The words beside a shape or a flow. On a branch, its figures follow them."""
+    flow = diagram.flows.get(figure.element.id, -1)
+    mark = overlay.flows.get(flow, Mark()) if flow in diagram.choices else Mark()
+    rows = [_own_words(figure, mark.figure), mark.figure, *mark.notes]
+    if not _is_outside(figure) or not (text := "\n".join(filter(None, rows))):
+        return ""
+    box = space.taken_near(_label_box(figure, text))
+    lines = _block(_lines(text, box.width, _SMALL), box.centre, _SMALL)
+    halo = 'stroke="#ffffff" stroke-width="3" paint-order="stroke" stroke-linejoin="round"'
+    return f"<g {halo}>{''.join(lines)}</g>"
 
 
 def _label_box(figure: Figure, text: str) -> Box:
@@ -203,10 +236,12 @@ def _lines(text: str, width: float, size: int = FONT_SIZE) -> list[str]:
     return [line.strip() for line in lines if line.strip()]
 
 
-def _block(lines: Sequence[str], centre: Point, size: int = FONT_SIZE) -> Iterator[str]:
+def _block(
+    lines: Sequence[str], centre: Point, size: int = FONT_SIZE, more: str = ""
+) -> Iterator[str]:
     for row, line in enumerate(lines):
         y = centre[1] + size * (0.35 + _LINE * (row - (len(lines) - 1) / 2))
-        yield f'<text x="{centre[0]}" y="{y:.1f}" font-size="{size}">{escaped(line)}</text>'
+        yield f'<text x="{centre[0]}" y="{y:.1f}" font-size="{size}"{more}>{escaped(line)}</text>'
 
 
 def _group(attribute: str, index: int | None, parts: Sequence[str]) -> str:

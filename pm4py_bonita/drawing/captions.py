@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from math import ceil
 from typing import Literal, NamedTuple
 
@@ -16,6 +16,8 @@ CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT = 11, 14
 
 _GAP = 4  # between a figure and its flow
 _STEP = 8
+_FARTHEST = 120  # that a label is moved on a finished drawing
+_ON_A_LINE = 4  # weighs more than all lesser faults of a place together
 _PLACES_PER_PIECE = 16
 
 
@@ -30,13 +32,41 @@ class Caption(NamedTuple):
         return self.room._replace(left=self.room.right - width)
 
 
+class FreeSpace:
+    """The part of a finished drawing that no shape or label has taken yet."""
+
+    def __init__(self, page: Box, taken: Sequence[Box], routes: Sequence[Route]) -> None:
+        self._page, self._taken = page, np.array([*taken, (0, 0, 0, 0)])
+        pieces = (piece for route in routes for piece in segments_of(route))
+        self._lines = np.array([*pieces, (0, 0, 0, 0)])
+        steps = range(-_FARTHEST, _FARTHEST + 1, _GAP)
+        self._shifts = np.array(list(product(steps, steps)))
+
+    def taken_near(self, wanted: Box, *, hides_lines: bool = False) -> Box:
+        """Take the nearest free place of this size. What `hides_lines` keeps off them if it can."""
+        if meeting(self._taken, wanted).any() or (
+            hides_lines and meeting(self._lines, wanted).any()
+        ):
+            places = np.tile(self._shifts, 2) + wanted
+            is_outside = (places[:, :2] < self._page[:2]) | (places[:, 2:] > self._page[2:])
+            faults = np.hypot(*self._shifts.T) / _FARTHEST
+            faults += 4 * (is_outside.any(axis=1) | _blocked(places, self._taken, 0))
+            faults += hides_lines * _blocked(places, self._lines, 1)
+            wanted = Box(*places[faults.argmin()].tolist())
+        self._taken = np.vstack([self._taken, wanted])
+        return wanted
+
+
 def place_captions(
     shapes: Sequence[Box], routes: Sequence[Route], sizes: Mapping[int, Size]
-) -> dict[int, Caption]:
-    """A caption for each flow in `sizes`, as near to its source as there is room."""
+) -> tuple[dict[int, Caption], list[int]]:
+    """A caption for each flow in `sizes`, as near to its source as there is room.
+
+    With them come the flows for which there was none, so that their captions lie on something.
+    """
     lines = np.array([(*s, flow) for flow, route in enumerate(routes) for s in segments_of(route)])
     solid = np.array(shapes)
-    placed = {}
+    placed, cramped = {}, []
     for flow in sorted(sizes, key=lambda flow: len(routes[flow])):  # straight ones have least room
         others = lines[lines[:, 4] != flow]
         best: tuple[int, Caption] | None = None
@@ -44,8 +74,8 @@ def place_captions(
             stretches, captions = zip(*_places(*piece, sizes[flow]), strict=True)
             rooms = [caption.room for caption in captions]
             faults = (
-                8 * _blocked(rooms, solid, 1)
-                + 4 * _blocked(rooms, lines, _GAP - 1)
+                2 * _ON_A_LINE * _blocked(rooms, solid, 1)
+                + _ON_A_LINE * _blocked(rooms, lines, _GAP - 1)
                 + 2 * _blocked(stretches, others, 1)
                 + _blocked(rooms, others, 2 * _GAP)
             )
@@ -55,11 +85,13 @@ def place_captions(
                 break
         assert best is not None
         placed[flow] = best[1]
+        if best[0] >= _ON_A_LINE:
+            cramped.append(flow)
         solid = np.vstack([solid, best[1].room])
-    return placed
+    return placed, cramped
 
 
-def _blocked(boxes: Sequence[Box], obstacles: np.ndarray, margin: int) -> np.ndarray:
+def _blocked(boxes: Sequence[Box] | np.ndarray, obstacles: np.ndarray, margin: int) -> np.ndarray:
     """For each box, whether an obstacle lies within the margin around it."""
     low, high = np.hsplit(np.array(boxes) + margin * np.array([-1, -1, 1, 1]), 2)
     near = obstacles[meeting(obstacles, Box(*low.min(axis=0), *high.max(axis=0)))]

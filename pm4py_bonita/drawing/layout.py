@@ -15,13 +15,17 @@ from pm4py_bonita.drawing.captions import (
     place_captions,
 )
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of
+from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.spacers import place_with_room
 from pm4py_bonita.drawing.text import FONT_SIZE, LINE_HEIGHT, width_of, wrapped
 from pm4py_bonita.model.direction import back_flows, main_path, ways_back
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 
-_FIGURES_HEIGHT = 30  # below the label of a task, where a picture puts its counts or its times
+# Below the label of a task, a picture puts a figure and lines of notes.
+FIGURE_HEIGHT, NOTE_HEIGHT, NOTE_FONT_SIZE = 18, 12, 10
+_ROUNDS = 3  # of making room for the captions that found none
 
+_MOST_FLOWS_REDONE = 400
 _WIDEST_TASK = 220
 _CONDITION_WIDTH = 90  # at which modelling tools break the name of a flow
 _MARGIN = 24
@@ -68,18 +72,27 @@ class Diagram:
 
 
 def lay_out(
-    graph: FlowGraph, counts: Sequence[int] | None = None, style: Style = STANDARD
+    graph: FlowGraph,
+    counts: Sequence[int] | None = None,
+    style: Style = STANDARD,
+    overlay: Overlay | None = None,
 ) -> Diagram:
-    """Lay the model out from left to right. `counts` says how often a log uses each flow."""
-    caption_sizes = {} if counts is None else _caption_sizes(graph, counts)
+    """Lay the model out from left to right, with room for the overlay's notes.
+
+    `counts` says how often a log uses each flow.
+    """
+    overlay = overlay or Overlay()
+    caption_sizes = {} if counts is None else _caption_sizes(graph, counts, overlay)
     rooms = {f: _with_condition(text, caption_sizes.get(f)) for f, text in graph.conditions}
-    counts = counts or [0] * len(graph.flows)
+    counts, sizes = counts or [0] * len(graph.flows), _sizes(graph, style, overlay)
     back = back_flows(graph, counts)
     leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
-    shapes, routes = place_with_room(
-        graph, _sizes(graph, style), counts, leftwards, main, rooms, style.effort
-    )
-    captions = place_captions(shapes, routes, caption_sizes | rooms)
+    for _ in range(_ROUNDS if len(graph.flows) <= _MOST_FLOWS_REDONE else 1):
+        shapes, routes = place_with_room(graph, sizes, counts, leftwards, main, rooms, style.effort)
+        captions, cramped = place_captions(shapes, routes, caption_sizes | rooms)
+        if rooms.keys() >= set(cramped):
+            break
+        rooms = {flow: caption_sizes[flow] for flow in cramped if flow not in rooms} | rooms
 
     corners = [Box(*point, *point) for route in routes for point in route[1:-1]]
     taken = [box.grown(style.clearance) for box in shapes] + [box.grown(9) for box in corners]
@@ -117,9 +130,10 @@ def _with_condition(text: str, figure: Size | None) -> Size:
     return 2 * ceil(widest / 2), height + len(lines) * CAPTION_LINE_HEIGHT
 
 
-def _sizes(graph: FlowGraph, style: Style) -> list[Size]:
+def _sizes(graph: FlowGraph, style: Style, overlay: Overlay) -> list[Size]:
     """Tasks look best equally high, unless that would blow them all up for one long name."""
-    sizes = [_size_of(node, style) for node in graph.nodes]
+    notes = (overlay.nodes.get(node, Mark()).notes for node in range(len(graph.nodes)))
+    sizes = [_size_of(node, style, own) for node, own in zip(graph.nodes, notes, strict=True)]
     usual = min(max(height for _, height in sizes), style.task[1] + 10)
     return [
         (width, max(height, usual) if node.kind is Kind.TASK else height)
@@ -127,25 +141,29 @@ def _sizes(graph: FlowGraph, style: Style) -> list[Size]:
     ]
 
 
-def _size_of(node: Node, style: Style) -> Size:
+def _size_of(node: Node, style: Style, notes: Sequence[str]) -> Size:
     if node.kind is not Kind.TASK:
         return style.gateway if node.is_gateway else style.event
     longest_word = max((width_of(word, style.font_size) for word in node.label.split()), default=0)
-    width = style.task[0]
+    widest_note = max((width_of(note, NOTE_FONT_SIZE) for note in notes), default=0)
+    width = max(style.task[0], 10 * ceil(widest_note / 10 + 0.9))
     while width < _WIDEST_TASK and (
         longest_word > width - 2 * style.padding or len(style.lines_of(node.label, width)) > 3
     ):
         width += 10
-    needed = len(style.lines_of(node.label, width)) * style.line_height + _FIGURES_HEIGHT + 10
+    needed = len(style.lines_of(node.label, width)) * style.line_height + 10
+    needed += FIGURE_HEIGHT + NOTE_HEIGHT * max(1, len(notes))
     return width, max(style.task[1], 10 * ceil(needed / 10))
 
 
-def _caption_sizes(graph: FlowGraph, counts: Sequence[int]) -> dict[int, Size]:
+def _caption_sizes(graph: FlowGraph, counts: Sequence[int], overlay: Overlay) -> dict[int, Size]:
     """Room for either the count or a time, so that nothing moves when the overlay is switched."""
     sizes = {}
     for flow in graph.branches:
-        width = max(width_of(text, CAPTION_FONT_SIZE) for text in (f"{counts[flow]:,}", "000 days"))
-        sizes[flow] = 2 * ceil(width / 2), CAPTION_LINE_HEIGHT
+        notes = overlay.flows.get(flow, Mark()).notes
+        texts = (f"{counts[flow]:,}", "000 days", *notes)
+        width = max(width_of(text, CAPTION_FONT_SIZE) for text in texts)
+        sizes[flow] = 2 * ceil(width / 2), CAPTION_LINE_HEIGHT * (1 + len(notes))
     return sizes
 
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 @dataclass(frozen=True)
 class Mark:
     figure: str = ""
-    note: str = ""
+    notes: tuple[str, ...] = ()  # a line each, below the figure
     strength: float = 0.0  # from 0 to 1
+    is_faint: bool = False  # for a flow that is only inferred
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Room for a condition: its flow is laid out through an unseen box, which is then taken away."""
+"""Room for a caption: its flow is laid out through an unseen box, which is then taken away."""
 
 from __future__ import annotations
 

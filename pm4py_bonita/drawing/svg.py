@@ -6,13 +6,20 @@ in a browser, in a README on a dark page, and as PNG or PDF.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import ceil
 
 from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_drawing
 from pm4py_bonita.drawing.captions import CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT
 from pm4py_bonita.drawing.geometry import Box, Point, Route
-from pm4py_bonita.drawing.layout import Diagram, Style, condition_lines
+from pm4py_bonita.drawing.layout import (
+    FIGURE_HEIGHT,
+    NOTE_FONT_SIZE,
+    NOTE_HEIGHT,
+    Diagram,
+    Style,
+    condition_lines,
+)
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.symbols import INK, STRONG, WEAK, blend, plain_symbol
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, LINE_HEIGHT, escaped, width_of, wrapped
@@ -27,13 +34,14 @@ _LEGEND_MARGIN, _LEGEND_WIDTHS = 38, (380, 900)
 _CORNER = 8
 
 
-def svg_of(diagram: AnyDiagram, overlay: Overlay) -> str:
-    """A whole picture, with the overlay's legend below it."""
+def svg_of(diagram: AnyDiagram, overlay: Overlay, about: str = "") -> str:
+    """A whole picture. Below it stand a line `about` the model, and the overlay's legend."""
     width, height = diagram.size
     legend = []
-    if overlay.legend:
+    if about or overlay.legend:
         room = min(max(width - 2 * _LEGEND_MARGIN, _LEGEND_WIDTHS[0]), _LEGEND_WIDTHS[1])
-        for line in wrapped(legend_of(diagram, overlay), room):
+        paragraphs = [" ".join(about.split()), overlay.legend and legend_of(diagram, overlay)]
+        for line in wrapped("\n".join(filter(None, paragraphs)), room):
             legend.append(
                 f'<text x="{_LEGEND_MARGIN}" y="{height + 4}" fill="{MUTED}">{escaped(line)}</text>'
             )
@@ -80,31 +88,32 @@ def _flow(diagram: Diagram, flow: int, mark: Mark | None) -> str:
     scale = _BACK if leads_back else _FORWARD
     colour = scale[1] if mark is None else blend(*scale, mark.strength)
     width = 1.4 if mark is None else 1.1 + 3.2 * mark.strength
+    dashes = ' stroke-dasharray="4 3"' if mark and mark.is_faint else ""
     head, half = 7 + 1.2 * width, 3 + 0.8 * width
     (x, y), (dx, dy) = route[-1], _unit(route[-2], route[-1])
     base_x, base_y = x - dx * head, y - dy * head
     parts = [
         f'<path d="{_rounded_path(route, head - 1)}" fill="none" stroke="{colour}" '
-        f'stroke-width="{width:.1f}"/>',
+        f'stroke-width="{width:.1f}"{dashes}/>',
         f'<path d="M{x} {y}L{base_x - dy * half:.1f} {base_y + dx * half:.1f}'
         f'L{base_x + dy * half:.1f} {base_y - dx * half:.1f}Z" fill="{colour}"/>',
     ]
-    figure = mark.figure if mark else ""
-    if figure:
-        parts.append(f"<title>{escaped(figure)}</title>")
+    figures = (mark.figure, *mark.notes) if mark and mark.figure else ()
+    if figures:
+        parts.append(f"<title>{escaped(' '.join(figures))}</title>")
     if flow in diagram.captions:
-        parts += _caption(diagram, flow, figure, _BACK[1] if leads_back else MUTED)
+        parts += _caption(diagram, flow, figures, _BACK[1] if leads_back else MUTED)
     return f'<g data-flow="{flow}">{"".join(parts)}</g>'
 
 
-def _caption(diagram: Diagram, flow: int, figure: str, colour: str) -> Iterator[str]:
-    """The flow's condition, and its figure below that."""
+def _caption(diagram: Diagram, flow: int, figures: Sequence[str], colour: str) -> Iterator[str]:
+    """The flow's condition, and its figures below that."""
     caption, condition = diagram.captions[flow], dict(diagram.graph.conditions).get(flow)
     size = f'font-size="{CAPTION_FONT_SIZE}"'
     style = f'{size} font-style="italic" xml:space="preserve"'
     rows = [(line, style) for line in condition_lines(condition)] if condition else []
-    rows += [(figure, f'{size} fill="{colour}"')] if figure else []
-    box = caption.room if condition else caption.box_for(figure)
+    rows += [(figure, f'{size} fill="{colour}"') for figure in figures]
+    box = caption.room if condition else caption.box_for(max(figures, key=width_of, default=""))
     for row, (text, style) in enumerate(rows, 1):
         yield _text(box.centre[0], box.top + row * CAPTION_LINE_HEIGHT - 3, text, style)
 
@@ -135,13 +144,15 @@ def _node(diagram: Diagram, index: int, overlay: Overlay) -> str:
 def _task(label: str, shape: Box, mark: Mark, tints: tuple[str, str], style: Style) -> str:
     font = "" if style.font_size == FONT_SIZE else f' font-size="{style.font_size}"'
     lines = style.lines_of(label, shape.width)
-    rows = [(line, style.line_height, f'xml:space="preserve"{font}') for line in lines]
+    rows = [
+        (line, style.line_height, f'class="label" xml:space="preserve"{font}') for line in lines
+    ]
     if mark.figure:
         size = _font_size_for(mark.figure, 11.5, shape)
-        rows.append((mark.figure, LINE_HEIGHT + 3, f'font-size="{size}" font-weight="bold"'))
-    if mark.note:
-        size = _font_size_for(mark.note, 10, shape)
-        rows.append((mark.note, 12, f'font-size="{size}" fill="#414b5c"'))
+        rows.append((mark.figure, FIGURE_HEIGHT, f'font-size="{size}" font-weight="bold"'))
+    for note in mark.notes:
+        size = _font_size_for(note, NOTE_FONT_SIZE, shape)
+        rows.append((note, NOTE_HEIGHT, f'font-size="{size}" fill="#414b5c"'))
     x, y = shape.centre
     y -= sum(height for _, height, _ in rows) // 2 + 3
     parts = [

@@ -111,7 +111,9 @@ def _activity(figure: Figure, box: Box, fill: str) -> str:
 
 def _event(element: Element, box: Box, fill: str) -> str:
     (x, y), radius = box.centre, min(box.width, box.height) / 2
-    dashed = 'stroke-dasharray="5 3"' * ("beside" in element.traits)
+    style = 'stroke-dasharray="5 3"' if "beside" in element.traits else ""
+    if element.tag == "startEvent" and not style:
+        style = 'class="start"'
     plain, colour, width = {
         "startEvent": ("#e6f5ea", "#2b7a43", 1.6),
         "endEvent": ("#fdecea", "#a8322a", 4),
@@ -119,7 +121,7 @@ def _event(element: Element, box: Box, fill: str) -> str:
     radii = [radius - width / 2, *[radius - 3.5] * (colour == INK)]
     rings = "".join(
         f'<circle cx="{x}" cy="{y}" r="{r:.1f}" fill="{plain}" stroke="{colour}" '
-        f'stroke-width="{width}" {dashed}/>'
+        f'stroke-width="{width}" {style}/>'
         for r in radii
     )
     if not element.triggers:

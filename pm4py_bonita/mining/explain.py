@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from pm4py_bonita.logs.variants import Variants, cases_per_activity
@@ -23,13 +23,14 @@ from pm4py_bonita.model.nearest_tasks import nearest_tasks
 from pm4py_bonita.model.silent_steps import copied_tasks
 
 
-def reasons_for(variants: Variants, mined: Mined) -> Reasons:
+def reasons_for(variants: Variants, mined: Mined, takers: Callable[[], Sequence[int]]) -> Reasons:
+    """`takers` gives the cases that take each flow, as pictures and tables count them."""
     language, has_copies = Language(mined.graph), bool(copied_tasks(mined.graph))
     runs = fitting_runs(language, variants, variants.counts) if has_copies or mined.guards else []
     reasons = replace(
         _stages(variants, mined),
         misfits=misfits_of(language, variants),
-        conditions=_conditions(mined, runs),
+        conditions=_conditions(mined, runs, takers()) if mined.guards else (),
         given_up=mined.given_up,
     )
     return _by_task(reasons, mined.graph, runs) if has_copies else reasons
@@ -96,14 +97,10 @@ def _by_task(reasons: Reasons, graph: FlowGraph, runs: Sequence[Run]) -> Reasons
     )
 
 
-def _conditions(mined: Mined, runs: Sequence[Run]) -> tuple[Condition, ...]:
-    if not mined.guards:
-        return ()
-    graph, taken, broken = mined.graph, Counter[int](), Counter[int]()
-    named = dict(graph.conditions).keys()
+def _conditions(mined: Mined, runs: Sequence[Run], taken: Sequence[int]) -> tuple[Condition, ...]:
+    graph, broken = mined.graph, Counter[int]()
     barred = barred_flows(graph, mined.guards, (run for run, _ in runs))
-    for (run, cases), against in zip(runs, barred, strict=True):
-        taken.update(dict.fromkeys(named & run, cases))
+    for (_, cases), against in zip(runs, barred, strict=True):
         broken.update(dict.fromkeys(against, cases))
 
     def near(node: int, *, backwards: bool) -> tuple[str | None, ...]:

@@ -36,8 +36,8 @@ class Condition:
     sources: tuple[str | None, ...]  # the activities just before the choice; None is the start
     targets: tuple[str | None, ...]  # those that the branch leads to; None is the end
     text: str  # as on the flow, such as "if Express was chosen"
-    cases: int  # that fit the model and take the branch
-    exceptions: int  # of those, the ones that break the condition, and so do not fit the Petri net
+    cases: int  # that are seen to take the branch
+    exceptions: int  # those that fit the BPMN and break the condition, so not the Petri net
 
 
 @dataclass(frozen=True)

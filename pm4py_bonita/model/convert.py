@@ -67,6 +67,11 @@ def from_bpmn(model: BPMN) -> FlowGraph:
     silent step. Of the names of flows, only our conditions are kept. A model made by `to_bpmn`
     gives back the very graph that it was made from.
     """
+    return graph_and_elements(model)[0]
+
+
+def graph_and_elements(model: BPMN) -> tuple[FlowGraph, list[BPMN.BPMNNode], list[BPMN.Flow]]:
+    """The graph of `from_bpmn`, and the element that each of its nodes and flows stands for."""
     if not isinstance(model, BPMN):
         raise TypeError(
             f"The model must be a pm4py BPMN object, not {type(model).__name__}. "
@@ -86,14 +91,16 @@ def from_bpmn(model: BPMN) -> FlowGraph:
     for kind in (Kind.START, Kind.END):
         if kind not in events:
             raise ModelError(f"The model has no {kind.value} event. Add one.")
-    flows = sorted(
-        (index[flow.get_source()], index[flow.get_target()], str(flow.get_name()))
-        for flow in model.get_flows()
-        if isinstance(flow, BPMN.SequenceFlow)
-    )
-    draft.flows.extend((source, target) for source, target, _ in flows)
-    named = ((flow, CONDITION.fullmatch(name)) for flow, (*_, name) in enumerate(flows))
-    return replace(draft.finished(), conditions=tuple((f, found[1]) for f, found in named if found))
+
+    def ends(flow: BPMN.Flow) -> tuple[int, int]:
+        return index[flow.get_source()], index[flow.get_target()]
+
+    flows = [flow for flow in model.get_flows() if isinstance(flow, BPMN.SequenceFlow)]
+    flows.sort(key=lambda flow: (ends(flow), str(flow.get_name()), str(flow.get_id())))
+    draft.flows.extend(map(ends, flows))
+    named = enumerate(CONDITION.fullmatch(str(flow.get_name())) for flow in flows)
+    graph = replace(draft.finished(), conditions=tuple((f, own[1]) for f, own in named if own))
+    return graph, list({node: element for element, node in index.items()}.values()), flows
 
 
 def _place_in_order(element: BPMN.BPMNNode) -> tuple[int, str]:

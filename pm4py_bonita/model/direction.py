@@ -67,6 +67,20 @@ def forward_network(graph: FlowGraph, back: frozenset[int]) -> nx.DiGraph:
     return network
 
 
+def reading_order(graph: FlowGraph, counts: Sequence[int]) -> list[int]:
+    """Each node after all that lead to it. A branch is read to its end, the busiest first."""
+    network = forward_network(graph, back_flows(graph, counts))
+    waiting = dict(network.in_degree)
+    order, ready = [], [node for node in reversed(waiting) if not waiting[node]]
+    while ready:
+        order.append(node := ready.pop())
+        for target in sorted(network[node], key=lambda to: counts[network[node][to]["flow"]]):
+            waiting[target] -= 1
+            if not waiting[target]:
+                ready.append(target)
+    return order
+
+
 def ways_back(graph: FlowGraph, back: frozenset[int]) -> frozenset[int]:
     """The back flows, with the plain sequences of tasks that lead to nothing but one of them."""
     flow_into = {target: flow for flow, (_, target) in enumerate(graph.flows)}

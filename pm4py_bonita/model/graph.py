@@ -9,8 +9,9 @@ from functools import cached_property
 
 Flow = tuple[int, int]
 
-# The name of a flow with a condition, and the count that `write_bpmn` may have added.
-CONDITION = re.compile(r"(if .* chosen(?: last time)?)(?: \(\d+\))?", re.DOTALL)
+# The figures that `write_bpmn` names a flow by, and the name of a flow with a condition.
+COUNTS = re.compile(r"\d+(?: \+ \d+ inferred)?")
+CONDITION = re.compile(rf"(if .* chosen(?: last time)?)(?: \({COUNTS.pattern}\))?", re.DOTALL)
 
 
 class Kind(Enum):

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from pm4py_bonita.model.drawn.elements import Element, Sheet
+from pm4py_bonita.model.drawn.elements import Element, SequenceFlow, Sheet
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.petri_net import node_ids
 from pm4py_bonita.model.soundness import flaw
 
 
@@ -16,14 +18,15 @@ class Core:
 
     graph: FlowGraph
     tasks: Mapping[int, int] | None = None  # the model's node for each; None if they are the same
-    flows: Sequence[tuple[int, ...]] | None = None  # the model's flows that each stands for
+    # The model's flows that each stands for. `~flow` is one on which an event cancels the token.
+    flows: Sequence[tuple[int, ...]] | None = None
 
 
 @dataclass(frozen=True)
 class Process:
     """A sound model has a `core`, and any other a `flaw`.
 
-    The fields after those are for a model that was drawn. They tie `graph` to its drawing.
+    The fields after those are for a model that was given. They tie `graph` to its elements.
     """
 
     graph: FlowGraph
@@ -31,8 +34,22 @@ class Process:
     flaw: str | None = None
     pool: str | None = None  # the one that was taken, if there are several
     elements: Sequence[Element | None] = ()  # for each node, what it stands for or helps
-    flow_ids: Sequence[str] = ()  # empty for a flow that nobody drew
+    drawn_flows: Sequence[SequenceFlow | None] = ()  # None for a flow that nobody drew
     sheet: Sheet = ()
+
+    @cached_property
+    def node_ids(self) -> Sequence[str | None]:
+        """As in the user's model, or else as in the files that we write."""
+        if not self.elements:
+            return node_ids(self.graph)
+        return [element.id if element else None for element in self.elements]
+
+    @cached_property
+    def sequence_flows(self) -> Sequence[SequenceFlow | None]:
+        if self.drawn_flows:
+            return self.drawn_flows
+        ids, flows = node_ids(self.graph), enumerate(self.graph.flows)
+        return [SequenceFlow(f"flow_{flow}", ids[a], ids[b]) for flow, (a, b) in flows]
 
 
 def process_of(graph: FlowGraph) -> Process:

@@ -1,40 +1,77 @@
-"""The case ids in the page: each once, and no more than keep the page small."""
+"""The cases in the page, with their times, so that its script can list those behind any figure.
+
+A *row* is an event of a variant. A figure names its rows, and each case of their variants has a
+time for each. So the page holds every id and every time once, however many lists it can show.
+"""
 
 from __future__ import annotations
 
+import json
+import zlib
 from base64 import b64encode
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from pm4py_bonita.logs.timeline import Timeline
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.times import Seconds
+from pm4py_bonita.logs.tables.labels import Integers
 
-_MOST_CHARACTERS = 300_000
-_MOST_VARIANTS = 5_000
-
-
-def ids_by_variant(timeline: Timeline) -> list[list[str]]:
-    """Every variant gets one id before any gets a second, so short lists stay complete."""
-    variant = timeline.variant_of_case
-    turn = pd.Series(variant).groupby(variant).cumcount().to_numpy()
-    ids: list[list[str]] = [[] for _ in timeline.variants.traces[:_MOST_VARIANTS]]
-    room = _MOST_CHARACTERS
-    for case in np.lexsort((variant, turn)):
-        if variant[case] < len(ids):
-            room -= len(timeline.case_ids[case]) + len('"",')
-            if room < 0:
-                break
-            ids[variant[case]].append(timeline.case_ids[case])
-    return ids
+MOST_CASES, MOST_EVENTS = 1_000_000, 20_000_000
+_EXACT_SECONDS = 60  # below this a time keeps its milliseconds
 
 
-def packed_variants(variants: Iterable[int] | np.ndarray) -> str:
-    """A bit for each variant, lowest first, in Base64.
+def case_data(log: LogTables) -> dict[str, Any]:
+    """Of a log past the limits, the cases that last longest."""
+    timeline, seconds = log.timeline, log.cases["seconds"].to_numpy(np.float64)
+    longest = np.argsort(-seconds, kind="stable")[:MOST_CASES]
+    is_held = np.zeros(len(seconds), bool)
+    is_held[longest[log.cases["events"].to_numpy()[longest].cumsum() <= MOST_EVENTS]] = True
+    events = log.events[is_held[log.events["case"]]]
+    times = {name: events[name].to_numpy() for name in ("wait", "work")}
+    return {
+        "ids": packed_json([timeline.case_ids[case] for case in np.flatnonzero(is_held)]),
+        "variants": packed_numbers(timeline.variant_of_case[is_held]),
+        "lengths": packed_numbers(np.array(list(map(len, timeline.variants.traces)))),
+        "duration": packed_numbers(coded(seconds[is_held])),
+        "held": packed_bits(np.flatnonzero(is_held)),
+        **{name: packed_numbers(coded(own)) for name, own in times.items()},
+    }
 
-    >>> packed_variants([0, 9])
-    'AQI='
+
+def coded(seconds: Seconds) -> Integers:
+    """Times as whole numbers in the same order, which `cases.js` reads back. 0 is unknown.
+
+    >>> coded(np.array([np.nan, 0, 1.5, 60, 61.9])).tolist()
+    [0, 1, 1501, 60001, 60002]
     """
-    numbers = np.asarray(variants, dtype=int)
-    bits = np.bincount(numbers[numbers < _MOST_VARIANTS]) > 0
-    return b64encode(np.packbits(bits, bitorder="little").tobytes()).decode()
+    exact = np.minimum(seconds, _EXACT_SECONDS)
+    codes = 1 + np.floor(1000 * exact + 0.1) + np.floor(seconds - exact + 1e-4)
+    return np.asarray(np.nan_to_num(codes).clip(0, 2**32 - 1), np.int64)
+
+
+def packed_rows(keys: Integers, rows: Integers) -> dict[str, str]:
+    """Which rows belong to which task, flow or activity. Steps between rows compress best."""
+    order = np.argsort(rows, kind="stable")
+    steps = np.diff(rows[order], prepend=0)
+    return {"keys": packed_numbers(keys[order]), "steps": packed_numbers(steps)}
+
+
+def packed_numbers(numbers: Integers) -> str:
+    """The lowest bytes of all first, and so on, since the high ones are mostly alike."""
+    return _packed(numbers.astype("<u4").view(np.uint8).reshape(-1, 4).T.tobytes())
+
+
+def packed_json(value: object) -> str:
+    return _packed(json.dumps(value, separators=(",", ":")).encode())
+
+
+def packed_bits(numbers: Iterable[int] | Integers) -> str:
+    """A bit for each number, lowest first."""
+    bits = np.bincount(np.asarray(numbers, dtype=int)) > 0
+    return _packed(np.packbits(bits, bitorder="little").tobytes())
+
+
+def _packed(content: bytes) -> str:
+    return b64encode(zlib.compress(content)).decode()

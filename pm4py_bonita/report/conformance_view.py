@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from pm4py_bonita.conformance.deviations import Finding
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.phrases import counted, percent
@@ -19,7 +20,7 @@ def conformance_lines(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | No
         f"  {count:>{widths[0]}}  {share:>{widths[1]}}  {kind:{widths[2]}}  {activity}"
         for count, share, kind, activity in rows
     ]
-    return [_verdict(cases, pool), *table * bool(len(summary)), *_rest(summary)]
+    return [verdict(cases, pool), *table * bool(len(summary)), *_rest(summary)]
 
 
 def conformance_html(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | None) -> str:
@@ -39,12 +40,12 @@ def conformance_html(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | Non
     rest = "".join(f"<p>{line}</p>" for line in _rest(summary))
     # These classes keep MathJax from reading the dollar signs in a name as a formula.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p>{escaped(_verdict(cases, pool))}</p>'
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{escaped(verdict(cases, pool))}</p>'
         f"{table}{rest}</div>"
     )
 
 
-def _verdict(cases: pd.DataFrame, pool: str | None) -> str:
+def verdict(cases: pd.DataFrame, pool: str | None) -> str:
     fitting, model = int(cases["fits"].sum()), f"the pool '{pool}'" if pool else "the model"
     # Cut and not rounded, so that 1.000 means that nothing deviates.
     fitness = int(cases["fitness"].mean() * 1000 + 1e-9) / 1000
@@ -55,11 +56,13 @@ def _verdict(cases: pd.DataFrame, pool: str | None) -> str:
 
 
 def _rows(summary: pd.DataFrame) -> list[tuple[str, str, str, str]]:
-    columns = (summary[name][:_LISTED] for name in ("cases", "share", "kind", ACTIVITY))
-    return [
-        (f"{cases:,}", percent(share), kind, activity)
-        for cases, share, kind, activity in zip(*columns, strict=True)
-    ]
+    rows = []
+    for row in summary.head(_LISTED).to_dict("records"):  # a pickle of 0.2 lacks the last columns
+        finding = Finding(
+            row["kind"], row[ACTIVITY], row.get("before"), row.get("allowed_elsewhere", False)
+        )
+        rows.append((f"{row['cases']:,}", percent(row["share"]), row["kind"], finding.subject))
+    return rows
 
 
 def _rest(summary: pd.DataFrame) -> list[str]:

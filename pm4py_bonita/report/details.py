@@ -13,7 +13,7 @@ from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report import charts
-from pm4py_bonita.report.case_lists import packed_variants
+from pm4py_bonita.report.case_lists import coded, packed_bits, packed_numbers
 from pm4py_bonita.report.markup import name
 
 _RESOURCES = 6
@@ -25,6 +25,9 @@ class Spread:
     title: str
     seconds: np.ndarray
     cases: np.ndarray  # of each time
+    # Where the script finds the same times: a `column` of the cases, and perhaps the `rows` that
+    # have some `key`. Without that, the page holds them once more.
+    source: Mapping[str, object] | None = None
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class Detail:
 class Groups:
     """The rows of a long table that have one value in a column, at a small cost for each value."""
 
-    def __init__(self, rows: pd.DataFrame, key: str | list[str]) -> None:
+    def __init__(self, rows: pd.DataFrame, key: str) -> None:
+        self._name = key
         self._places = rows.groupby(key).indices
         self._columns = {column: rows[column].to_numpy() for column in rows}
         self._index = rows.index.to_numpy()
@@ -59,12 +63,14 @@ class Groups:
         return np.asarray(self._index[self._places.get(value, _NOTHING)])
 
     def spread(self, title: str, column: str, value: Any) -> Spread:
-        return Spread(title, self.column(column, value), self.column("case", value))
+        source = {"column": column, "rows": self._name, "key": int(value)}
+        return Spread(title, self.column(column, value), self.column("case", value), source)
 
 
 def case_durations(log: LogTables, variants: np.ndarray) -> Spread:
     cases = np.flatnonzero(np.isin(log.timeline.variant_of_case, variants))
-    return Spread("How long these cases last", log.cases["seconds"].to_numpy()[cases], cases)
+    seconds = log.cases["seconds"].to_numpy()[cases]
+    return Spread("How long the case lasts", seconds, cases, {"column": "duration"})
 
 
 def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -> dict[str, Any]:
@@ -76,7 +82,9 @@ def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -
         cases = int(counts[variants].sum())
         share = f"{cases:,} <small>{escaped(percent(cases / counts.sum()))}</small>"
         blocks = [f"<div>{charts.figures(detail.html_figures | {detail.cases_label: share})}</div>"]
-        blocks += [_spread(spread, log, with_ids) for spread in detail.spreads]
+        spreads = [each for each in detail.spreads if not np.isnan(each.seconds).all()]
+        for place, spread in enumerate(spreads):
+            blocks.append(_spread(spread, log, opening(key, place) if with_ids else None))
         data[key] = {
             "kind": detail.kind,
             "title": detail.html_title,
@@ -86,23 +94,32 @@ def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -
             "flows": sorted(set(map(int, detail.flows))),
             "activities": sorted(set(detail.activities)),
             "cases": cases,
-            "variants": packed_variants(variants if with_ids else ()),
+            "variants": packed_bits(variants if with_ids else ()),
+            "spreads": [_source(spread) for spread in spreads if with_ids],
         }
     return data
 
 
-def _spread(spread: Spread, log: LogTables, with_ids: bool) -> str:
-    known = ~np.isnan(spread.seconds)
-    seconds, cases = spread.seconds[known], spread.cases[known]
-    if not len(seconds):
-        return ""
-    summary = charts.quantiles(seconds, log)
-    if with_ids and seconds.max() > np.median(seconds):
-        slowest = log.timeline.case_ids[cases[seconds.argmax()]]
-        summary["Longest"] += f" <small>(<bdi>{escaped(slowest)}</bdi>)</small>"
+def opening(key: str, spread: int) -> str:
+    """The attributes of a bar that lists its cases."""
+    return f'data-select="{key}" data-spread="{spread}"'
+
+
+def _source(spread: Spread) -> dict[str, object]:
+    listed = (
+        {"cases": packed_numbers(spread.cases), "times": packed_numbers(coded(spread.seconds))}
+        if spread.source is None
+        else spread.source
+    )
+    return {"title": spread.title, **listed}
+
+
+def _spread(spread: Spread, log: LogTables, opens: str | None) -> str:
+    seconds = spread.seconds[~np.isnan(spread.seconds)]
+    figures = charts.figures(charts.quantiles(seconds, log))
     return (
-        f'<div class="spread"><h4>{spread.title}</h4>{charts.figures(summary)}'
-        f"{charts.spread(seconds, log)}</div>"
+        f'<div class="spread"><h4>{spread.title}</h4>{figures}'
+        f"{charts.histogram(seconds, log, opens)}</div>"
     )
 
 

@@ -8,37 +8,59 @@ from __future__ import annotations
 
 import json
 import re
-import zlib
-from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from importlib.resources import files
+from itertools import chain
 from string import Template
 
+import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.drawing.text import escaped, storable
+from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.report import charts
-from pm4py_bonita.report.case_lists import ids_by_variant
+from pm4py_bonita.report.case_lists import case_data, packed_json, packed_rows
 from pm4py_bonita.report.details import detail_data
 from pm4py_bonita.report.sections.activities import activity_details
-from pm4py_bonita.report.sections.time import time_section, wait_details
+from pm4py_bonita.report.sections.time import step_keys, time_section, wait_details
 from pm4py_bonita.report.stops import Stop, stop_data
+
+REPORT_TITLE = "Process report"
 
 # Numbers in this range, as seconds since 1970, are taken for dates.
 _DATES = (1e8, 7e9)
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
 
 
-def report_of(log: LogTables, stops: Iterable[Stop], title: str, with_ids: bool) -> bytes:
+@dataclass(frozen=True)
+class Cover:
+    """What the page says of itself."""
+
+    title: str
+    log_name: str = ""  # which begins the name of each file that a reader saves
+    notes: Sequence[str] = ()  # the warnings that came up while it was made
+    has_case_ids: bool = True
+
+
+def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover) -> bytes:
     """The stops run from the least detail to the most, and one is the default."""
+    with_ids = cover.has_case_ids
     data = [stop_data(stop, with_ids) for stop in stops]
     opening = next(index for index, stop in enumerate(data) if stop["isDefault"])
     default = data[opening]
-    details = dict(wait_details(log)) | dict(activity_details(log))
-    ids = ids_by_variant(log.timeline) if with_ids else None
+    shared = {
+        "details": detail_data(
+            dict(wait_details(log)) | dict(activity_details(log)), log, with_ids
+        ),
+        "name": cover.log_name or cover.title,
+        "inDays": log.working_hours is None,
+    }
+    cases = case_data(log) | {"rows": _rows(log)} if with_ids else None
+    notes = "".join(f"<li><bdi>{escaped(note)}</bdi></li>" for note in dict.fromkeys(cover.notes))
+    top = default["verdict"] + (f'<ul class="warnings">{notes}</ul>' if notes else "")
     page = Template(_asset("report.html")).substitute(
-        title=escaped(title),
+        title=escaped(cover.title),
         style=_asset("report.css"),
         script=_script("main.js", set()),
         origin=escaped(f"{default['origin']} the event log{_period(log)}"),
@@ -54,14 +76,15 @@ def report_of(log: LogTables, stops: Iterable[Stop], title: str, with_ids: bool)
         drawing=default["drawings"]["frequency"],
         legend=escaped(default["legends"]["frequency"]),
         signs=default["signs"],
-        time=time_section(log),
+        time=time_section(log, with_ids),
         sections=default["sections"],
-        details=_packed(detail_data(details, log, with_ids)),
+        shared=packed_json(shared),
+        verdict=f'<section id="verdict">{top}</section>' if top else "",
         stops="\n".join(
-            f'<script class="stop" type="application/octet-stream">{_packed(stop)}</script>'
+            f'<script class="stop" type="application/octet-stream">{packed_json(stop)}</script>'
             for stop in data
         ),
-        case_ids=_as_script_text(ids),
+        cases=json.dumps(cases),
     )
     return page.encode()
 
@@ -80,14 +103,15 @@ def _script(module: str, included: set[str]) -> str:
     return imported + re.sub(r"^export ", "", _IMPORT.sub("", source), flags=re.MULTILINE)
 
 
-def _packed(value: object) -> str:
-    return b64encode(zlib.compress(json.dumps(value).encode())).decode()
-
-
-def _as_script_text(value: object) -> str:
-    """JSON in which no text can end its element."""
-    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-    return storable(text).replace("<", "\\u003c")
+def _rows(log: LogTables) -> dict[str, dict[str, str]]:
+    traces = log.timeline.variants.traces
+    activity = np.fromiter(chain.from_iterable(traces), np.int64)
+    steps = np.flatnonzero([at > 0 for trace in traces for at in range(len(trace))])
+    keys = step_keys({"previous": activity[steps - 1], "activity": activity[steps]}, log)
+    return {
+        "activity": packed_rows(activity, np.arange(len(activity))),
+        "step": packed_rows(keys, steps),
+    }
 
 
 def _slider(stops: int, opening: int) -> str:

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
-from pm4py_bonita.drawing.folding import folded
-from pm4py_bonita.drawing.layout import COMPACT, Diagram, lay_out
+from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.svg import AnyDiagram, drawing_of, legend_of
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons
-from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.direction import reading_order
+from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted, percent
+from pm4py_bonita.report.case_lists import packed_rows
 from pm4py_bonita.report.details import detail_data
 from pm4py_bonita.report.sections import activities, choices, deviations, loops, quality, variants
-from pm4py_bonita.writers.overlays import frequency_overlay, performance_overlay
 
-WINDOW = (1400, 800)  # the canvas on a common screen
-_MOST_SHAPES_READ_WHOLE = 80
 _SIGNS = {
     Kind.EXCLUSIVE: "<b>&times;</b> is a choice of one branch.",
     Kind.PARALLEL: "<b>+</b> runs all branches.",
@@ -32,6 +31,7 @@ _SIGNS = {
 class Stop:
     tables: Tables
     diagram: AnyDiagram
+    overlays: Mapping[str, Overlay]
     bpmn: bytes | None = None  # to download, unless the user gave the model
     reasons: Reasons | None = None
     is_default: bool = False
@@ -40,10 +40,7 @@ class Stop:
 
 def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     """The stop as the page's script reads it."""
-    tables, log = stop.tables, stop.tables.log
-    overlays = {"frequency": frequency_overlay(tables.tasks, tables.flows, len(log.cases))}
-    if log.has_times:
-        overlays["performance"] = performance_overlay(tables)
+    tables, log, diagram, overlays = stop.tables, stop.tables.log, stop.diagram, stop.overlays
     details = {
         **dict(activities.task_details(tables)),
         **dict(choices.choice_details(tables)),
@@ -63,24 +60,42 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         activities.given_up_section(stop.reasons),
         quality.quality_section(tables),
     ]
-    diagram = _for_the_screen(stop.diagram, tables.replay.loads)
     kinds = {node.kind for node in tables.graph.nodes}
     fitting = percent(tables.fitting_share)
     return {
         "summary": f"{fitting} of cases fit · {counted(len(tables.tasks), 'task')}",
         "origin": _origin(stop),
+        "verdict": "" if stop.bpmn else deviations.verdict_of(tables),
         "call": stop.call,
         "isDefault": stop.is_default,
         "size": diagram.size,
         "drawings": {kind: drawing_of(diagram, overlay) for kind, overlay in overlays.items()},
         "legends": {kind: legend_of(diagram, overlay) for kind, overlay in overlays.items()},
         "signs": " ".join(words for kind, words in _SIGNS.items() if kind in kinds),
+        "fit": fitting,
         "bpmn": None if stop.bpmn is None else b64encode(stop.bpmn).decode(),
         "sections": "\n".join(filter(None, sections)),
         "details": detail_data(details, log, with_ids),
+        "rows": _rows(tables.replay) if with_ids else {},
+        "order": _tab_order(tables.graph, tables.replay.loads),
         "loops": loops.loops_by_flow(tables),
         "tasks": list(zip(tables.tasks.index.tolist(), tables.tasks[ACTIVITY], strict=True)),
     }
+
+
+def _tab_order(graph: FlowGraph, loads: Sequence[int]) -> list[str]:
+    """Each shape as the process comes to it, and after a choice its branches."""
+    return [
+        key
+        for node in reading_order(graph, loads)
+        for key in (
+            f"node:{node}",
+            *(
+                f"flow:{flow}"
+                for flow in sorted(graph.choices.get(node, ()), key=lambda f: -loads[f])
+            ),
+        )
+    ]
 
 
 def _origin(stop: Stop) -> str:
@@ -90,10 +105,10 @@ def _origin(stop: Stop) -> str:
     return f"The pool “{pool}” of a given model against" if pool else "A given model against"
 
 
-def _for_the_screen(diagram: AnyDiagram, loads: Sequence[int]) -> AnyDiagram:
-    """A model that may be read whole is laid out anew, more tightly than a modeller would."""
-    if not isinstance(diagram, Diagram):
-        return diagram
-    if diagram.style != COMPACT and len(diagram.shapes) <= _MOST_SHAPES_READ_WHOLE:
-        diagram = lay_out(diagram.graph, loads, COMPACT)
-    return folded(diagram, WINDOW)
+def _rows(replay: Replay) -> dict[str, dict[str, str]]:
+    placed, arrivals = replay.events[replay.events["task"] >= 0], replay.arrivals
+    reached = replay.offsets[arrivals["variant"]] + arrivals["position"].to_numpy()
+    return {
+        "task": packed_rows(placed["task"].to_numpy(), placed.index.to_numpy()),
+        "flow": packed_rows(arrivals["flow"].to_numpy(), reached),
+    }

@@ -74,8 +74,9 @@ def branch_words(condition: Condition, show: Show) -> str:
 
 
 def condition_counts(condition: Condition) -> str:
-    broken = f", {condition.exceptions:,} against it" if condition.exceptions else ""
-    return counted(condition.cases, "case") + broken
+    fit = "fits goes" if condition.exceptions == 1 else "fit go"
+    broken = f"; {condition.exceptions:,} that otherwise {fit} against it"
+    return counted(condition.cases, "case") + (broken if condition.exceptions else "")
 
 
 def copies(reasons: Reasons) -> dict[str, int]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from pm4py_bonita.drawing.geometry import Box
 from pm4py_bonita.drawing.layout import Diagram
+from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.text import storable
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.petri_net import PROCESS_ID, node_ids
@@ -36,16 +36,19 @@ _DIRECTIONS = {  # by whether a gateway joins and whether it splits
 }
 
 
-def bpmn_of(diagram: Diagram, counts: Sequence[int] | None = None) -> bytes:
-    """The file. Given the `counts` of its layout, each flow out of a choice is named by its own.
+def bpmn_of(diagram: Diagram, overlay: Overlay) -> bytes:
+    """The file. A flow out of a choice is named by its figures, and the legend documents it all.
 
-    A flow with a condition is named by that, and its count follows in brackets.
+    A flow with a condition is named by that, and its figures follow in brackets.
     """
-    names = {} if counts is None else {flow: str(counts[flow]) for flow in diagram.captions}
+    marks = {flow: overlay.flows[flow] for flow in diagram.captions if flow in overlay.flows}
+    names = {f: " ".join((m.figure, *m.notes)).replace(",", "") for f, m in marks.items()}
     for flow, condition in diagram.graph.conditions:
         names[flow] = storable(condition) + (f" ({names[flow]})" if flow in names else "")
     root = Element("bpmn:definitions", _DEFINITIONS)
     process = child(root, "bpmn:process", id=PROCESS_ID, isExecutable="false")
+    if overlay.legend:
+        child(process, "bpmn:documentation", storable(overlay.legend))
     _add_process(process, diagram.graph, names)
     sheet = child(root, "bpmndi:BPMNDiagram", id="diagram")
     _add_plane(child(sheet, "bpmndi:BPMNPlane", id="plane", bpmnElement=PROCESS_ID), diagram, names)

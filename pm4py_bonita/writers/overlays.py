@@ -7,67 +7,107 @@ from math import isnan
 
 import pandas as pd
 
+from pm4py_bonita.analysis import counts
+from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.drawing.overlay import Mark, Overlay
-from pm4py_bonita.phrases import counted
+from pm4py_bonita.logs.variants import cases_per_activity
+from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.phrases import counted, percent
 
-OVERLAYS = ("frequency", "performance")
+OVERLAYS = ("frequency", "deviations", "performance")
+
+_PASSED_BY, _REPEATS = "passed by", "repeats"
+# For each note on a task: its words, and what the legend says of it. A plus adds to the figure.
+_NOTES = {
+    _REPEATS: ("{} are repeats", "“Repeats” are further rounds, which came by no flow."),
+    _PASSED_BY: ("+ {} passed by", "“Passed by”: the task was due, and not done at that point."),
+    "missing": ("+ {} missing", "“Missing”: the case never does it."),
+    "too few times": ("+ {} too few", "“Too few”: the case does it less often than due."),
+    "out of order": ("+ {} out of order", "“Out of order”: it is done earlier or later."),
+    "other way": ("+ {} other way", "“Other way”: the case takes a way that the model lacks."),
+    counts.CUT_OFF: ("+ {} not needed", "“Not needed”: an event or a marker lets the case pass."),
+    counts.UNPLACED: (
+        "{} out of place",
+        "“Out of place”: done where the model does not expect it, and so in no sum.",
+    ),
+    counts.UNKNOWN_BEFORE: ("{} unknown before", "“Unknown before”: earlier steps with no task."),
+    counts.UNKNOWN_AFTER: ("{} unknown after", "“Unknown after”: next steps that have no task."),
+}
 
 
-def placed_of_all(placed: int, events: int) -> str:
-    """
-    >>> placed_of_all(522, 1182), placed_of_all(7, 7)
-    ('522 of 1,182', '7')
-    """
-    return f"{events:,}" if placed == events else f"{placed:,} of {events:,}"
-
-
-def frequency_overlay(tasks: pd.DataFrame, flows: pd.DataFrame, cases: int) -> Overlay:
-    placed, events, missing = (_values(tasks[name]) for name in ("placed", "events", "missing"))
-    nodes = {
-        task: Mark(
-            placed_of_all(int(placed[task]), int(events[task])),
-            f"{missing[task]:,} missing" if missing[task] else "",
-            strength,
-        )
-        for task, strength in _strengths(placed).items()
-    }
-    counts = _values(flows["count"])
-    marks = {f: Mark(f"{counts[f]:,}", "", strength) for f, strength in _strengths(counts).items()}
-    legend = (
-        f"Frequency over {counted(cases, 'case')}. Numbers say how often an activity was done "
-        "and how often a branch was taken. Darker and thicker means more often."
+def left_out_line(aligned: AlignedLog, most: int | None = 8) -> str:
+    """What a picture or a file does not show of its log."""
+    variants = aligned.variants
+    tasks = {node.label for node in aligned.graph.nodes if node.kind is Kind.TASK}
+    names = (variants.activities[code] for code, _ in cases_per_activity(variants).most_common())
+    absent = [name for name in names if name not in tasks]
+    more = f" and {len(absent[most:]):,} more" if most and absent[most:] else ""
+    fitting = sum(cases for alignment, cases in aligned.weighted() if not alignment.cost)
+    return f"{percent(fitting / variants.cases)} of {counted(variants.cases, 'case')} fit. " + (
+        f"No task for: {', '.join(absent[:most])}{more}."
+        if absent
+        else "Every activity has a task."
     )
-    if placed != events:
-        legend += (
-            " Of two numbers, the second counts all the events of the activity, and the first "
-            "those that the model places on that task."
+
+
+def frequency_overlay(replay: Replay, *, by_kind: bool = False) -> Overlay:
+    """With `by_kind`, each kind of deviation has a line of its own on a task."""
+    placed, flows = _values(counts.task_counts(replay)["placed"]), counts.flow_counts(replay)
+    undone, strays = counts.undone_tasks(replay), counts.stray_events(replay)
+    repeats, nodes, explained = counts.repeats_by_marker(replay), {}, set()
+    for task, strength in _strengths(placed).items():
+        summed = {_PASSED_BY: undone[task].total(), counts.UNPLACED: strays[task][counts.UNPLACED]}
+        notes = {
+            _REPEATS: repeats.get(task, 0),
+            **(undone[task] + strays[task] if by_kind else summed),
+        }
+        kinds = [kind for kind in _NOTES if notes.get(kind)]
+        lines = tuple(_NOTES[kind][0].format(f"{notes[kind]:,}") for kind in kinds)
+        nodes[task] = Mark(f"{placed[task]:,}", lines, strength)
+        explained.update(kinds)
+    seen, inferred = _values(flows["count"]), _values(flows["unclear"])
+    marks = {
+        flow: Mark(
+            f"{seen[flow]:,}",
+            (f"+ {inferred[flow]:,} inferred",) if inferred[flow] else (),
+            strength,
+            is_faint=inferred[flow] > 0 == seen[flow],
         )
-    if any(missing.values()):
-        legend += (
-            " “Missing” counts the times that a task was due and the case has no event for it."
-        )
-    if flows["unclear"].any():
-        legend += " A branch leaves out the cases that deviate at that point."
-    return Overlay(nodes, marks, ("#f7fafe", "#a3c8f0"), legend)
+        for flow, strength in _strengths(dict(enumerate(replay.loads))).items()
+    }
+    legend = ["Numbers say how often a task was done and a branch was taken. Darker is more often."]
+    legend += [words for kind, (_, words) in _NOTES.items() if kind in explained]
+    if any(inferred[flow] for flow in replay.graph.branches):
+        legend.append("“Inferred”: the case deviates here, and this is its nearest way.")
+    if any(mark.is_faint for mark in marks.values()):
+        legend.append("A dashed flow is only inferred.")
+    if any(inferred.values()):
+        legend.append("With the figures that have a plus, what enters a shape leaves it.")
+    return Overlay(nodes, marks, ("#f7fafe", "#a3c8f0"), " ".join(legend))
 
 
 def performance_overlay(tables: Tables) -> Overlay:
-    waiting, working = (_values(tables.tasks[f"median_{k}_seconds"]) for k in ("wait", "work"))
-    spent = {task: waiting.get(task, 0) + working.get(task, 0) for task in {*waiting, *working}}
-    nodes, duration = {}, tables.log.span
+    """A task that mostly comes first has few waits, which must not pass for its usual one."""
+    tasks, duration = tables.tasks, tables.log.span
+    waiting = _values(tasks["median_wait_seconds"][2 * tasks["waits"] >= tasks["placed"]])
+    working = _values(tasks["median_work_seconds"])
+    spent = _values(tasks[["total_wait_seconds", "total_work_seconds"]].sum(axis=1))
+    nodes = {}
     for task, strength in _strengths(spent).items():
         figures = [f"takes {duration(working[task])}"] if task in working else []
         figures += [f"after {duration(waiting[task])}"] if task in waiting else []
-        nodes[task] = Mark(figures[0], "".join(figures[1:]), strength)
-    waits = _values(tables.flows["median_wait_seconds"])
-    flows = dict.fromkeys(range(len(tables.flows)), Mark())
-    flows |= {f: Mark(duration(waits[f]), "", s) for f, s in _strengths(waits).items()}
+        nodes[task] = Mark("".join(figures[:1]), tuple(figures[1:]), strength)
+    arrivals = tables.arrivals["wait"].notna().groupby(tables.arrivals["flow"]).mean()
+    usual = tables.flows.loc[arrivals.index[arrivals >= 0.5]]
+    waits, flows = _values(usual["median_wait_seconds"]), dict.fromkeys(tables.flows.index, Mark())
+    for flow, strength in _strengths(_values(usual["total_wait_seconds"])).items():
+        flows[flow] = Mark(duration(waits[flow]), (), strength)
     legend = (
-        f"Median times over {counted(len(tables.log.cases), 'case')}. On a task: "
-        f"{'how long it takes, and the wait' if working else 'the time'} since the event "
-        "before it, not counting parallel branches. On a branch: the time until the next task. "
-        "Darker and thicker means slower."
+        f"Median times. On a task: {'how long it takes, and ' if working else ''}the wait since "
+        "the case's previous event. On a branch: that wait, for the cases that come this way. "
+        "Darker is more time in total."
     )
     if hours := tables.log.working_hours:
         legend += f" Only working hours count: {hours.text}."

@@ -17,9 +17,9 @@ def test_rework_in_a_parallel_block_ends_with_its_last_branch():
     assert found == {(("b", "c"), ("b", "c")): (1, 1, 5)}
 
 
-def test_rework_in_one_branch_leaves_out_the_other_branch():
+def test_rework_is_the_wait_since_the_event_before_in_any_branch():
     found = rework_in("+(*('a', tau), 'b')", "a@0 a@2 b@9", "a@0 b@1 a@3")
-    assert found == {(("a",), ("a",)): (2, 2, 5)}
+    assert found == {(("a",), ("a",)): (2, 2, 4)}
 
 
 def test_a_loop_begins_with_its_block_even_if_one_branch_can_be_skipped():

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from output_support import model_of
 from processes import graph_of_paths
+from support import frame_of
 
 from pm4py_bonita import analyze
 from pm4py_bonita.model.convert import to_bpmn
@@ -87,3 +88,13 @@ def test_the_order_of_rows_has_no_say():
     turned = log.sort_values("case:concept:name", ascending=False, kind="stable")
     one, other = (analyze(rows).choices["rule"].tolist() for rows in (log, turned))
     assert one == other != [None] * 3
+
+
+@pytest.mark.parametrize("column", ["org:resource", "Machine no", "accountID", "case:k7"])
+def test_ids_are_categories_though_they_are_digits(column):
+    ids = [10912, 10913, 11049, 11180]
+    log = frame_of(["ab" if n % 4 < 2 else "ac" for n in range(400)])
+    log[column] = [ids[n // 2 % 4] for n in range(800)]
+    rules = " ".join(analyze(log).choices["rule"].dropna())
+    assert re.search(r" is (not )?1\d{4}", rules)
+    assert not re.search("above|at most", rules)

@@ -106,13 +106,13 @@ def test_each_event_is_placed_on_one_task_or_deviates(tree, seed):
     assert tasks["events"].tolist() == events.reindex(tasks[ACTIVITY], fill_value=0).tolist()
     strays = deviations[ACTIVITY][deviations["logged"]].value_counts()
     assert_same(found.activities.set_index(ACTIVITY)["placed"], events.sub(strays, fill_value=0))
-    seen = set()
-    for kind, activity, cases, covered in found.deviations[
-        ["kind", ACTIVITY, "cases", "covered"]
-    ].values:
-        own = deviations[CASE][(deviations["kind"] == kind) & (deviations[ACTIVITY] == activity)]
+    seen, details = set(), check_conformance(log, model).cases["details"]
+    columns = ["kind", ACTIVITY, "before", "cases", "covered"]
+    for kind, activity, before, cases, covered in found.deviations[columns].values:
+        words = f"{kind}: {activity}" + (f" before {before}" if before else "")
+        own = details.index[details.str.contains(words)]
         seen |= set(own)
-        assert (cases, covered) == (own.nunique(), len(seen))
+        assert (cases, covered) == (len(own), len(seen))
 
 
 @settings(max_examples=30)
@@ -152,7 +152,8 @@ def test_on_a_clean_log_branches_and_loops_have_the_logs_counts(seed):
     log = log_of(model, seed, noise=0)
     found, steps = analyze(log, model), steps_of(log)
     events = log[ACTIVITY].value_counts().reindex(list("bcrde"), fill_value=0)
-    for activity, visits in (("c", events["b"]), ("r", events["b"]), ("d", 12), ("e", 12)):
+    visits = events["b"]  # one gateway ends the loop and chooses the way on
+    for activity in "crde":
         (branch,) = (
             found.choices[found.choices["to"] == (activity,)]
             .query("~around.astype('bool')")
@@ -161,7 +162,7 @@ def test_on_a_clean_log_branches_and_loops_have_the_logs_counts(seed):
         own = steps[steps[ACTIVITY] == activity]
         assert (branch["count"], branch["cases"]) == (len(own), own[CASE].nunique())
         assert branch["median_wait_seconds"] == pytest.approx(own["wait"].median(), nan_ok=True)
-        assert branch["share"] == pytest.approx(len(own) / visits) or activity in "de"
+        assert branch["share"] == pytest.approx(len(own) / visits)
     (loop,) = found.loops.itertuples()
     again = steps[steps.duplicated([CASE, ACTIVITY])]
     assert (loop.cases, loop.repeats) == (again[CASE].nunique(), events["r"])
@@ -208,8 +209,17 @@ def test_a_stray_event_of_one_parallel_branch_leaves_the_others_figures_alone():
     log = timed_log("a@0 b@1 b@2 c@5 e@6", "x@0 a@1 b@2 d@4 e@5")
     found = analyze(log, model_of("->('a', +('b', X('c', 'd')), 'e')"))
     assert found.choices["count"].tolist() == [1, 1]
-    hours = found.tasks.set_index(ACTIVITY)["median_wait_seconds"].dropna() / 3600
-    assert hours.drop("b").to_dict() == {"c": 5, "d": 3, "e": 1}
+
+
+@settings(max_examples=15)
+@given(trees(leaves=6).map(distinct), seeds)
+def test_a_wait_is_the_same_on_a_task_on_the_flow_into_it_and_in_the_log(tree, seed):
+    log = log_of(model := model_of(tree), seed, noise=0)
+    found, waits = analyze(log, model), steps_of(log).groupby(ACTIVITY)["wait"].median()
+    tasks = found.tasks.query("placed > 0")
+    assert_same(tasks.set_index(ACTIVITY)["median_wait_seconds"], waits.drop("z", errors="ignore"))
+    arrows = found.flows.set_index("target_id")["median_wait_seconds"]
+    assert_same(arrows[tasks["id"]], tasks.set_index("id")["median_wait_seconds"])
 
 
 @settings(max_examples=30)

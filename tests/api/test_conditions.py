@@ -77,7 +77,7 @@ def test_explain_and_the_command_list_them_with_their_exceptions(capsys):
     command = ["discover", "log.csv", "-o", "m.bpmn", "--no-duplicate-tasks"]
     main(command)
     out = capsys.readouterr().out
-    assert "from 'Load' to 'Fly' only if Express was chosen (121 cases, 1 against it)." in out
+    assert "from 'Load' to 'Fly' only if Express was chosen (121 cases; 1 that otherwise" in out
     assert "not the Petri net" in out
     main([*command, "--json"])
     assert {c["text"] for c in json.loads(capsys.readouterr().out)["conditions"]} == {

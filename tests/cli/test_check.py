@@ -36,6 +36,8 @@ def test_json(bonita):
     assert data.pop("summary")[0] == {
         "kind": "missing",
         "activity": "b",
+        "before": None,
+        "allowed_elsewhere": False,
         "cases": 3,
         "share": 0.3,
         "times": 3,

@@ -70,7 +70,7 @@ def test_the_files_are_those_of_the_library(bonita):
     [
         ("-o m.bpmn -o m.svg -o m.png", 1, 1),
         ("-o m.bpmn -o m.svg -o m.html --overlay performance", 1, 2),  # the page is tighter
-        ("-o m.bpmn -o m.svg --overlay none", 0, 1),
+        ("-o m.bpmn -o m.svg --overlay none", 1, 1),
         ("-o m.pnml", 0, 0),
     ],
 )

@@ -1,9 +1,11 @@
 from collections import Counter
+from itertools import combinations
 from random import Random
 
 import pm4py
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from pm4py.objects.log.obj import Event, EventLog, Trace
 from processes import bpmn_of_tree, graph_of_paths, graph_of_tree, traces, trees
 from support import aligned, language
@@ -111,13 +113,35 @@ def test_models_that_no_tree_gives(paths):
         ("->('a', 'b')", "aab", "ab", [0, 1, 2]),
         ("X('b', 'a')", "", "a", [None]),
         ("+('a', 'b', 'c')", "a", "bca", [None, None, 0]),
+        ("->('o', X(->('w', 'v', 'd'), 'r'))", "od", "owvd", [0, None, None, 1]),
+        ("X(->('w', 'p', 'q'), ->('p', 'z', 'r'))", "pqr", "pzr", [0, 1, None, 2]),
     ],
 )
-def test_of_equal_alignments_the_one_that_deviates_first_is_taken(tree, trace, run, events):
+def test_ties_go_by_events_explained_then_by_outcome_then_by_earliest(tree, trace, run, events):
     graph = graph_of_tree(tree)
     alignment = aligned(graph, [trace])[0]
     assert run_of(graph, alignment) == list(run)
     assert [event for event, _ in alignment.moves] == events
+
+
+def ranks_against(trace, run):
+    """Of each way to pair events with steps: its cost, its log moves, and a changed outcome."""
+    for size in range(min(len(trace), len(run)) + 1):
+        for events in combinations(range(len(trace)), size):
+            for steps in combinations(range(len(run)), size):
+                if [trace[at] for at in events] == [run[at] for at in steps]:
+                    ends_alike = size and (events[-1], steps[-1]) == (len(trace) - 1, len(run) - 1)
+                    yield len(trace) + len(run) - 2 * size, len(trace) - size, not ends_alike
+
+
+@given(
+    trees(leaves=5).filter(lambda tree: "*" not in tree), st.text("abcd", min_size=1, max_size=4)
+)
+def test_no_run_explains_more_events_or_keeps_the_outcome_at_the_same_cost(tree, trace):
+    (found,) = aligned(graph_of_tree(tree), [trace])
+    log_moves = sum(node is None for _, node in found.moves)
+    ranks = (rank for run in language(bpmn_of_tree(tree), 5) for rank in ranks_against(trace, run))
+    assert (found.cost, log_moves, None in found.moves[-1]) == min(ranks)
 
 
 def test_a_loop_is_not_taken_without_need():

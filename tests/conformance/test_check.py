@@ -61,12 +61,12 @@ def test_each_kind_of_deviation_in_words(tmp_path):
         "missing: b",
         "missing: b",
         "extra: b (2 times)",
-        "out of order: c",
+        "out of order: c before b",
     ]
     assert result.summary.to_numpy().tolist() == [
-        ["missing", "b", 2, 0.4, 2],
-        ["extra", "b", 1, 0.2, 2],
-        ["out of order", "c", 1, 0.2, 1],
+        ["missing", "b", 2, 0.4, 2, None, False],
+        ["extra", "b", 1, 0.2, 2, None, False],
+        ["out of order", "c", 1, 0.2, 1, "b", False],
     ]
     first = result.deviations.iloc[0]
     assert (first["position"], first["after"], first["logged"]) == (2, "a", False)

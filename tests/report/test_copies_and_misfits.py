@@ -121,13 +121,13 @@ def test_the_report_has_the_figures_of_each_copy(mining):
     page = html.parse("report.html").getroot()
     rows = page.get_element_by_id("copies").iterfind(".//tbody/tr")
     assert [[cell.text_content() for cell in row] for row in rows] == [
-        ["n", "after a", "4 of 7", "1 h"],
-        ["n", "after c", "3 of 7", "5 h"],
+        ["n", "after a", "4", "1 h"],
+        ["n", "after c", "3", "5 h"],
     ]
     assert "no loops" in page.get_element_by_id("loops").text_content()
     shapes = page.iterfind(".//g[@data-node]")
     own = [shape.text_content() for shape in shapes if shape.findtext("title") == "n"]
-    assert own == ["nn4 of 7", "nn3 of 71 missing"]
+    assert own == ["nn4", "nn3+ 1 passed by"]
 
 
 @pytest.mark.parametrize("method", ["alignments", "token_replay"])

@@ -1,5 +1,6 @@
 """Pictures, the report and `analyze` of a model that somebody drew."""
 
+from itertools import combinations
 from pathlib import Path
 
 import pm4py
@@ -9,8 +10,18 @@ from lxml import etree, html
 from output_support import captions_in_svg, opened, tasks_in_svg, timed_log
 from support import frame_of
 
-from pm4py_bonita import ModelError, OptionError, analyze, save_vis, write_report
+from pm4py_bonita import (
+    ModelError,
+    OptionError,
+    analyze,
+    discover,
+    read_log,
+    save_vis,
+    write_bpmn,
+    write_report,
+)
 from pm4py_bonita.cli import main
+from pm4py_bonita.simulation import simulate_claims
 
 pytestmark = pytest.mark.filterwarnings("ignore::pm4py_bonita.BonitaWarning")
 
@@ -56,12 +67,12 @@ def test_a_picture_keeps_the_authors_layout_with_or_without_a_log(folder):
         save_vis(laid_out(folder), "model.svg", log)
         assert tops_in("model.svg") == {name: TOPS[name] for name in "abc"}
     assert tasks_in_svg("model.svg") == {
-        "a": ["a", "3", "1 missing"],
+        "a": ["a", "3", "+ 1 passed by"],
         "b": ["b", "3"],
         "c": ["c", "1"],
     }
     counts = etree.parse("model.svg").iterfind(".//{*}g[@data-flow]//{*}text")
-    assert sorted(text.text for text in counts) == ["1", "2"]
+    assert sorted(text.text for text in counts) == ["+ 1 inferred", "1", "2"]
 
 
 def test_a_model_that_cannot_be_judged_is_drawn_but_gets_no_figures(folder):
@@ -151,7 +162,7 @@ def test_the_page_of_a_drawn_model_is_explored_like_any_other(folder, page):
     assert page.inner_text("#choices h3") == "<i>Urgent?"
     page.locator("#deviations table").get_by_role("button").click()
     assert page.locator("#drawing .lit > title").all_text_contents() == ["a"]
-    assert page.inner_text("#case-sample") == "case 3"
+    assert page.inner_text("#case-list bdi") == "case 3"
     page.get_by_role("button", name="Task: c").click()
     assert "5 h" in page.inner_text("#panel")
 
@@ -161,7 +172,9 @@ def test_check_writes_what_the_library_does(folder):
     model, hours = laid_out(folder), "Fri 0-2"
     flags = "-o m.html -o m.svg -o m.png -o m.pdf --title T --no-case-ids --overlay performance"
     assert main(["check", "log.csv", str(model), *flags.split(), "--working-hours", hours]) == 0
-    write_report(LOG, "own.html", model, title="T", case_ids=False, working_hours=hours)
+    write_report(
+        read_log("log.csv"), "own.html", model, title="T", case_ids=False, working_hours=hours
+    )
     save_vis(model, "own.svg", LOG, "performance", working_hours=hours)
     for suffix in ("html", "svg"):
         assert Path(f"m.{suffix}").read_bytes() == Path(f"own.{suffix}").read_bytes()
@@ -173,3 +186,41 @@ def test_check_writes_what_the_library_does(folder):
 def test_a_flag_that_no_file_would_heed_is_refused(flag, capsys):
     assert main(["check", "log.csv", "model.bpmn", "-o", "cases.csv", *flag]) == 1
     assert f"{flag[0]} is for" in capsys.readouterr().err
+
+
+def test_the_first_screen_of_a_check_has_the_verdict_the_deviations_and_the_warnings(
+    folder, page, capsys
+):
+    frame_of(["ab", "b", "ba", "aab", "axb", "ay"]).to_csv("log.csv", index=False)
+    assert main(["check", "log.csv", str(laid_out(folder)), "-o", "report.html"]) == 0
+    verdict = opened(page, folder / "report.html").locator("#verdict")
+    told = capsys.readouterr().err.splitlines()
+    assert any("The model lacks 2 activities" in line for line in told)
+    assert verdict.locator(".warnings li").all_inner_texts() == told
+    assert verdict.locator("h2").inner_text() == "1 of 6 cases fits the model (17%)"
+    assert verdict.get_by_role("button").count() == 3
+    assert verdict.bounding_box()["y"] + verdict.bounding_box()["height"] < 500
+    shown = page.locator("#drawing").text_content()
+    for words in (
+        "1 missing",
+        "1 out of order",
+        "1 other way",
+        "1 out of place",
+        "2 unknown after",
+    ):
+        assert words in shown
+
+
+@pytest.mark.parametrize("is_drawn", [True, False])
+def test_no_label_lies_on_another(folder, page, is_drawn):
+    log = simulate_claims(400, noise=0.6)
+    write_bpmn(model := discover(log), "plain.bpmn")  # with no room for any figure
+    save_vis("plain.bpmn" if is_drawn else model, "model.svg", log, "deviations")
+    page.goto((folder / "model.svg").as_uri())
+    boxes = page.locator("text").evaluate_all(
+        "(all) => all.map((t) => t.getBoundingClientRect().toJSON())"
+    )
+    assert len(boxes) > 30
+    for a, b in combinations(boxes, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        assert min(across, min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])) < 2

@@ -1,7 +1,9 @@
 import io
 import pickle
+import re
 import zlib
 from base64 import b64decode
+from collections import Counter
 
 import pandas as pd
 import pytest
@@ -98,19 +100,30 @@ def test_case_ids_can_be_left_out_even_of_the_compressed_parts(tmp_path, case_id
     log = LOG.assign(**{"case:concept:name": "secret " + LOG["case:concept:name"]})
     log["case:copy"] = log["org:note"] = log["case:concept:name"]
     write_report(log, path := tmp_path / "report.html", case_ids=case_ids)
-    packed = html.parse(path).xpath("//script[@type='application/octet-stream']/text()")
-    parts = [path.read_bytes(), *(zlib.decompress(b64decode(part)) for part in packed)]
+    parts = [path.read_bytes()]
+    for part in parts:  # a stream of zlib begins with these letters in Base64
+        parts += [zlib.decompress(b64decode(p)) for p in re.findall(rb'[">](eJ[\w+/=]+)', part)]
+    assert len(parts) > 3
     assert any(b"secret" in part for part in parts) == case_ids
 
 
-def test_the_page_stops_growing_with_the_log(tmp_path):
+def test_a_case_adds_only_a_few_bytes_to_the_page(tmp_path):
     sizes = []
     for cases in (4_000, 40_000):
         log = frame_of(["ab", "ac"] * (cases // 2))
         log["case:concept:name"] = log["case:concept:name"].str.zfill(80)
         write_report(log, tmp_path / "report.html")
         sizes.append((tmp_path / "report.html").stat().st_size)
-    assert sizes[1] < 1.01 * sizes[0]
+    assert sizes[1] - sizes[0] < 5 * 36_000
+
+
+@pytest.mark.parametrize("hours", [[0] * 90 + [5] * 10, [25] * 50 + [30] * 50, [1] * 99 + [9000]])
+def test_times_that_differ_get_more_than_one_bar(tmp_path, hours):
+    write_report(timed_log(*(f"a@0 b@{each}" for each in hours)), tmp_path / "report.html")
+    counts = html.parse(tmp_path / "report.html").xpath(
+        "//*[@id='time']//ul[@class='bars']//b/text()"
+    )
+    assert sorted(int(count) for count in counts if count != "0") == sorted(Counter(hours).values())
 
 
 def test_an_analysis_shows_its_model_and_tables_in_a_notebook():

@@ -14,7 +14,7 @@ from pm4py.objects.log.obj import Event, EventLog, Trace
 from pypdf import PdfReader
 from support import frame_of
 
-from pm4py_bonita import BonitaWarning, LogError, OptionError, discover, save_vis
+from pm4py_bonita import BonitaWarning, LogError, OptionError, discover, save_vis, write_bpmn
 from pm4py_bonita.drawing.text import storable, width_of, wrapped
 from pm4py_bonita.writers.pictures import picture_bytes
 
@@ -40,9 +40,9 @@ def test_frequency_counts_tasks_and_weights_flows(svg):
     assert widths["1,200"] > 2 * widths["1"]
 
 
-def test_a_task_counts_only_real_events_and_says_how_often_it_was_missing(svg):
+def test_a_task_counts_only_real_events_and_says_how_often_it_was_passed_by(svg):
     save_vis(model_of("->('a', 'b', 'c')"), svg, frame_of(["abc", "abc", "ac", "abxc"]))
-    assert tasks_in_svg(svg) == {"a": ["a", "4"], "b": ["b", "3", "1 missing"], "c": ["c", "4"]}
+    assert tasks_in_svg(svg) == {"a": ["a", "4"], "b": ["b", "3", "+ 1 passed by"], "c": ["c", "4"]}
 
 
 def test_performance_shows_medians(svg):
@@ -52,12 +52,30 @@ def test_performance_shows_medians(svg):
     assert captions_in_svg(svg) == ["2 h", "3 days"]
 
 
-def test_a_parallel_task_waits_for_its_own_branch_and_a_join_for_the_last(svg):
+def test_a_parallel_task_waits_since_the_event_before_it(svg):
     log = timed_log("a@0 b@1 d@4 c@6 e@13")
     save_vis(model_of("->('a', +(->('b', 'c'), 'd'), 'e')"), svg, log, "performance")
     waits = {task: lines[1:] for task, lines in tasks_in_svg(svg).items()}
-    hours = {"b": 1, "c": 5, "d": 4, "e": 7}
+    hours = {"b": 1, "c": 2, "d": 3, "e": 7}
     assert waits == {"a": [], **{task: [f"after {n} h"] for task, n in hours.items()}}
+
+
+def test_a_task_that_mostly_comes_first_shows_no_wait(svg):
+    save_vis(
+        model_of("->('a', 'b')"),
+        svg,
+        timed_log("a@0 b@1", "a@0 b@1", "x@0 a@9 b@10"),
+        "performance",
+    )
+    assert tasks_in_svg(svg) == {"a": ["a"], "b": ["b", "after 1 h"]}
+
+
+def test_a_picture_and_a_bpmn_file_say_what_they_leave_out(svg):
+    log, model = frame_of(["ab", "ab", "axb", "ayxb"]), model_of("->('a', 'b')")
+    save_vis(model, svg, log)
+    write_bpmn(model, svg.with_suffix(".bpmn"), log)
+    for file in (svg, svg.with_suffix(".bpmn")):
+        assert ">50% of 4 cases fit. No task for: x, y.<" in file.read_text(encoding="utf-8")
 
 
 def test_time_runs_on_through_a_skipped_task(svg):

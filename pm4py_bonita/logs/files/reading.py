@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -33,6 +34,8 @@ from pm4py_bonita.logs.tables.times import as_datetimes, ticks_of
 from pm4py_bonita.phrases import counted, quoted
 
 _STANDARD = Keys(ACTIVITY, TIMESTAMP, CASE_ID, START_TIMESTAMP, LIFECYCLE)
+
+_NAME_ATTRIBUTE = "log_name"
 
 
 @dataclass(frozen=True)
@@ -115,10 +118,24 @@ def read_log(
             "hold. To mine with them, use the command line or an EventLog."
         )
     frame = log.frame.reset_index(drop=True)
+    frame.attrs[_NAME_ATTRIBUTE] = name_of_file(path)
     if log.written_times is not None:
         zone = name_of(own_zone(log.written_times, options.dates))
         frame.attrs |= {} if zone == "UTC" else {ZONE_ATTRIBUTE: zone}
     return frame
+
+
+def name_of_file(path: str | os.PathLike[str]) -> str:
+    """
+    >>> name_of_file("logs/orders 1.2.csv.gz")
+    'orders 1.2'
+    """
+    return re.sub(r"(\.[A-Za-z]\w{1,6}){1,2}$", "", Path(path).name)
+
+
+def name_of_log(log: object) -> str:
+    """That of the file that `read_log` took it from, if it did."""
+    return str(log.attrs.get(_NAME_ATTRIBUTE, "")) if isinstance(log, pd.DataFrame) else ""
 
 
 def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.errors import ModelError
-from pm4py_bonita.model.convert import from_bpmn
+from pm4py_bonita.model.convert import graph_and_elements
 from pm4py_bonita.model.drawn.elements import Document, Element, Pool, Scope, SequenceFlow
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.process import Core, Process
 from pm4py_bonita.model.soundness import flaw
 
 MADE_UP_NAMES = ("", "start", "end")  # pm4py's converters call their events so
@@ -46,9 +46,7 @@ def document_of(model: BPMN) -> Document:
             elements[pool_of(node)].append(_element(node))
     place = {node: index for index, node in enumerate(nodes)}
     for flow in sorted(flows, key=lambda f: (place[f.get_source()], place[f.get_target()])):
-        ids = (str(each.get_id()) for each in (flow, flow.get_source(), flow.get_target()))
-        link = SequenceFlow(next(ids), next(ids), next(ids), str(flow.get_name() or ""))
-        links[pool_of(flow.get_source())].append(link)
+        links[pool_of(flow.get_source())].append(_flow(flow))
     if not elements:
         raise ModelError("The model is empty. Add a start event, tasks and an end event.")
     names = {str(n.process_ref): n.get_name() for n in nodes if isinstance(n, BPMN.Participant)}
@@ -74,9 +72,21 @@ def _element(node: BPMN.BPMNNode) -> Element:
     )
 
 
-def plain_graph(model: BPMN) -> FlowGraph | None:
-    """The graph of a sound model that needs no translation, as a miner's mostly is."""
-    return graph if _is_plain(model) and flaw(graph := from_bpmn(model)) is None else None
+def plain_process(model: BPMN) -> Process | None:
+    """A sound model that needs no translation, as a miner's mostly is."""
+    if not _is_plain(model):
+        return None
+    graph, nodes, flows = graph_and_elements(model)
+    if flaw(graph):
+        return None
+    # The names that miners give to gateways are no words for a reader.
+    elements = [replace(_element(node), name="") for node in nodes]
+    return Process(graph, Core(graph), elements=elements, drawn_flows=list(map(_flow, flows)))
+
+
+def _flow(flow: BPMN.Flow) -> SequenceFlow:
+    ids = (str(each.get_id()) for each in (flow, flow.get_source(), flow.get_target()))
+    return SequenceFlow(next(ids), next(ids), next(ids), str(flow.get_name() or ""))
 
 
 def _is_plain(model: BPMN) -> bool:

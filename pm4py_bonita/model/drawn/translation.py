@@ -55,13 +55,15 @@ def translated(
         ) from None
     for doubt in doubts_about(chosen.scope) if events else ():
         warn(doubt)
+    scopes = (chosen.scope, *(element.inner for element in chosen.scope.at_any_depth()))
+    flows = {flow.id: flow for scope in scopes for flow in scope.flows if flow.id}
     return Process(
         outline.graph,
         core,
         flaw,
         chosen.title if len(pools) > 1 else None,
         outline.elements,
-        tuple(outlet.id for outlet in outline.outlets),
+        tuple(flows.get(outlet.id) for outlet in outline.outlets),
         sheet_of(document, chosen),
     )
 

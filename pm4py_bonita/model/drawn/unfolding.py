@@ -32,7 +32,7 @@ class TooManyStates(Exception):
 
 class Firing(NamedTuple):
     node: int
-    taken: tuple[int, ...]
+    taken: tuple[int, ...]  # flows, and `~flow` for each token that it cancels
     marking: int
 
 
@@ -165,7 +165,8 @@ class _Game:
         outline = self._outline
         rest = marking & ~_bits(taken)
         if node in outline.cancels:
-            rest &= ~self._into(outline.cancels[node])
+            cancelled = rest & self._into(outline.cancels[node])
+            rest, taken = rest & ~cancelled, (*taken, *(~flow for flow in members(cancelled)))
         for given in self._choices(node):
             targets = [outline.graph.flows[flow][1] for flow in given]
             handler = outline.handlers.get(targets[0], frozenset())

@@ -7,6 +7,7 @@ from math import isnan
 from typing import Any
 
 from pm4py_bonita.analysis.branches import neighbouring_activities
+from pm4py_bonita.analysis.counts import CUT_OFF, undone_tasks
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.drawing.text import escaped
@@ -27,6 +28,13 @@ from pm4py_bonita.report.markup import (
 )
 
 _LISTED = 500
+_WHY_PASSED = {
+    "missing": "… as the case never does it",
+    "too few times": "… as it is done too few times",
+    "out of order": "… as it is done earlier or later",
+    "other way": "… as the case goes another way",
+    CUT_OFF: "… as an event or a marker allows",
+}
 
 
 def activities_section(tables: Tables) -> str:
@@ -47,14 +55,13 @@ def activities_section(tables: Tables) -> str:
     headings = [
         "Activity",
         "Events",
-        "Placed in the model",
+        "Where the model expects them",
         "Cases",
         "Cases that repeat it",
         *["Median wait"] * log.has_times,
         *["Median work"] * log.times.has_durations,
     ]
-    lead = "Every activity as the log has it. An event is placed where the model expects it."
-    lead += " A wait here runs from the event just before in the case." * log.has_times
+    lead = "Every activity as the log has it."
     return section(
         "activities", "Activities", lead, long_table(headings, rows, len(log.activities))
     )
@@ -72,7 +79,7 @@ def activity_details(log: LogTables) -> Iterator[tuple[str, Detail]]:
                 {"Events": f"{each.events:,}", "Cases that repeat it": f"{each.repeating_cases:,}"},
                 events.column("variant", code),
                 (
-                    events.spread("Wait since the event before", "wait", code),
+                    events.spread("Wait", "wait", code),
                     events.spread("How long it takes", "work", code),
                 ),
                 events.index(code),
@@ -83,15 +90,17 @@ def activity_details(log: LogTables) -> Iterator[tuple[str, Detail]]:
 
 def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
     events = Groups(tables.events, "task")
-    in_log = tables.activities.set_index(ACTIVITY)["cases"].to_dict()
+    undone = undone_tasks(tables.replay)
     for task in rows_of(tables.tasks):
         node = task.Index
-        figures = {"Events in the log": f"{task.events:,}"}
+        figures = {"Times done here": f"{task.placed:,}"}
+        if task.passed_by:
+            figures["Times passed by"] = f"{task.passed_by:,}"
+            figures |= {_WHY_PASSED[why]: f"{times:,}" for why, times in undone[node].items()}
+        if task.unplaced:
+            figures["Times done out of place"] = f"{task.unplaced:,}"
         if task.placed != task.events:
-            figures["Cases that have one anywhere"] = f"{in_log[task.activity]:,}"
-        undone = {"Missing here": task.missing, "Due here, done out of order": task.out_of_order}
-        figures |= {what: f"{times:,}" for what, times in undone.items() if times}
-        figures["Events placed here"] = f"{task.placed:,}"
+            figures["Times in the whole log"] = f"{task.events:,}"
         yield (
             f"node:{node}",
             Detail(
@@ -100,11 +109,11 @@ def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                 figures,
                 events.column("variant", node),
                 (
-                    events.spread("Wait, not counting parallel branches", "wait", node),
+                    events.spread("Wait", "wait", node),
                     events.spread("How long it takes", "work", node),
                 ),
                 events.index(node),
-                cases_label="Cases with one here",
+                cases_label="Cases that do it here",
                 nodes=[node],
             ),
         )
@@ -123,7 +132,7 @@ def copies_section(tables: Tables) -> str:
             [
                 link(f"node:{task.Index}", name(task.activity)),
                 f"after {names(list(dict.fromkeys(before)), 'or', nothing='the start')}",
-                f"{task.placed:,} of {task.events:,}",
+                f"{task.placed:,}",
                 *[_time(task.median_wait_seconds, log)] * log.has_times,
             ]
         )
@@ -133,7 +142,9 @@ def copies_section(tables: Tables) -> str:
         "copies",
         "Activities with several tasks",
         "An activity that stands at several places has a task at each, with figures of its own.",
-        long_table(["Activity", "Place", "Events", *["Median wait"] * log.has_times], rows),
+        long_table(
+            ["Activity", "Place", "Times done here", *["Median wait"] * log.has_times], rows
+        ),
     )
 
 

@@ -49,6 +49,8 @@ def choices_section(tables: Tables) -> str:
         f'<div class="choices">{"".join(c)}</div>' for c in (cards[:shown], cards[shown:])
     )
     lead = "The share of each branch in the times that cases come to a choice."
+    if tables.choices["unclear"].any():
+        lead += " A case that deviates there is only inferred to take one, and is in no share."
     if tables.rules:
         lead += (
             " A rule uses only what is known at that point, and was learnt from two thirds of the "
@@ -60,14 +62,15 @@ def choices_section(tables: Tables) -> str:
 
 
 def choice_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    passes, graph = Groups(tables.passes, "flow"), tables.graph
+    passes, arrivals = Groups(tables.replay.passes, "flow"), Groups(tables.arrivals, "flow")
+    graph = tables.graph
     for _, branches in tables.choices.groupby("choice"):
         choice = int(branches["choice"].iloc[0])
         for branch in rows_of(branches):
             flow = branch.Index
             figures = {"Taken": counted(branch.count, "time"), "Of this choice": _share(branch)}
             if branch.unclear:
-                figures["Not counted, as the case deviates here"] = f"{branch.unclear:,}"
+                figures["Inferred, as the case deviates"] = counted(branch.unclear, "more time")
             note = _rule(branch, tables, in_full=True)
             yield (
                 f"flow:{flow}",
@@ -76,8 +79,8 @@ def choice_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                     f"{_place(branches)}: {_way(branch)}",
                     figures,
                     passes.column("variant", flow),
-                    (passes.spread("Time until the next task", "wait", flow),),
-                    _next_events(passes, flow),
+                    (arrivals.spread("Wait before the next task", "wait", flow),),
+                    arrivals.column("event", flow),
                     note,
                     nodes=graph.flows[flow],
                     flows=[flow],
@@ -113,15 +116,10 @@ def conditions_section(tables: Tables, reasons: Reasons | None) -> str:
     return section(
         "conditions",
         "Choices that follow from earlier ones",
-        "The model names these conditions beside its flows. The counts are of the cases that fit "
-        "it. The quality figures take no account of conditions.",
+        "The model names these conditions beside its flows. An exception is a case that otherwise "
+        "fits. The quality figures take no account of conditions.",
         long_table(["Branch", "Taken only", "Cases", "Exceptions"], rows),
     )
-
-
-def _next_events(passes: Groups, flow: int) -> np.ndarray:
-    events = passes.column("event", flow)
-    return np.asarray(events[events >= 0])
 
 
 def _place(branches: pd.DataFrame) -> str:
@@ -136,7 +134,7 @@ def _place(branches: pd.DataFrame) -> str:
 def _way(branch: Any) -> str:
     """A long stretch that is passed by says less than where the branch leads."""
     if branch.around and (len(branch.around) <= _NAMED or len(branch.to) > 1):
-        return f"around {names(branch.around, 'and', _NAMED)}"
+        return f"skipping {names(branch.around, 'and', _NAMED)}"
     return f"to {names(branch.to, 'or', _NAMED)}"
 
 
@@ -156,9 +154,9 @@ def _branches(branches: pd.DataFrame, tables: Tables) -> str:
     items = "".join(
         f"<li>{link(f'flow:{branch.Index}', _way(branch))}<b>{_share(branch)}</b>"
         f"{bar(0 if isnan(branch.share) else branch.share)}"
-        f"<small>{times_in_cases(branch.count, branch.cases)}</small>{_rule(branch, tables)}</li>"
+        f"<small>{times_in_cases(branch.count, branch.cases)}"
+        + (f", + {branch.unclear:,} inferred" if branch.unclear else "")
+        + f"</small>{_rule(branch, tables)}</li>"
         for branch in rows_of(branches)
     )
-    unclear = branches["unclear"].sum()
-    note = f'<p class="hint">Not counted: {counted(unclear, "time")} that a case deviates here.</p>'
-    return f'<ul class="branches">{items}</ul>{note if unclear else ""}'
+    return f'<ul class="branches">{items}</ul>'

@@ -1,4 +1,4 @@
-"""Deviations by kind."""
+"""The verdict of a check, and the deviations by kind."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pm4py_bonita.analysis.deviations import KIND
 from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.conformance.deviations import AT_THE_WRONG_POINT
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report.details import Detail, Groups, case_durations
@@ -17,6 +17,7 @@ from pm4py_bonita.report.markup import (
     link,
     long_table,
     name,
+    names,
     of_cases,
     open_rows,
     rows_of,
@@ -24,19 +25,43 @@ from pm4py_bonita.report.markup import (
 )
 from pm4py_bonita.report.sections.variants import chip, path_of
 
-_LISTED, _MOST_OPEN = 100, 20
+_IN_THE_VERDICT, _LISTED, _MOST_OPEN = 3, 100, 20
 _COVERED = 0.8  # of the deviating cases, by the rows that are open
+_MEANINGS = {
+    "missing": "The case never does a step that was due.",
+    "too few times": "It does the step, but less often than was due.",
+    "extra": "It does a step that the model does not expect there.",
+    "out of order": "It does two steps the wrong way round.",
+    "other way": "It goes down a way that the model lacks, which begins with this step.",
+}
+
+
+def verdict_of(tables: Tables) -> str:
+    """What the first screen of a check says: how many cases fit, and what most others do."""
+    cases = len(tables.log.cases)
+    fitting = round(tables.fitting_share * cases)
+    items = "".join(
+        f"<li>{_link(each)} <small>{counted(each.cases, 'case')}</small></li>"
+        for each in rows_of(tables.deviations.head(_IN_THE_VERDICT))
+    )
+    unlogged = sorted({each.activity for each in rows_of(tables.tasks) if not each.events})
+    return (
+        f"<h2>{fitting:,} of {counted(cases, 'case')} fit{'s' * (fitting == 1)} the model "
+        f"({escaped(percent(tables.fitting_share))})</h2>"
+        + (f'<ul class="commonest">{items}</ul>' if items else "")
+        + (f"<p>The log never has {names(unlogged, 'or')}.</p>" if unlogged else "")
+    )
 
 
 def deviations_section(tables: Tables) -> str:
     title, table, cases = "Deviations", tables.deviations, len(tables.log.cases)
     if not len(table):
         return section("deviations", title, "None: every case follows the model exactly.")
-    deviating, kinds = table["covered"].iloc[-1], Groups(tables.deviating_variants, KIND)
+    deviating, tasks = table["covered"].iloc[-1], {node.label for node in tables.graph.nodes}
+    unknown = '<small class="note">The model has no task for it</small>'
     rows = [
         [
-            link(f"deviation:{each.Index}", f"{chip(each.kind, each.kind)} {name(each.activity)}")
-            + f'<small class="note">{_remark(each, kinds, tables)}</small>',
+            _link(each) + ("" if each.activity in tasks else unknown),
             of_cases(each.cases, cases),
             f"{each.times:,}",
             escaped(percent(each.covered / deviating)),
@@ -52,31 +77,29 @@ def deviations_section(tables: Tables) -> str:
     )
     if shown < len(table):
         lead += f" The {shown} commonest kinds cover {table['covered'].iloc[shown - 1]:,} of them."
-    lead += (
-        f" An activity is {chip('missing', 'missing')} where it was due and the case has no event "
-        f"for it, {chip('extra', 'extra')} where the model does not expect it, and "
-        f"{chip('out of order', 'out of order')} where it happened, but earlier or later than due."
-    )
-    headings = ["Deviation", "Cases", "Times", "Deviating cases covered"]
+    kinds = set(table["kind"])
+    lead += "".join(f" {chip(k, k)} {meaning}" for k, meaning in _MEANINGS.items() if k in kinds)
+    headings = ["Deviation", "Cases", "Times", "Deviating cases, down to this row"]
     return section("deviations", title, lead, long_table(headings, rows, len(table), wanted))
 
 
 def deviation_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    log, kinds = tables.log, Groups(tables.deviating_variants, KIND)
+    log, findings = tables.log, Groups(tables.deviating_variants, "rank")
     for each in rows_of(tables.deviations.head(_LISTED)):
-        variants = kinds.column("variant", (each.kind, each.activity))
+        variants = findings.column("variant", each.Index)
         commonest = variants.min()
         cases = counted(tables.variants["cases"][commonest], "case")
         yield (
             f"deviation:{each.Index}",
             Detail(
                 "Deviation",
-                f"{name(each.activity)} is {each.kind}",
+                f"{each.kind.capitalize()}: {_subject(each)}",
                 {"Times": f"{each.times:,}"},
                 variants,
                 (case_durations(log, variants),),
-                html_note=f"<p>Its commonest variant ({cases}):</p>{path_of(commonest, tables)}",
-                activities=[each.activity],
+                html_note=f"<p>{_MEANINGS[each.kind]} Most often ({cases}):</p>"
+                + path_of(commonest, tables),
+                activities=list(filter(None, [each.activity, each.before])),
             ),
         )
     if len(variants := np.flatnonzero(~tables.variants["fits"])):
@@ -85,15 +108,12 @@ def deviation_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
         yield "deviating", Detail("Deviations", "All deviating cases", figures, variants, spreads)
 
 
-def _remark(deviation: Any, kinds: Groups, tables: Tables) -> str:
-    """Whether the cases have the activity elsewhere, which the kind alone does not say."""
-    key = deviation.kind, deviation.activity
-    wholly = kinds.column("cases", key)[kinds.column("wholly", key)].sum()
-    these = "All" if wholly == deviation.cases else f"{wholly:,}" if wholly else "None"
-    if deviation.kind == "missing":
-        return f"{these} of these cases {'lacks' if these == '1' else 'lack'} it altogether"
-    if deviation.kind != "extra":
-        return ""
-    if all(node.label != deviation.activity for node in tables.graph.nodes):
-        return "The model has no task for it"
-    return f"In {these.lower()} of these cases it is no repeat, only misplaced" * bool(wholly)
+def _link(finding: Any) -> str:
+    return link(
+        f"deviation:{finding.Index}", f"{chip(finding.kind, finding.kind)} {_subject(finding)}"
+    )
+
+
+def _subject(finding: Any) -> str:
+    words = " before ".join(map(name, filter(None, [finding.activity, finding.before])))
+    return words + (AT_THE_WRONG_POINT if finding.allowed_elsewhere else "")

@@ -10,7 +10,7 @@ import numpy as np
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.model.direction import ways_back
 from pm4py_bonita.phrases import counted, percent
-from pm4py_bonita.report.details import Detail, Groups
+from pm4py_bonita.report.details import Detail, Groups, Spread
 from pm4py_bonita.report.markup import (
     link,
     long_table,
@@ -56,6 +56,7 @@ def loop_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
         figures = {"Repeats": f"{loop.repeats:,}", "Most in one case": f"{loop.most_repeats:,}"}
         if not np.isnan(loop.total_seconds):
             figures["Rework in all"] = tables.log.span(loop.total_seconds)
+        seconds = rework.column("seconds", loop.Index)
         yield (
             f"loop:{loop.Index}",
             Detail(
@@ -63,7 +64,7 @@ def loop_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                 _words(loop, tables),
                 figures,
                 rework.column("variant", loop.Index),
-                (rework.spread("Rework per case", "seconds", loop.Index),),
+                (Spread("Rework per case", seconds, rework.column("case", loop.Index)),),
                 again.column("event", loop.Index),
                 _as_branch(loop.Index, tables),
                 nodes=body,

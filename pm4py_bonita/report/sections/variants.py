@@ -22,7 +22,13 @@ from pm4py_bonita.report.markup import (
 )
 
 _LISTED, _MOST_CHIPS = 30, 40
-_CLASSES = {"missing": "missing", "extra": "extra", "out of order": "misplaced"}
+_CLASSES = {
+    "missing": "missing",
+    "too few times": "missing",
+    "extra": "extra",
+    "other way": "extra",
+    "out of order": "misplaced",
+}
 
 
 def chip(kind: str, html_text: str) -> str:
@@ -81,7 +87,7 @@ def path_of(variant: int, tables: Tables) -> str:
     """A chip for each event, and for each task that is missing. Repeats are counted."""
     steps = [("", activity) for activity in tables.variants["activities"][variant]]
     for deviation in reversed(tables.replay.deviations[variant]):
-        if deviation.kind == "missing":
+        if deviation.kind in ("missing", "too few times"):
             steps.insert(deviation.position, (deviation.kind, deviation.activity))
         elif deviation.node is None:
             steps[deviation.position] = deviation.kind, deviation.activity

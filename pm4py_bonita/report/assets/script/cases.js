@@ -1,46 +1,88 @@
-// The case ids behind a detail: shown, copied and saved.
-import { byId, bytesOf, saveAs } from "./dom.js";
+// Finds the cases behind a detail, with their times. `case_lists.py` explains the data.
+import { byId, unpackedBits, unpackedJson, unpackedNumbers } from "./dom.js";
 
-const SAMPLE = 8;
-const idsByVariant = JSON.parse(byId("case-ids").textContent); // null if they were left out
-const count = (number) => number.toLocaleString("en-US");
-let shownIds = [];
+const EXACT_SECONDS = 60;
+const packedCases = JSON.parse(byId("case-data").textContent); // null if they were left out
+const remembered = new Map();
 
-export function showCases(detail) {
-  byId("cases").hidden = !idsByVariant || !detail.cases;
-  const bits = bytesOf(detail.variants);
-  shownIds = (idsByVariant ?? []).filter((_, v) => (bits[v >> 3] >> (v & 7)) & 1).flat();
-  const sample = shownIds.slice(0, SAMPLE).map((id) => {
-    const element = document.createElement("bdi");
-    element.textContent = id;
-    return element;
+export const hasCases = packedCases !== null;
+
+function once(unpack, base64) {
+  if (!remembered.has(base64)) remembered.set(base64, unpack(base64));
+  return remembered.get(base64);
+}
+
+const numbers = (base64) => once(unpackedNumbers, base64);
+
+export function secondsOf(code) {
+  const exact = Math.min(code - 1, 1000 * EXACT_SECONDS);
+  return exact / 1000 + (code - 1 - exact);
+}
+
+/** For each variant, the positions in it of the rows that have this key. */
+async function positionsOf(rows, key) {
+  const [keys, steps, lengths] = await Promise.all(
+    [rows.keys, rows.steps, packedCases.lengths].map(numbers),
+  );
+  const positions = new Map();
+  let [variant, position] = [0, 0];
+  steps.forEach((step, at) => {
+    for (position += step; position >= lengths[variant]; variant++) position -= lengths[variant];
+    if (keys[at] !== key) return;
+    if (!positions.has(variant)) positions.set(variant, []);
+    positions.get(variant).push(position);
   });
-  const others = detail.cases - sample.length;
-  byId("case-sample").replaceChildren(...sample, others ? `and ${count(others)} more` : "");
-  byId("case-limit").textContent =
-    shownIds.length < detail.cases
-      ? `To stay small, the page holds ${count(shownIds.length)} of these ${count(detail.cases)} ids.`
-      : "";
-  byId("copied").textContent = "";
+  return positions;
 }
 
-/** A spreadsheet would run some texts as formulas, unless an apostrophe stands before them. */
-function csvField(text) {
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
-  return `"${inert.replaceAll('"', '""')}"`;
-}
-
-async function copyIds() {
-  try {
-    await navigator.clipboard.writeText(shownIds.join("\n"));
-    byId("copied").textContent = `Copied ${count(shownIds.length)}.`;
-  } catch {
-    byId("copied").textContent = "The browser does not allow copying here. Save them instead.";
+/** Tells `note` each time of a spread, with its case. */
+async function eachTime(spread, isInDetail, stop, note) {
+  const variants = await numbers(packedCases.variants);
+  if (spread.cases) {
+    const [cases, times] = await Promise.all([spread.cases, spread.times].map(numbers));
+    const isHeld = await once(unpackedBits, packedCases.held);
+    const timeOf = new Map([...cases].map((each, at) => [each, times[at]]));
+    for (let each = 0, held = 0; held < variants.length; each++) {
+      if (isHeld(each)) note(held++, timeOf.get(each));
+    }
+    return;
   }
+  const times = await numbers(packedCases[spread.column]);
+  if (!spread.rows) {
+    for (const [each, variant] of variants.entries())
+      if (isInDetail(variant)) note(each, times[each]);
+    return;
+  }
+  const rows = stop.rows[spread.rows] ?? packedCases.rows[spread.rows];
+  const positions = await positionsOf(rows, spread.key);
+  const lengths = await numbers(packedCases.lengths);
+  let first = 0;
+  variants.forEach((variant, each) => {
+    for (const position of positions.get(variant) ?? []) note(each, times[first + position]);
+    first += lengths[variant];
+  });
 }
 
-byId("copy").addEventListener("click", copyIds);
-byId("save").addEventListener("click", () => {
-  const lines = ["case:concept:name", ...shownIds.map(csvField), ""];
-  saveAs("cases.csv", `\ufeff${lines.join("\r\n")}`); // the mark tells Excel that this is UTF-8
-});
+/**
+ * The cases of a detail, or those with a time in one bar of its histogram. Each comes with its
+ * longest such time, and the slowest is first. `times` counts all that were found.
+ */
+export async function casesOf(detail, bar, stop) {
+  const ids = await once(unpackedJson, packedCases.ids);
+  const variants = await numbers(packedCases.variants);
+  const isInDetail = await unpackedBits(detail.variants);
+  const spread = detail.spreads[bar?.spread ?? 0];
+  const longest = new Uint32Array(ids.length);
+  let times = 0;
+  const note = (each, time) => {
+    if (!time || (bar && (time < bar.low || time >= bar.high))) return;
+    longest[each] = Math.max(longest[each], time);
+    times++;
+  };
+  if (spread) await eachTime(spread, isInDetail, stop, note);
+  const found = [...ids.keys()].filter((each) =>
+    bar ? longest[each] : isInDetail(variants[each]),
+  );
+  found.sort((one, other) => longest[other] - longest[one]);
+  return { cases: found.map((each) => [ids[each], longest[each]]), times, title: spread?.title };
+}

@@ -1,3 +1,5 @@
+const LONGEST_NAME = 120;
+
 export const byId = (id) => document.getElementById(id);
 export const all = (selector) => [...document.querySelectorAll(selector)];
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -9,16 +11,40 @@ export function bytesOf(base64) {
   return bytes;
 }
 
-/** The data that an element holds as compressed JSON. */
-export function unpacked(element) {
-  const packed = new Blob([bytesOf(element.textContent)]).stream();
-  return new Response(packed.pipeThrough(new DecompressionStream("deflate"))).json();
+function inflated(base64) {
+  const packed = new Blob([bytesOf(base64)]).stream();
+  return new Response(packed.pipeThrough(new DecompressionStream("deflate")));
 }
 
-export function saveAs(fileName, content) {
+// The three forms that `case_lists.py` packs data in.
+export const unpackedJson = (base64) => inflated(base64).json();
+
+export async function unpackedNumbers(base64) {
+  const bytes = new Uint8Array(await inflated(base64).arrayBuffer());
+  const size = bytes.length / 4;
+  return new Uint32Array(size).map(
+    (_, at) =>
+      bytes[at] |
+      (bytes[size + at] << 8) |
+      (bytes[2 * size + at] << 16) |
+      (bytes[3 * size + at] << 24),
+  );
+}
+
+export async function unpackedBits(base64) {
+  const bytes = new Uint8Array(await inflated(base64).arrayBuffer());
+  return (number) => (bytes[number >> 3] >> (number & 7)) & 1;
+}
+
+export const shared = await unpackedJson(byId("shared").textContent);
+
+/** The file is named after the log and the words for its content. */
+export function saveAs(words, suffix, content) {
+  const plain = (text) => text.match(/[\p{L}\p{N}]+/gu)?.join("-") ?? "";
+  const name = [...[shared.name, ...words].map(plain).filter(Boolean).join("_")];
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([content]));
-  link.download = fileName;
+  link.download = name.slice(0, LONGEST_NAME).join("") + suffix;
   link.click();
 }
 

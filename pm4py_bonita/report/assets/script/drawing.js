@@ -9,25 +9,41 @@ function keyOf({ dataset: { node, flow } }, stop) {
 }
 
 /** A flow is thin, so an unseen broad line takes its clicks. */
-function broaden(flow) {
+function broadLine(flow) {
   const line = flow.querySelector("path").cloneNode();
   line.classList.add("target");
-  flow.prepend(line);
+  return line;
+}
+
+/** Flows lie below the shapes, so each has a stand-in for its place in the order of the Tab key. */
+function standIn(flow) {
+  const group = flow.cloneNode();
+  group.removeAttribute("data-flow");
+  group.classList.add("stand-in");
+  group.append(broadLine(flow));
+  return group;
 }
 
 export function showDrawing(stop, overlay) {
   byId("drawing").innerHTML = stop.drawings[overlay];
   byId("legend").textContent = stop.legends[overlay];
   byId("signs").innerHTML = stop.signs;
-  for (const part of parts()) {
+  const placeOf = ({ dataset: { node, flow } }) =>
+    stop.order.indexOf(node ? `node:${node}` : `flow:${flow}`) + 1 || stop.order.length + 1;
+  const reached = new Set();
+  for (const part of parts().sort((one, other) => placeOf(one) - placeOf(other))) {
     const key = keyOf(part, stop);
     const detail = stop.details[key];
     if (!detail) continue;
     part.dataset.select = key;
-    part.setAttribute("tabindex", "0");
-    part.setAttribute("role", "button");
-    part.setAttribute("aria-label", `${detail.kind}: ${wordsOf(detail.title)}`);
-    if (part.dataset.flow) broaden(part);
+    const control = part.dataset.flow ? standIn(part) : part;
+    if (part.dataset.flow) part.prepend(broadLine(part));
+    if (reached.has(key)) continue;
+    reached.add(key);
+    control.setAttribute("tabindex", "0");
+    control.setAttribute("role", "button");
+    control.setAttribute("aria-label", `${detail.kind}: ${wordsOf(detail.title)}`);
+    part.parentNode.append(control);
   }
 }
 

@@ -1,9 +1,9 @@
 // The state of the page: a stop of the slider, an overlay, and perhaps a detail.
-import { all, byId, bytesOf, saveAs, unpacked } from "./dom.js";
+import { all, byId, bytesOf, saveAs, shared, unpackedJson } from "./dom.js";
 import { lightUp, showDrawing } from "./drawing.js";
 import { listenForGestures } from "./gestures.js";
-import { hidePanel, leavePanel, openPanel } from "./panel.js";
-import { bringIntoView, canvas, fit, showModelOfSize } from "./view.js";
+import { hidePanel, isPanelOpen, leavePanel, openPanel } from "./panel.js";
+import { canvas, reveal, showModelOfSize, spotOf } from "./view.js";
 
 const SECTIONS = {
   time: "Time",
@@ -17,7 +17,7 @@ const SECTIONS = {
 
 const slider = byId("detail"); // a page with one model has none
 const stops = all(".stop");
-const logDetails = await unpacked(byId("details"));
+const unpacked = (element) => unpackedJson(element.textContent);
 const state = {
   stop: await unpacked(stops[slider?.defaultValue ?? 0]),
   overlay: "frequency",
@@ -49,24 +49,34 @@ function showOverlay(overlay) {
   lightUp(state.detail, state.stop);
 }
 
-function select(origin) {
+/** An open panel is a step in the browser's history, so that Back closes it. */
+function select(origin, click) {
   const key = origin.dataset.select;
-  state.detail = state.stop.details[key] ?? logDetails[key];
+  const spot = canvas.contains(origin) ? spotOf(origin, click) : null;
+  if (!history.state?.hasPanel) history.pushState({ hasPanel: true }, "");
+  state.detail = state.stop.details[key] ?? shared.details[key];
   lightUp(state.detail, state.stop);
-  if (!byId("model").contains(origin)) fit();
-  openPanel(state.detail, origin);
+  openPanel(state.detail, origin, state.stop, spot);
 }
 
 function deselect() {
-  if (!state.detail) return;
+  if (!isPanelOpen()) return;
   state.detail = null;
   lightUp(null, state.stop);
   leavePanel();
+  if (history.state?.hasPanel) history.back();
 }
 
+function locate() {
+  byId("model").scrollIntoView();
+  reveal(spotOf(canvas.querySelector("[data-node].lit")));
+}
+
+history.scrollRestoration = "manual";
+addEventListener("popstate", () => history.state?.hasPanel || deselect());
 addEventListener("click", (event) => {
   const origin = event.target.closest("[data-select]");
-  if (origin) select(origin);
+  if (origin) select(origin, event);
 });
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") deselect();
@@ -77,14 +87,17 @@ addEventListener("keydown", (event) => {
 });
 addEventListener("focusin", ({ target }) => {
   if (target !== canvas && canvas.contains(target) && target.matches(":focus-visible")) {
-    bringIntoView(target);
+    reveal(spotOf(target));
   }
 });
 for (const button of all("[data-overlay]")) {
   button.addEventListener("click", () => showOverlay(button.dataset.overlay));
 }
 byId("close").addEventListener("click", deselect);
-byId("download")?.addEventListener("click", () => saveAs("model.bpmn", bytesOf(state.stop.bpmn)));
+byId("locate").addEventListener("click", locate);
+byId("download")?.addEventListener("click", () =>
+  saveAs(["model", `${state.stop.fit} percent fit`], ".bpmn", bytesOf(state.stop.bpmn)),
+);
 listenForGestures();
 showStop(state.stop);
 

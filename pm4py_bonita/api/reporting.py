@@ -1,4 +1,4 @@
-"""The report's detail slider: the models that `coverage` gives, around the one asked for."""
+"""The report, and its slider: the models that `coverage` gives, around the one asked for."""
 
 from __future__ import annotations
 
@@ -7,19 +7,12 @@ from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal
 from itertools import count
 
-from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.replay import Replay
-from pm4py_bonita.analysis.tables import Tables
-from pm4py_bonita.api.aligning import checked_alignment
+from pm4py_bonita.api.outputs import Discovery, Outputs
 from pm4py_bonita.conformance.main_paths import coarser_models
-from pm4py_bonita.drawing.layout import COMPACT, lay_out
-from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.mined import Mined, Rung
 from pm4py_bonita.mining.options import Options
-from pm4py_bonita.model.graph import FlowGraph
-from pm4py_bonita.model.process import Core, Process
+from pm4py_bonita.report.page import Cover, page_of
 from pm4py_bonita.report.stops import Stop
-from pm4py_bonita.writers.bpmn import bpmn_of
 
 _NEARLY_ALL = 0.95  # of the cases fit; no more detail is looked for
 _ALL_BUT_A_FEW = 0.98  # the same, where the model that was asked for has nearly all
@@ -29,23 +22,29 @@ _COARSER, _FINER = 3, 2  # stops on either side, at most
 _Share = tuple[float, Rung]  # a `coverage`, and the model that it gives
 
 
-def stops_around(asked: Stop, mined: Mined, options: Options) -> Iterator[Stop]:
+def report_of(outputs: Outputs, cover: Cover) -> bytes:
+    """The page of a given model has that model alone, and no slider."""
+    found = outputs.discovery
+    stops = _stops_around(outputs, found) if found else [outputs.stop(is_default=True)]
+    return page_of(outputs.tables.log, stops, cover)
+
+
+def _stops_around(asked: Outputs, found: Discovery) -> Iterator[Stop]:
     """From the main path to nearly every case. At each stop, more cases fit than at the last."""
-    log, fitting = asked.tables.log, asked.tables.fitting_share
+    fitting, options = asked.tables.fitting_share, found.options
     if options.variant == "classic":
         yield from _main_paths(asked)
     enough = _NEARLY_ALL if fitting < _NEARLY_ALL else _ALL_BUT_A_FEW
-    shares = list(_shares(mined.ladder(), max(enough, fitting)))
+    shares = list(_shares(found.mined.ladder(), max(enough, fitting)))
 
     def stop_at(share: float, rung: Rung) -> Stop:
-        found, own = rung.mined(), replace(options, noise_threshold=None, coverage=share)
-        reasons = reasons_for(log.timeline.variants, found)
-        return replace(_stop(_tables(found.graph, log)), reasons=reasons, call=_call(own))
+        own = replace(options, noise_threshold=None, coverage=share)
+        return asked.of_other(rung.mined()).stop(_call(own))
 
     coarser = [each for each in shares if each[1].coverage < fitting]
     finer = [each for each in shares if each[1].coverage > fitting]
     yield from (stop_at(*each) for each in _spread(coarser, fitting, _COARSER))
-    yield replace(asked, call=_call(options))
+    yield asked.stop(_call(options), is_default=True)
     yield from (stop_at(*each) for each in _spread(finer[::-1], fitting, _FINER)[::-1])
 
 
@@ -83,22 +82,11 @@ def _call(options: Options) -> str:
     return f"discover(log{''.join(given)})"
 
 
-def _main_paths(asked: Stop) -> Iterator[Stop]:
+def _main_paths(asked: Outputs) -> Iterator[Stop]:
     """The classic variant takes no `coverage`, so its model is cut down instead."""
     fitting = -1.0
-    for graph in coarser_models(asked.tables.replay.aligned):
-        tables = _tables(graph, asked.tables.log)
-        if fitting < tables.fitting_share < asked.tables.fitting_share:
-            fitting = tables.fitting_share
-            yield _stop(tables)
-
-
-def _tables(graph: FlowGraph, log: LogTables) -> Tables:
-    return Tables(
-        log, Replay(checked_alignment(Process(graph, Core(graph)), log.timeline.variants))
-    )
-
-
-def _stop(tables: Tables) -> Stop:
-    diagram = lay_out(tables.graph, tables.replay.loads, COMPACT)
-    return Stop(tables, diagram, bpmn_of(diagram, tables.flows["count"].tolist()))
+    for graph in coarser_models(asked.aligned):
+        outputs = asked.of_other(Mined(graph, frozenset(), frozenset()))
+        if fitting < outputs.tables.fitting_share < asked.tables.fitting_share:
+            fitting = outputs.tables.fitting_share
+            yield replace(outputs.stop(), reasons=None)
