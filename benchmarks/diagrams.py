@@ -29,6 +29,10 @@ def overlapping(boxes):
     return [(a, b) for a, b in combinations(boxes, 2) if _meet(a, b)]
 
 
+def within(inner, outer):
+    return all(outer[i] <= inner[i] and inner[i + 2] <= outer[i + 2] for i in (0, 1))
+
+
 def slanted(routes):
     return {flow for flow, (x, y, u, v) in _pieces(routes) if u - x > 0.5 and v - y > 0.5}
 

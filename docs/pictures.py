@@ -9,12 +9,17 @@ from playwright.sync_api import sync_playwright
 from pm4py.algo.simulation.playout.process_tree.variants import extensive
 
 import pm4py_bonita
+from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.api.outputs import Look, discovered
 from pm4py_bonita.drawing.layout import lay_out
 from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.svg import drawing_of, svg_of
 from pm4py_bonita.drawing.text import FONT
+from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.mining.options import Options
 from pm4py_bonita.model.convert import from_bpmn
-from pm4py_bonita.simulation import simulate_claims
+from pm4py_bonita.simulation import simulate_claims, simulate_orders
 
 SHOWN = ["Register claim", "Assess damage", "Check policy", "Close claim"]
 HEADING, MARGIN = 34, 24
@@ -59,25 +64,31 @@ def running_example() -> str:
     return svg_of(lay_out(from_bpmn(pm4py_bonita.discover(log, variant="classic"))), Overlay())
 
 
+def orders_in_lanes() -> str:
+    """The overview alone, without the stages below it."""
+    timeline = timeline_of(simulate_orders(), Keys())
+    outputs = discovered(timeline.variants, Options(), LogTables(timeline), Look(lanes=True))
+    sketch = outputs.sketch("frequency")
+    return svg_of(sketch.overview(), sketch.overlay)
+
+
 def report_page() -> bytes:
-    """The top of the demo's report, after a click on a branch."""
+    """The top of a report on the same orders."""
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
-        path = Path(folder, "claims.html")
-        pm4py_bonita.write_report(simulate_claims(attributes=True), path, title="Insurance claims")
+        path = Path(folder, "orders.html")
+        pm4py_bonita.write_report(simulate_orders(), path, title="Orders")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1440, "height": 1000})
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.goto(path.as_uri())
-        page.locator("body.ready #drawing [aria-label$='to Reject claim']").dispatch_event("click")
-        panel = page.locator("#panel").bounding_box()
-        return page.screenshot(
-            clip={"x": 0, "y": 0, "width": 1440, "height": panel["y"] + panel["height"]}
-        )
+        page.locator("body.ready").wait_for()
+        return page.screenshot()
 
 
 if __name__ == "__main__":
     for name, content in {
         "loop.svg": loop_beside_inductive_miner().encode(),
         "running-example.svg": running_example().encode(),
+        "orders.svg": orders_in_lanes().encode(),
         "report.png": report_page(),
     }.items():
         target = Path(__file__).parent / "images" / name

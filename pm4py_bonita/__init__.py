@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         explain,
     )
     from pm4py_bonita.api.evaluation import compare, evaluate
-    from pm4py_bonita.api.export import save_vis, write_bpmn, write_report
+    from pm4py_bonita.api.export import save_vis, view, write_bpmn, write_report
     from pm4py_bonita.conformance.measures import Evaluation
     from pm4py_bonita.explanation import Explanation
     from pm4py_bonita.logs.files.reading import read_log
@@ -50,6 +50,7 @@ __all__ = [
     "filter_rare_variants",
     "read_log",
     "save_vis",
+    "view",
     "write_bpmn",
     "write_report",
 ]
@@ -61,7 +62,7 @@ _HOMES = {
     "api.discovery": ("discover", "discover_bpmn_bonita", "discover_petri_net_bonita", "explain"),
     "api.evaluation": ("compare", "evaluate"),
     "explanation": ("Explanation",),
-    "api.export": ("save_vis", "write_bpmn", "write_report"),
+    "api.export": ("save_vis", "view", "write_bpmn", "write_report"),
     "logs.filtering": ("filter_rare_variants",),
     "logs.files.reading": ("read_log",),
     "conformance.measures": ("Evaluation",),

@@ -7,7 +7,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.api.outputs import discovered
+from pm4py_bonita.api.outputs import Look, discovered
 from pm4py_bonita.api.reporting import report_of
 from pm4py_bonita.cli.results import left_out_lines
 from pm4py_bonita.cli.wording import error_line
@@ -31,10 +31,15 @@ def run_demo(folder: Path) -> None:
     log = simulate_claims(attributes=True)
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
     timeline = timeline_of(log, Keys())
-    outputs = discovered(timeline.variants, Options(), LogTables(timeline))
+    outputs = discovered(
+        timeline.variants,
+        Options(),
+        LogTables(timeline),
+        Look(lanes=True, title="Insurance claims"),
+    )
     write_whole(files["Log"], log.to_csv(index=False).encode())
     write_whole(files["Model"], outputs.bpmn(with_counts=True))
-    write_whole(files["Picture"], outputs.picture(".svg", "frequency"))
+    write_whole(files["Picture"], outputs.sketch("frequency").picture(".svg"))
     write_whole(files["Report"], report_of(outputs, Cover("Insurance claims", "claims")))
 
     result = measure(outputs.aligned)

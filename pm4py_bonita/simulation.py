@@ -1,4 +1,4 @@
-"""A believable event log from a known process, for the demo, the notebooks and the benchmark.
+"""Believable event logs from known processes, for the demo, the notebooks and the benchmark.
 
 An insurer handles claims:
 
@@ -6,10 +6,13 @@ An insurer handles claims:
     one or more rounds of (Assess damage and Check policy, in parallel),
     then either Approve claim and (Pay out and Notify customer, in parallel), or Reject claim,
     and at last Close claim.
+
+A wholesaler handles orders, in a larger process with four roles.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from math import log
 from random import Random
@@ -33,6 +36,12 @@ _ANOTHER_ROUND, _APPROVED = 0.3, 0.75
 _LARGE = 6_000
 _CLERKS, _MANAGERS = ("Ana", "Ben", "Chen"), ("Gita", "Hugo")
 _STAFF = {"Assess damage": ("Dara", "Eli"), "Approve claim": _MANAGERS, "Reject claim": _MANAGERS}
+_ROLES = {  # by activity, or by its first word
+    **dict.fromkeys(("Credit", "Invoice", "Payment"), "Finance"),
+    **dict.fromkeys(("Credit reviewed", "Invoice approved"), "Management"),
+    "Order": "Sales",
+    "Goods": "Warehouse",
+}
 _FIRST_MONDAY = datetime(2024, 1, 8, 9, tzinfo=UTC)
 _DAY, _WEEK, _YEAR = 8, 40, 1920  # in working hours
 
@@ -60,6 +69,37 @@ def simulate_claims(
         rows += [(case, activity, _on_the_calendar(hours)) for hours, activity in sorted(events)]
     claims = pd.DataFrame(rows, columns=[CASE_ID, ACTIVITY, TIMESTAMP])
     return _with_attributes(random, claims) if attributes else claims
+
+
+def simulate_orders(cases: int = 2000, *, seed: int = 0) -> pd.DataFrame:
+    """A year of orders, with roles and channels. Those by post wait long for their first check."""
+    random = Random(seed)
+    rows = []
+    for number, hours in enumerate(sorted(random.uniform(0, _YEAR) for _ in range(cases)), 1):
+        channel = random.choices(["web", "phone", "post"], [6, 3, 1])[0]
+        for activity in _order(random):
+            is_slow = channel == "post" and activity == "Order checked"
+            hours += random.lognormvariate(log(40 if is_slow else 2), 0.7)
+            role = _ROLES.get(activity) or _ROLES[activity.split()[0]]
+            rows.append((f"order-{number}", activity, _on_the_calendar(hours), role, channel))
+    return pd.DataFrame(rows, columns=[CASE_ID, ACTIVITY, TIMESTAMP, "org:role", "channel"])
+
+
+def _order(random: Random) -> Iterator[str]:
+    yield from ("Order received", "Order checked")
+    while random.random() < 0.2:
+        yield "Order checked"
+    yield from ("Credit requested", "Credit scored")
+    yield from ["Credit reviewed"] if random.random() < 0.3 else []
+    if random.random() < 0.1:
+        yield "Credit refused"
+        return
+    yield from ("Credit granted", "Order confirmed", "Goods picked")
+    yield from random.sample(["Goods packed", "Goods labelled"], 2)
+    yield from ("Goods shipped", "Invoice drafted", "Invoice approved", "Invoice sent")
+    while random.random() < 0.25:
+        yield "Invoice chased"
+    yield from ("Payment received", "Order closed")
 
 
 def _with_attributes(random: Random, claims: pd.DataFrame) -> pd.DataFrame:

@@ -96,9 +96,16 @@ def resources_in(timeline: Timeline) -> pd.Series | None:
     columns = timeline.other_columns
     for usual in _RESOURCE_NAMES.split():
         for name, column in columns.items():
-            if plain(name) == usual and (coded := _coded(column)) and coded[1]:
-                return pd.Series(pd.Categorical.from_codes(coded[0], pd.Index(coded[1])), name=name)
+            if plain(name) == usual and (people := categories_of(column)) is not None:
+                return people
     return None
+
+
+def categories_of(column: pd.Series) -> pd.Series | None:
+    """The column as texts, in which a blank is missing. None if it has dates, lists or nothing."""
+    if not (coded := _coded(column)) or not coded[1]:
+        return None
+    return pd.Series(pd.Categorical.from_codes(coded[0], pd.Index(coded[1])), name=column.name)
 
 
 def attributes_in(timeline: Timeline) -> list[Attribute]:

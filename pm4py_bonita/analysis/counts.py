@@ -107,6 +107,17 @@ def repeats_by_marker(replay: Replay) -> dict[int, int]:
     return {task: replay.loads[flow] for flow, task, role in flows if role == "again"}
 
 
+def rounds_of(replay: Replay, task: int, way_back: int) -> tuple[int, int]:
+    """For a loop around one task: its further rounds, and the visits to it with no round at all."""
+    flows, each = np.array(replay.graph.flows), replay.passages
+    enters_task, enters_loop = flows[:, 1] == task, flows[:, 1] == flows[way_back, 1]
+    own = np.flatnonzero((enters_task | enters_loop)[each.flow])
+    again = own[1:][(each.flow[own[:-1]] == way_back) & enters_task[each.flow[own[1:]]]]
+    repeats = int(np.array(replay.aligned.variants.counts)[each.variant[again]].sum())
+    visits = int(enters_loop @ np.array(replay.loads)) - replay.loads[way_back]
+    return repeats, visits - (int(enters_task @ np.array(replay.loads)) - repeats)
+
+
 def sequence_flow_table(process: Process, flows: pd.DataFrame) -> pd.DataFrame:
     """`flow_counts` by the ids of the model. An undrawn way into a task has a row with no id."""
     ends: dict[int, tuple[str | None, str | None, str | None]] = {

@@ -1,7 +1,7 @@
 """What decides a choice: a rule of one or two conditions, learnt on some cases and tried on others.
 
-A decision tree proposes rules for each branch. Only the best one is tried on the held-out cases,
-so that chance has one try to pass.
+A decision tree of two levels proposes rules for each branch. Only the best one is tried on the
+held-out cases, so that chance has one try to pass.
 """
 
 from __future__ import annotations
@@ -29,8 +29,8 @@ _ERRORS_LEFT = 0.5  # a rule must be wrong at most half as often as naming the b
 _COVERED = 0.25  # and speak of so many of the times that the branch is taken
 _CHANCE = 0.001  # that a rule which knows nothing does as well on the held-out cases
 _SECOND_CONDITION = 1.15  # must explain so much more than one
+_DECIDING = 0.85
 _MOVED_BY_ROUNDING = 0.01
-_HUGE = 1e30  # the tree adds up its numbers in single precision
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,13 @@ class Rule:
     condition: str
     share: float
     visits: int
+    covers: float  # of the held-out times that the branch is taken, the share in which it holds
     is_onward: bool = False  # whether the visits that go back are left out
+
+    @property
+    def decides(self) -> bool:
+        """Whether cases take the branch when it holds, and hardly otherwise."""
+        return min(self.share, self.covers) >= _DECIDING and not self.is_onward
 
     def __str__(self) -> str:
         among = " of those that do not go back" * self.is_onward
@@ -89,37 +95,56 @@ def _rules_at(visits: pd.DataFrame, taken: dict[int, pd.Series], log: LogTables)
     is_held_out = visits["rank"].to_numpy() % round(1 / _HELD_OUT) == 0
     if not clues:
         return {}
-    table = np.column_stack([clue.values[~is_held_out] for clue in clues])
-    table = table.clip(-_HUGE, _HUGE).astype(np.float32) if table.dtype != bool else table
     rules = {}
     for flow, column in taken.items():
         takes = column.to_numpy()
-        if best := _best(_proposals(clues, table, takes, ~is_held_out), takes, ~is_held_out):
+        if best := _best(_proposals(clues, takes, ~is_held_out), takes, ~is_held_out):
             holds, outcomes = best.holds[is_held_out], takes[is_held_out]
             if _predicts(holds, outcomes) and _beats_chance(holds, outcomes, case[is_held_out]):
-                rules[flow] = Rule(best.words, float(outcomes[holds].mean()), int(holds.sum()))
+                share, covers = float(outcomes[holds].mean()), float(holds[outcomes].mean())
+                rules[flow] = Rule(best.words, share, int(holds.sum()), covers)
     return rules
 
 
-def _proposals(
-    clues: Sequence[Clue], table: np.ndarray, takes: Mask, learning: Mask
-) -> Iterator[list[_Condition]]:
-    """The conditions on the way to each node of a tree of two levels."""
+def _proposals(clues: Sequence[Clue], takes: Mask, learning: Mask) -> Iterator[list[_Condition]]:
+    """The conditions on the way to each node of the tree."""
     if min(takes[learning].sum(), (~takes[learning]).sum()) < _FEWEST_VISITS / 2:
         return
-    # Imported here, since that takes a second and most calls need no rules.
-    from sklearn.tree import DecisionTreeClassifier
+    for first in _best_split(clues, takes, learning, learning):
+        yield [first]
+        for second in _best_split(clues, takes, learning & first.holds, learning):
+            yield [first, second]
 
-    learner = DecisionTreeClassifier(max_depth=2, min_samples_leaf=_FEWEST_VISITS, random_state=0)
-    tree = learner.fit(table, takes[learning]).tree_
-    paths: list[tuple[int, list[_Condition]]] = [(0, [])]
-    for node, path in paths:
-        children = tree.children_left[node], tree.children_right[node]
-        if children[0] != children[1] and np.isfinite(tree.threshold[node]):
-            sides = _sides(clues[tree.feature[node]], tree.threshold[node], learning)
-            for child, side in zip(children, sides, strict=True):
-                paths.append((child, [*path, side]))
-                yield [*path, side]
+
+def _best_split(clues: Sequence[Clue], takes: Mask, node: Mask, learning: Mask) -> list[_Condition]:
+    """The two sides that lower the Gini impurity of the visits at a node most, if any do."""
+    rows, best, most = np.flatnonzero(node), None, 1e-9
+    outcomes = takes[rows] - takes[rows].mean() if len(rows) else takes[rows]
+    for clue in clues:
+        values = clue.values[rows]
+        if clue.says is None:
+            order = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
+            ranked = values[order].astype(np.float64)
+            last = np.flatnonzero(ranked[1:] > ranked[:-1])
+            limits = ranked[last] / 2 + ranked[last + 1] / 2
+            sums = outcomes[order].cumsum()
+            # A visit with no value is on neither side.
+            sizes = np.concatenate([last + 1, len(order) - last - 1])
+            excess, limits = (
+                np.concatenate([sums[last], sums[-1:] - sums[last]]),
+                np.tile(limits, 2),
+            )
+        else:
+            sizes, excess, limits = (
+                np.array([values.sum()]),
+                np.array([outcomes @ values]),
+                np.zeros(1),
+            )
+        gains = excess**2 / np.maximum(sizes * (len(rows) - sizes), 1) * len(rows)
+        gains[np.minimum(sizes, len(rows) - sizes) < _FEWEST_VISITS] = 0
+        if gains.max(initial=0) > most * (1 + 1e-9):
+            best, most = (clue, float(limits[gains.argmax()])), gains.max()
+    return _sides(*best, learning) if best else []
 
 
 def _sides(clue: Clue, threshold: float, learning: Mask) -> list[_Condition]:
@@ -169,8 +194,15 @@ def _predicts(holds: Mask, takes: Mask) -> bool:
 
 def _beats_chance(holds: Mask, takes: Mask, case: np.ndarray) -> bool:
     """Fisher's exact test. The visits of one case are not independent, so together they weigh 1."""
-    from scipy.stats import fisher_exact
+    from scipy.special import gammaln
 
     _, own, visits = np.unique(case, return_inverse=True, return_counts=True)
     cells = np.bincount(2 * holds + takes, 1 / visits[own], minlength=4).round().astype(int)
-    return bool(fisher_exact(cells.reshape(2, 2), alternative="greater").pvalue < _CHANCE)
+    (_, b), (c, both) = cells.reshape(2, 2)
+    total, holding, taking = cells.sum(), c + both, b + both
+    # scipy.stats has this test, but takes a second to import, and most exports need it.
+    tail = np.arange(both, min(holding, taking) + 1)
+    tables = np.array([tail, holding - tail, taking - tail, total - holding - taking + tail])
+    margins = np.array([holding, total - holding, taking, total - taking])
+    odds = gammaln(margins + 1).sum() - gammaln(total + 1) - gammaln(tables + 1).sum(axis=0)
+    return bool(np.exp(odds).sum() < _CHANCE)

@@ -10,10 +10,11 @@ import pandas as pd
 
 from pm4py_bonita.analysis.counts import sequence_flow_table
 from pm4py_bonita.analysis.log_tables import LogTables
+from pm4py_bonita.analysis.roles import handover_table, usual_roles
 from pm4py_bonita.analysis.working_hours import working_hours_of
 from pm4py_bonita.api.discovery import discover
 from pm4py_bonita.api.models import given_model, optional_model
-from pm4py_bonita.api.outputs import Outputs
+from pm4py_bonita.api.outputs import Outputs, checked_look
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import timeline_of
@@ -35,6 +36,7 @@ class Analysis:
     :ivar choices: for each branch, its count, its share, and a rule in words or None.
     :ivar loops: for each loop, the cases that do work again in it, and the time that takes.
     :ivar waits: from one activity straight to the next, the largest total first.
+    :ivar handovers: the same from one lane to another. Empty if the log has no roles or resources.
     :ivar variants: for each order of activities, its cases and whether it fits.
     :ivar cases: for each case, its variant, its duration and whether it fits.
     :ivar deviations: for each kind of deviation and activity, the cases.
@@ -54,6 +56,7 @@ class Analysis:
     # Pickles of release 0.2 lack the fields below.
     _: KW_ONLY
     flows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    handovers: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return analysis_text(self._tables())
@@ -74,6 +77,7 @@ def analyze(
     *,
     coverage: float | None = None,
     keep: Iterable[str] | None = None,
+    lanes: str | bool | None = None,
     working_hours: str | None = None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
@@ -84,6 +88,7 @@ def analyze(
     :param log: any log in memory. Its other columns are searched for what decides each choice.
     :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
     :param coverage: as in `discover`, and so is `keep`.
+    :param lanes: as in `write_bpmn`. By default, the hand-overs are between those of `lanes=True`.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
     :param labels: as in `check_conformance`, and so is `pool`.
 
@@ -96,13 +101,14 @@ def analyze(
     """
     hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
     options = checked_options(coverage=coverage, keep=keep)
+    look = checked_look(lanes, None)
     if source is not None:
         check_unused(options)
     timeline = timeline_of(log, Keys(**keys))
     if model is None or source is None:
         model = source = discover(timeline.variants, coverage=coverage, keep=options.keep)
     process = given_model(source, timeline.variants, labels, pool)
-    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours))
+    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours), look=look)
     tables = outputs.tables
     return Analysis(
         activities=tables.activities.reset_index(drop=True),
@@ -115,5 +121,8 @@ def analyze(
         deviations=tables.deviations,
         model=model,
         flows=sequence_flow_table(process, tables.flows).reset_index(drop=True),
-        _draw=outputs.sketch("frequency"),
+        handovers=handover_table(
+            tables.log, usual_roles(tables.log) if lanes is None else outputs.roles
+        ),
+        _draw=outputs.sketch("frequency").svg,
     )

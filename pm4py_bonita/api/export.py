@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -12,21 +13,17 @@ import numpy as np
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.working_hours import working_hours_of
+from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
 from pm4py_bonita.api.models import check_model_options, given_model, opened_model, optional_model
-from pm4py_bonita.api.outputs import Outputs, discovered
+from pm4py_bonita.api.outputs import Look, Outputs, checked_look, discovered, projected
 from pm4py_bonita.api.reporting import report_of
 from pm4py_bonita.conformance.vocabulary import warn_if_unrelated
 from pm4py_bonita.drawing.authored import authored_diagram
-from pm4py_bonita.drawing.layout import lay_out
-from pm4py_bonita.drawing.overlay import Overlay
-from pm4py_bonita.drawing.svg import AnyDiagram, svg_of
 from pm4py_bonita.errors import ModelError, OptionError, recording_warnings
 from pm4py_bonita.logs.files.reading import name_of_log
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
-from pm4py_bonita.logs.projection import variants_of
-from pm4py_bonita.logs.timeline import project, timeline_of
+from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import check_unused, checked_options
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.drawn.elements import Document
@@ -34,10 +31,12 @@ from pm4py_bonita.model.drawn.pools import chosen_pool
 from pm4py_bonita.model.drawn.translation import sheet_of
 from pm4py_bonita.model.process import Process, process_of
 from pm4py_bonita.phrases import listed
+from pm4py_bonita.report.analysis_view import picture_html
 from pm4py_bonita.report.page import REPORT_TITLE, Cover
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.overlays import OVERLAYS
-from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES, picture_bytes
+from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
+from pm4py_bonita.writers.sketch import Sketch
 
 if TYPE_CHECKING:
     from pm4py_bonita.api.models import Model
@@ -48,23 +47,38 @@ def write_bpmn(
     model: BPMN,
     path: str | os.PathLike[str],
     log: Any = None,
+    *,
+    title: str | None = None,
+    counts: bool = True,
+    lanes: str | bool | None = None,
+    compact: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> None:
     """Write the model as BPMN 2.0 with a layout, the same byte for byte on each run.
 
     :param model: any pm4py BPMN of tasks and exclusive or parallel gateways. It is not changed.
     :param path: the file to write. If writing fails, what was there stays whole.
-    :param log: if given, each flow out of a choice is named by how often the log takes it.
+    :param log: if given, it adds counts to the branches, and names a choice by its rule.
+    :param title: the name of the process. By default, that of the file that the log was read from.
+    :param counts: `False` leaves the counts off, while the log still serves for the rest.
+    :param lanes: the column that says who does each event, or `True` to pick one. Each task lies in
+        the lane of the value that does most of it.
+    :param compact: whether to draw loop markers, and to cut a large model into stages. The traces
+        stay the same, but pm4py misreads both.
     """
     graph = from_bpmn(model)
-    check_writable(path)
-    variants = None if log is None else variants_of(log, Keys(**keys))
-    if variants is not None:
-        warn_if_unrelated(graph, variants.activities)
-    process = Process(graph, None) if variants is None else process_of(graph)
-    write_whole(
-        path, Outputs(process, variants, is_log_optional=True).bpmn(with_counts=log is not None)
+    look = checked_look(
+        lanes, compact, name_of_log(log) if title is None else title, has_log=log is not None
     )
+    if not isinstance(counts, bool | np.bool_):
+        raise OptionError(f"counts must be True or False, not {counts!r}.")
+    check_writable(path)
+    outputs = Outputs(Process(graph, None), look=look)
+    if log is not None:
+        variants, tables = projected(log, Keys(**keys), needs_events=look.lanes is not False)
+        warn_if_unrelated(graph, variants.activities)
+        outputs = Outputs(process_of(graph), variants, tables, look=look, is_log_optional=True)
+    write_whole(path, outputs.bpmn(with_counts=counts))
 
 
 @takes_keys(KeyOptions)
@@ -74,6 +88,8 @@ def save_vis(
     log: Any = None,
     overlay: str = "frequency",
     *,
+    lanes: str | bool | None = None,
+    compact: bool = True,
     working_hours: str | None = None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
@@ -85,41 +101,84 @@ def save_vis(
     :param path: the file to write. Its suffix picks the format: `.svg`, `.png` or `.pdf`.
     :param log: the log to replay on the model. Without one the picture is plain.
     :param overlay: `"frequency"` shows counts, `"deviations"` also each kind of deviation, and
-        `"performance"` median times.
+        `"performance"` median times. With `"none"`, the log serves only for names and lanes.
+    :param lanes: as in `write_bpmn`, and so is `compact`.
     :param working_hours: for those times, count only these hours, as in `"Mon-Fri 9-17"`.
     :param labels: as in `check_conformance`, and so is `pool`.
     """
-    source = opened_model(model)
-    suffix = Path(path).suffix.lower()
+    source, suffix = opened_model(model), Path(path).suffix.lower()
     if suffix not in PICTURE_SUFFIXES:
         raise OptionError(f"Cannot tell the format of {str(path)!r}. End it in .svg, .png or .pdf.")
+    look, hours = (
+        checked_look(lanes, compact, has_log=log is not None),
+        working_hours_of(working_hours),
+    )
+    check_writable(path)
+    sketch = _sketch(source, log, overlay, look, hours, labels, pool, Keys(**keys))
+    write_whole(path, sketch.picture(suffix))
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """A picture that shows itself in a notebook. `svg` is its text."""
+
+    svg: str
+
+    def _repr_html_(self) -> str:
+        return picture_html(self.svg, "The BPMN model")
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+@takes_keys(KeyOptions)
+def view(
+    model: Model,
+    log: Any = None,
+    overlay: str = "frequency",
+    *,
+    lanes: str | bool | None = None,
+    compact: bool = True,
+    working_hours: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    pool: str | None = None,
+    **keys: Unpack[KeyOptions],
+) -> Picture:
+    """The picture of `save_vis`, with the same options, for a notebook."""
+    look, hours = (
+        checked_look(lanes, compact, has_log=log is not None),
+        working_hours_of(working_hours),
+    )
+    sketch = _sketch(opened_model(model), log, overlay, look, hours, labels, pool, Keys(**keys))
+    return Picture(sketch.svg())
+
+
+def _sketch(
+    source: BPMN | Document,
+    log: Any,
+    overlay: str,
+    look: Look,
+    hours: WorkingHours | None,
+    labels: Mapping[str, str] | None,
+    pool: str | None,
+    keys: Keys,
+) -> Sketch:
+    """Without a log, a model is drawn as it stands, even one that no log could be replayed on."""
     if overlay not in OVERLAYS:
         raise OptionError(f"Unknown overlay {overlay!r}. Use one of {listed(OVERLAYS)}.")
-    hours = working_hours_of(working_hours)
-    check_writable(path)
-    if log is None:
-        picture = picture_bytes(svg_of(_plain_diagram(source, labels, pool), Overlay()), suffix)
-    else:
-        variants, timeline = project(log, Keys(**keys), with_timeline=overlay == "performance")
+    if log is not None:
+        needs_events = overlay == "performance" or look.lanes is not False
+        variants, tables = projected(log, keys, hours, needs_events=needs_events)
         process = given_model(source, variants, labels, pool)
-        tables = LogTables(timeline, hours) if timeline else None
-        outputs = Outputs(process, variants, tables, is_log_optional=True)
-        picture = outputs.picture(suffix, overlay)
-    write_whole(path, picture)
-
-
-def _plain_diagram(
-    source: BPMN | Document, labels: Mapping[str, str] | None, pool: str | None
-) -> AnyDiagram:
-    """Without a log, a model is drawn as it stands, even one that no log could be replayed on."""
+        return Outputs(process, variants, tables, look=look, is_log_optional=True).sketch(overlay)
     check_model_options(labels, pool)
     if isinstance(source, Document):
         if sheet := sheet_of(source, chosen_pool(source.pools, {}, pool)):
-            return authored_diagram(sheet)
+            return Sketch(authored_diagram(sheet))
     elif pool is None and not labels:
         with suppress(ModelError):
-            return lay_out(from_bpmn(source))
-    return lay_out(given_model(source, None, labels, pool).graph)
+            return Outputs(Process(from_bpmn(source), None), look=look).sketch(overlay)
+    return Outputs(given_model(source, None, labels, pool), look=look).sketch(overlay)
 
 
 @takes_keys(KeyOptions)
@@ -134,6 +193,8 @@ def write_report(
     duplicate_tasks: bool = True,
     coverage: float | None = None,
     keep: Iterable[str] | None = None,
+    lanes: str | bool | None = None,
+    compact: bool = True,
     working_hours: str | None = None,
     case_ids: bool = True,
     labels: Mapping[str, str] | None = None,
@@ -147,13 +208,13 @@ def write_report(
     :param title: the heading of the page.
     :param variant: as in `discover`, and so are `noise_threshold`, `duplicate_tasks`, `coverage`
         and `keep`.
+    :param lanes: as in `write_bpmn`, and so is `compact`. The page then shows the hand-overs too.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
     :param case_ids: `False` leaves the ids of cases out of the page.
     :param labels: as in `check_conformance`, and so is `pool`.
     """
     options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
-    if not isinstance(title, str):
-        raise TypeError(f"title must be a string, not {type(title).__name__}.")
+    look = checked_look(lanes, compact, name_of_log(log) if title == REPORT_TITLE else title)
     if not isinstance(case_ids, bool | np.bool_):
         raise OptionError(f"case_ids must be True or False, not {case_ids!r}.")
     hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
@@ -164,7 +225,9 @@ def write_report(
         tables = LogTables(timeline_of(log, Keys(**keys)), hours)
         variants = tables.timeline.variants
         if source is None:
-            outputs = discovered(variants, options, tables)
+            outputs = discovered(variants, options, tables, look)
         else:
-            outputs = Outputs(given_model(source, variants, labels, pool), variants, tables)
+            outputs = Outputs(
+                given_model(source, variants, labels, pool), variants, tables, look=look
+            )
     write_whole(path, report_of(outputs, Cover(title, name_of_log(log), doubts, case_ids)))

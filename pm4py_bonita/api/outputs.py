@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
 
 from pm4py_bonita.analysis.counts import flow_counts
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.roles import roles_of, work_by_task
 from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.api.mining import mine_log
 from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_diagram
-from pm4py_bonita.drawing.folding import folded
-from pm4py_bonita.drawing.layout import COMPACT, Diagram, lay_out
-from pm4py_bonita.drawing.overlay import Overlay
-from pm4py_bonita.drawing.svg import svg_of
-from pm4py_bonita.errors import LogError
+from pm4py_bonita.drawing.authored import authored_diagram
+from pm4py_bonita.drawing.notation import Level
+from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.logs.tables.table import kind_of
+from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.mined import Mined
@@ -28,15 +32,34 @@ from pm4py_bonita.mining.options import Options
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
-from pm4py_bonita.writers.bpmn import bpmn_of
 from pm4py_bonita.writers.overlays import frequency_overlay, left_out_line, performance_overlay
-from pm4py_bonita.writers.pictures import picture_bytes
 from pm4py_bonita.writers.pnml import pnml_of
+from pm4py_bonita.writers.sketch import Evidence, Sketch, notation_of
 
 if TYPE_CHECKING:
     from pm4py_bonita.report.stops import Stop
 
-_CANVAS = (1400, 800)  # of the report, on a common screen
+
+@dataclass(frozen=True)
+class Look:
+    """How a model is to be drawn. Make it with `checked_look` from what a user gives."""
+
+    lanes: str | bool = False
+    compact: bool | None = None  # None is the default of each kind of file
+    title: str = ""
+
+
+def checked_look(lanes: Any, compact: Any, title: Any = "", *, has_log: bool = True) -> Look:
+    if lanes is not None and not isinstance(lanes, str | bool | np.bool_):
+        raise OptionError(f"lanes must be True or the name of a column, not {lanes!r}.")
+    if compact is not None and not isinstance(compact, bool | np.bool_):
+        raise OptionError(f"compact must be True or False, not {compact!r}.")
+    if not isinstance(title, str):
+        raise TypeError(f"title must be a string, not {type(title).__name__}.")
+    lanes = lanes if isinstance(lanes, str) else bool(lanes)
+    if lanes is not False and not has_log:
+        raise OptionError("lanes come from a column of the log. Pass the log, or leave out lanes.")
+    return Look(lanes, None if compact is None else bool(compact), title)
 
 
 @dataclass(frozen=True)
@@ -49,14 +72,16 @@ class Discovery:
 class Outputs:
     """The log is aligned when a file first needs that, and only once.
 
-    Counts need the `variants` of a log. Times and the report also need the tables of the `log`.
+    Counts need the `variants` of a log. Times, rules and lanes need the tables of the `log`.
     """
 
     process: Process
     variants: Variants | None = None
     log: LogTables | None = None
     discovery: Discovery | None = None  # None for a model that was given
+    look: Look = field(default_factory=Look)
     is_log_optional: bool = False  # for the message about a model that is not sound
+    _sketches: dict[str, Sketch] = field(default_factory=dict, init=False)  # by overlay
 
     @property
     def graph(self) -> FlowGraph:
@@ -83,39 +108,37 @@ class Outputs:
             self.variants, self.discovery.mined, lambda: flow_counts(self.replay)["cases"].tolist()
         )
 
+    @cached_property
+    def roles(self) -> pd.Series | None:
+        """The lane of each event, if lanes were asked for."""
+        return None if self.look.lanes is False else roles_of(self.tables.log, self.look.lanes)
+
     def bpmn(self, *, with_counts: bool) -> bytes:
-        marks = self._frequency if with_counts else Overlay()
+        is_compact = bool(self.look.compact)
+        level = notation_of(self.graph, self._evidence, is_compact=is_compact, is_terse=False)
         about = "" if self.variants is None else left_out_line(self.aligned, most=None)
-        diagram = self._counted_diagram if with_counts else self._plain_diagram
-        return bpmn_of(diagram, replace(marks, legend=about))
+        sketch = self._with_figures(
+            Sketch(level, about=about, is_compact=is_compact),
+            "frequency" if with_counts else "none",
+        )
+        return sketch.bpmn(self.look.title)
 
     def pnml(self) -> bytes:
         return pnml_of(self.graph, self.discovery.mined.guards if self.discovery else ())
 
-    def picture(self, suffix: str, overlay: str | None) -> bytes:
-        marks, diagram = self._overlay(overlay), self._authored
-        if overlay == "deviations":
-            return picture_bytes(self.sketch(overlay)(), suffix)
-        own = diagram or (self._counted_diagram if overlay else self._plain_diagram)
-        return picture_bytes(svg_of(own, marks, left_out_line(self.aligned)), suffix)
-
-    def sketch(self, overlay: str | None) -> Callable[[], str]:
-        """Draws the picture as SVG when it is called, and holds on to no log."""
-        marks, loads = self._overlay(overlay), self.replay.loads if overlay else None
-        return partial(_svg, self._authored, self.graph, loads, marks, left_out_line(self.aligned))
+    def sketch(self, overlay: str) -> Sketch:
+        """For a picture or the report."""
+        if overlay not in self._sketches:
+            self._sketches[overlay] = self._with_figures(self._plain_sketch, overlay)
+        return self._sketches[overlay]
 
     def stop(self, call: str = "", *, is_default: bool = False) -> Stop:
         """The model as the report shows it. A given one has each kind of deviation on it."""
         from pm4py_bonita.report.stops import Stop  # late, so that other files need not wait
 
-        first = "frequency" if self.discovery else "deviations"
-        overlays = {"frequency": self._overlay(first)}
-        if self.tables.log.has_times:
-            overlays["performance"] = self._overlay("performance")
-        diagram = self._authored or folded(
-            lay_out(self.graph, self.replay.loads, COMPACT, overlays["frequency"]), _CANVAS
-        )
-        stop = Stop(self.tables, diagram, overlays, is_default=is_default, call=call)
+        sketch = self.sketch("frequency" if self.discovery else "deviations")
+        times = self.sketch("performance").overlay if self.tables.log.has_times else None
+        stop = Stop(self.tables, sketch, times, self.roles, is_default=is_default, call=call)
         if self.discovery is None:
             return stop
         return replace(stop, bpmn=self.bpmn(with_counts=True), reasons=self.reasons)
@@ -127,45 +150,56 @@ class Outputs:
         return replace(self, process=process, discovery=replace(self.discovery, mined=mined))
 
     @cached_property
-    def _authored(self) -> AuthoredDiagram | None:
-        return authored_diagram(self.process.sheet, self.process) if self.process.sheet else None
+    def _evidence(self) -> Evidence:
+        if self.variants is None:
+            return Evidence()
+        if self.log is None:
+            return Evidence(self.replay.loads)
+        rules = {flow: rule.condition for flow, rule in self.tables.rules.items() if rule.decides}
+        work = {} if self.roles is None else work_by_task(self.tables.events["task"], self.roles)
+        return Evidence(self.replay.loads, rules, work)
 
     @cached_property
-    def _plain_diagram(self) -> Diagram:
-        return lay_out(self.graph)
+    def _plain_sketch(self) -> Sketch:
+        """An author's layout is kept, unless it is to get lanes of ours."""
+        about = "" if self.variants is None else left_out_line(self.aligned)
+        if self.process.sheet and self.look.lanes is False:
+            return Sketch(authored_diagram(self.process.sheet, self.process), about=about)
+        is_compact = self.look.compact is not False
+        level = notation_of(self.graph, self._evidence, is_compact=is_compact, is_terse=True)
+        return Sketch(level, about=about, is_compact=is_compact)
 
-    @cached_property
-    def _counted_diagram(self) -> Diagram:
-        return lay_out(self.graph, self.replay.loads, overlay=self._frequency)
-
-    @cached_property
-    def _frequency(self) -> Overlay:
-        return frequency_overlay(self.replay)
-
-    def _overlay(self, name: str | None) -> Overlay:
-        if name == "performance" and not self.tables.log.has_times:
+    def _with_figures(self, sketch: Sketch, overlay: str) -> Sketch:
+        if overlay == "none" or self.variants is None:
+            return sketch
+        level = sketch.notation if isinstance(sketch.notation, Level) else None
+        if overlay != "performance":
+            marks = frequency_overlay(self.replay, level, by_kind=overlay == "deviations")
+        elif self.tables.log.has_times:
+            marks = performance_overlay(self.tables, level)
+        else:
             raise LogError(
                 "The log has no times, so there is no performance to show. "
                 "Name the column that has them with timestamp_key, or use overlay='frequency'."
             )
-        if name == "performance":
-            return performance_overlay(self.tables)
-        if name == "deviations":
-            return frequency_overlay(self.replay, by_kind=True)
-        return self._frequency if name else Overlay()
+        return replace(sketch, overlay=marks, loads=self.replay.loads)
 
 
-def _svg(
-    authored: AuthoredDiagram | None,
-    graph: FlowGraph,
-    loads: Sequence[int] | None,
-    overlay: Overlay,
-    about: str,
-) -> str:
-    return svg_of(authored or lay_out(graph, loads, overlay=overlay), overlay, about)
-
-
-def discovered(variants: Variants, options: Options, log: LogTables | None = None) -> Outputs:
+def discovered(
+    variants: Variants, options: Options, log: LogTables | None = None, look: Look | None = None
+) -> Outputs:
+    if log and look and look.lanes is not False:
+        roles_of(log, look.lanes)  # refused now, and not after the mining
     mined = mine_log(variants, options, Keys())
     process = Process(mined.graph, Core(mined.graph))
-    return Outputs(process, variants, log, Discovery(mined, options))
+    return Outputs(process, variants, log, Discovery(mined, options), look or Look())
+
+
+def projected(
+    log: Any, keys: Keys, hours: WorkingHours | None = None, *, needs_events: bool
+) -> tuple[Variants, LogTables | None]:
+    """A log that is not in memory stays there, unless the caller `needs_events`."""
+    if not needs_events and kind_of(log) in ("polars", "spark"):
+        return variants_of(log, keys), None
+    timeline = timeline_of(log, keys)
+    return timeline.variants, LogTables(timeline, hours)

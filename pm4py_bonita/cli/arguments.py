@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from argparse import (
+    ArgumentParser,
+    ArgumentTypeError,
+    BooleanOptionalAction,
+    RawDescriptionHelpFormatter,
+)
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -154,7 +159,22 @@ def _add_display_flags(parser: ArgumentParser, overlay: str) -> None:
         help="what a picture shows: counts, those with each kind of deviation, median times, or "
         "nothing (default: %(default)s); none also keeps the counts out of a .bpmn file",
     )
-    parser.add_argument("--title", metavar="TEXT", help="the heading of the report")
+    parser.add_argument(
+        "--title", metavar="TEXT", help="the heading of the report, and the name of the process"
+    )
+    parser.add_argument(
+        "--lanes",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="COLUMN",
+        help="draw a lane for each role: the values of this column, or of one that is picked",
+    )
+    parser.add_argument(
+        "--compact",
+        action=BooleanOptionalAction,
+        help="draw loop markers and stages (default: in pictures and the report, not in .bpmn)",
+    )
     parser.add_argument(
         "--working-hours",
         metavar="WEEK",

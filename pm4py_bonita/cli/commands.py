@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
-from pm4py_bonita.api.outputs import Outputs, discovered
+from pm4py_bonita.api.outputs import Look, Outputs, discovered, projected
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.cli.wording import Teller
@@ -22,7 +22,7 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.reading import name_of_file
 from pm4py_bonita.logs.opening import OpenedLog, open_log
-from pm4py_bonita.logs.timeline import project, timeline_of
+from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import checked_options
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
@@ -46,14 +46,20 @@ def discover(arguments: Namespace, tell: Teller) -> Result:
     )
     hours = _check_display_flags(arguments, files)
 
-    needs_times = arguments.overlay == "performance" or ".html" in _suffixes(files)
-    opened = _open(arguments, tell, lazy=not needs_times)
-    variants, timeline = project(opened.log, opened.keys, with_timeline=needs_times)
-    outputs = discovered(variants, options, LogTables(timeline, hours) if timeline else None)
+    look = _look(arguments)
+    needs_events = arguments.overlay == "performance" or ".html" in _suffixes(files)
+    needs_events |= look.lanes is not False
+    opened = _open(arguments, tell, lazy=not needs_events)
+    variants, tables = projected(opened.log, opened.keys, hours, needs_events=needs_events)
+    outputs = discovered(variants, options, tables, look)
     for file in files:
         with _status("writing"):
             write_whole(file, _content(file.suffix.lower(), outputs, arguments, tell))
     return results.of_discovery(outputs.graph, outputs.reasons, files)
+
+
+def _look(arguments: Namespace) -> Look:
+    return Look(arguments.lanes, arguments.compact, arguments.title or name_of_file(arguments.log))
 
 
 def _suffixes(files: Sequence[Path]) -> set[str]:
@@ -65,8 +71,13 @@ def _check_display_flags(arguments: Namespace, files: Sequence[Path]) -> Working
     has_report, shows_times = ".html" in _suffixes(files), arguments.overlay == "performance"
     if shows_times and _suffixes(files).isdisjoint(PICTURE_SUFFIXES):
         raise OptionError("--overlay performance is for pictures. Add -o with .svg, .png or .pdf.")
-    if arguments.title is not None and not has_report:
-        raise OptionError("--title is for the report. Add -o with .html.")
+    if arguments.title is not None and not (has_report or ".bpmn" in _suffixes(files)):
+        raise OptionError("--title is for the report and BPMN files. Add -o with .html or .bpmn.")
+    is_drawn = not _suffixes(files).isdisjoint((".bpmn", ".html", *PICTURE_SUFFIXES))
+    if not is_drawn and (arguments.lanes is not False or arguments.compact is not None):
+        raise OptionError(
+            "--lanes and --compact are for drawings. Add -o with .bpmn, .svg or .html."
+        )
     if not arguments.case_ids and not has_report:
         raise OptionError("--no-case-ids is for the report. Add -o with .html.")
     if arguments.working_hours is not None and not (has_report or shows_times):
@@ -88,9 +99,8 @@ def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
 
 
 def _content(suffix: str, outputs: Outputs, arguments: Namespace, tell: Teller) -> bytes:
-    overlay = None if arguments.overlay == "none" else arguments.overlay
     if suffix == ".bpmn":
-        return outputs.bpmn(with_counts=overlay is not None)
+        return outputs.bpmn(with_counts=arguments.overlay != "none")
     if suffix == ".pnml":
         return outputs.pnml()
     if suffix == ".html":
@@ -100,7 +110,7 @@ def _content(suffix: str, outputs: Outputs, arguments: Namespace, tell: Teller) 
         title = arguments.title or f"{REPORT_TITLE}: {arguments.log.name}"
         cover = Cover(title, name_of_file(arguments.log), tell.notes, arguments.case_ids)
         return report_of(outputs, cover)
-    return outputs.picture(suffix, overlay)
+    return outputs.sketch(arguments.overlay).picture(suffix)
 
 
 def check(arguments: Namespace, tell: Teller) -> Result:
@@ -122,7 +132,7 @@ def check(arguments: Namespace, tell: Teller) -> Result:
     opened = _open(arguments, tell, lazy=False)
     timeline = timeline_of(opened.log, opened.keys)
     process = given_model(model, timeline.variants, dict(arguments.labels), arguments.pool)
-    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours))
+    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours), look=_look(arguments))
     result = conformance_of(outputs.aligned, timeline)
     sheets = {"Cases": result.cases, "Deviations": result.deviations, "Summary": result.summary}
     for file in files:

@@ -10,6 +10,7 @@ from pm4py_bonita.errors import LogError, ModelError, OptionError
 
 _PHRASES = {
     "with labels": "with --label TASK ACTIVITY",
+    "drop lanes": "drop --lanes",
     "labels names": "--label names",
     "say whether the day comes first with day_first": "say --day-first or --month-first",
     "drop day_first": "drop --day-first or --month-first",
@@ -24,7 +25,7 @@ _OPTION = re.compile(
         | date_format | day_first | row_order | noise_threshold | overlay(?==)
         # These are plain words too, and name an option only as the subject, or in two phrases.
         | (?: (?<=with\ ) | (?<=takes\ no\ ) | ^ )
-          (?:encoding|separator|sheet|timeout|pool|coverage|keep)
+          (?:encoding|separator|sheet|timeout|pool|coverage|keep|lanes)
       )\b (?P<value>=)?
     """,
     re.VERBOSE,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, hypot
@@ -12,7 +13,7 @@ from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.symbols import INK, POOL_BAND, STRONG, WEAK, blend, symbol_of
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, escaped, width_of, wrapped
 from pm4py_bonita.model.drawn.elements import Bounds, Figure, Sheet, tidy
-from pm4py_bonita.model.graph import CONDITION, COUNTS, Kind
+from pm4py_bonita.model.graph import COUNTS, Kind
 from pm4py_bonita.model.process import Process
 
 _MARGIN, _ROOM_FOR_FIGURES = 36, 50
@@ -189,8 +190,7 @@ def _own_words(figure: Figure, shown: str) -> str:
     name = figure.element.name.strip()
     if not shown or not figure.element.id.startswith("flow_"):
         return name
-    condition = CONDITION.fullmatch(name)
-    return condition[1] if condition else "" if COUNTS.fullmatch(name) else name
+    return re.sub(rf"^{COUNTS.pattern}$| \({COUNTS.pattern}\)$", "", name)
 
 
 def _is_outside(figure: Figure) -> bool:

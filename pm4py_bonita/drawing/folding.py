@@ -3,42 +3,39 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from math import ceil
 
-from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, without_idle_points
-from pm4py_bonita.drawing.layout import Diagram
+from pm4py_bonita.drawing.geometry import Box, Point, Route, without_idle_points
+from pm4py_bonita.drawing.layout import LANE_BAND, Diagram, squeezer
+from pm4py_bonita.drawing.symbols import POOL_BAND
 
-_MOST_ROWS = 6
-_READABLE = 0.75  # a diagram that fits at this scale stays in one row
-_WORTH_A_ROW = 1.15  # times the scale
-_LANE, _MARGIN = 12, 24
-_LANE_COST = 60  # a cut may move by so many pixels to cross one flow less
+_TRACK, _MARGIN = 12, 24
+_TRACK_COST = 60  # a cut may move by so many pixels to cross one flow less
 
 
-def folded(diagram: Diagram, window: Size) -> Diagram:
-    """The diagram in as many rows as let it fill the window best."""
-
-    def scale(candidate: Diagram) -> float:
-        return min(window[0] / candidate.size[0], window[1] / candidate.size[1])
-
+def folded(diagram: Diagram, width: int) -> Diagram:
+    """The diagram in the fewest rows that are no wider than this, or else in the narrowest."""
     best, places = diagram, _places_to_cut(diagram)
-    for rows in range(2, min(_MOST_ROWS, len(places) + 1) + 1):
-        if scale(best) >= _READABLE:
+    fewest = max(2, ceil(diagram.size[0] / width))
+    for rows in range(fewest, min(2 * fewest + 1, len(places) + 2)):
+        if best.size[0] <= width:
             break
         evenly = (diagram.size[0] * row / rows for row in range(1, rows))
-        cuts = {min(places, key=lambda x: abs(x - e) + _LANE_COST * len(places[x])) for e in evenly}
+        cuts = {
+            min(places, key=lambda x: abs(x - e) + _TRACK_COST * len(places[x])) for e in evenly
+        }
         other = _in_rows(diagram, {cut: places[cut] for cut in sorted(cuts)})
-        if scale(other) > _WORTH_A_ROW * scale(best):
-            best = other
+        best = min(best, other, key=lambda each: each.size[0])
     return best
 
 
 def _places_to_cut(diagram: Diagram) -> dict[int, list[int]]:
     """Each x at which only level flows pass, with the heights of those."""
     pieces = [piece for route in diagram.routes for piece in pairwise(route)]
-    taken = sorted((box.left, box.right) for box in _boxes(diagram))
+    taken = sorted((box.left, box.right) for box in diagram.boxes)
     places, reach = {}, taken[0][1]
     for left, right in taken:
         if left - reach > 1:
@@ -48,35 +45,41 @@ def _places_to_cut(diagram: Diagram) -> dict[int, list[int]]:
     return places
 
 
-def _boxes(diagram: Diagram) -> list[Box]:
-    corners = [Box(*point, *point) for route in diagram.routes for point in route]
-    return [*diagram.shapes, *(caption.room for caption in diagram.captions.values()), *corners]
+def _in_rows(diagram: Diagram, crossing: dict[int, list[int]]) -> Diagram:
+    """The flows that a cut crosses swing round to the next row, nested so that none meet.
 
-
-def _in_rows(diagram: Diagram, lanes: dict[int, list[int]]) -> Diagram:
-    """The flows that a cut crosses swing round to the next row, nested so that none meet."""
-    cuts, boxes = list(lanes), _boxes(diagram)
-    shifts: list[Point] = []
+    Each row has the lanes of its own shapes, and loses the strips that it leaves empty.
+    """
+    cuts, boxes, lanes = list(crossing), diagram.boxes, []
+    moves: list[tuple[int, Callable[[int], int], int]] = []
     turns: dict[tuple[int, int], Route] = {}
-    top = _MARGIN
-    for row, (left, right) in enumerate(pairwise([_MARGIN, *cuts, diagram.size[0]])):
-        arriving, leaving = lanes.get(left, []) if row else [], lanes.get(right, [])
-        heights = [y for box in boxes if bisect(cuts, box.left) == row for y in box[1::2]]
-        heights += arriving + leaving
-        indent = _MARGIN + (_LANE * len(arriving) + _LANE // 2 if row else 0)
-        shifts.append((indent - left, top - min(heights)))
-        for lane, y in enumerate(arriving):
-            x = indent - _LANE * (lane + 1) - _LANE // 2
-            turns[left, y] += (x, turns[left, y][-1][1]), (x, y + shifts[row][1])
-        top = max(heights) + shifts[row][1] + _MARGIN
-        for lane, y in enumerate(reversed(leaving)):
-            x = right + shifts[row][0] + _LANE * (lane + 1)
-            turns[right, y] = (x, y + shifts[row][1]), (x, top + _LANE * lane)
-        top += _LANE * (len(leaving) + 1)
+    top, band = _MARGIN, POOL_BAND + LANE_BAND if diagram.lanes else 0
+    for row, (left, right) in enumerate(pairwise([_MARGIN + band, *cuts, diagram.size[0]])):
+        arriving, leaving = crossing.get(left, []) if row else [], crossing.get(right, [])
+        spans = [(box.top, box.bottom) for box in boxes if bisect(cuts, box.left) == row]
+        spans += [(y, y) for y in (*arriving, *leaving)]
+        own = _lanes_of(diagram, left, right)
+        spans += [(y, y) for _, box in own for y in (box.top, box.bottom)]
+        new_y = squeezer([(a - _TRACK, b + _TRACK) for a, b in spans], widest_gap=_TRACK)
+        down = top - new_y(min(a for a, _ in spans))
+        indent = _MARGIN + band + (_TRACK * len(arriving) + _TRACK // 2 if row else 0)
+        moves.append((indent - left, new_y, down))
+        for name, box in own:
+            lanes.append(
+                (name, box._replace(top=new_y(box.top) + down, bottom=new_y(box.bottom) + down))
+            )
+        for track, y in enumerate(arriving):
+            x = indent - _TRACK * (track + 1) - _TRACK // 2
+            turns[left, y] += (x, turns[left, y][-1][1]), (x, new_y(y) + down)
+        top = new_y(max(b for _, b in spans)) + down + _MARGIN
+        for track, y in enumerate(reversed(leaving)):
+            x = right + indent - left + _TRACK * (track + 1)
+            turns[right, y] = (x, new_y(y) + down), (x, top + _TRACK * track)
+        top += _TRACK * (len(leaving) + 1)
 
     def moved(point: Sequence[int]) -> Point:
-        shift = shifts[bisect(cuts, point[0])]
-        return point[0] + shift[0], point[1] + shift[1]
+        aside, new_y, down = moves[bisect(cuts, point[0])]
+        return point[0] + aside, new_y(point[1]) + down
 
     def points_of(route: Route) -> Iterator[Point]:
         yield moved(route[0])
@@ -86,14 +89,27 @@ def _in_rows(diagram: Diagram, lanes: dict[int, list[int]]) -> Diagram:
             yield from corners if x < end[0] else reversed(corners)
             yield moved(end)
 
-    def moved_box(box: Box) -> Box:
-        return Box(*moved(box[:2]), *moved(box[2:]))
+    routes = tuple(without_idle_points(points_of(route)) for route in diagram.routes)
+    result = replace(diagram.moved(moved), routes=routes)
+    width = max(box.right for box in result.boxes) + _MARGIN
+    height = max(box.bottom for box in (*result.boxes, *(box for _, box in lanes))) + _MARGIN
+    frames = tuple((name, box._replace(right=width - _MARGIN // 2)) for name, box in lanes)
+    return replace(result, lanes=frames, size=(width, height))
 
-    result = replace(
-        diagram,
-        shapes=tuple(map(moved_box, diagram.shapes)),
-        routes=tuple(without_idle_points(points_of(route)) for route in diagram.routes),
-        captions={f: c._replace(room=moved_box(c.room)) for f, c in diagram.captions.items()},
-    )
-    *_, rights, bottoms = zip(*_boxes(result), strict=True)
-    return replace(result, size=(max(rights) + _MARGIN, max(bottoms) + _MARGIN))
+
+def _lanes_of(diagram: Diagram, left: int, right: int) -> list[tuple[str, Box]]:
+    """The lanes with a shape between these two places. They take the room of the others."""
+    placed = zip(diagram.level.shapes, diagram.shapes, strict=True)
+    used = {shape.lane for shape, box in placed if left <= box.left < right}
+    own = [(name, box) for name, box in diagram.lanes if name in used]
+    if not own:
+        return []
+    borders = [
+        diagram.lanes[0][1].top,
+        *(box.top for _, box in own[1:]),
+        diagram.lanes[-1][1].bottom,
+    ]
+    return [
+        (name, box._replace(top=top, bottom=bottom))
+        for (name, box), (top, bottom) in zip(own, pairwise(borders), strict=True)
+    ]

@@ -31,6 +31,9 @@ class Box(NamedTuple):
     def centre(self) -> Point:
         return (self.left + self.right) // 2, (self.top + self.bottom) // 2
 
+    def moved(self, right: int, down: int) -> Box:
+        return Box(self.left + right, self.top + down, self.right + right, self.bottom + down)
+
     def grown(self, by: int) -> Box:
         return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from math import ceil, sqrt
 
 import numpy as np
@@ -12,23 +13,29 @@ from pm4py_bonita.drawing.captions import (
     CAPTION_FONT_SIZE,
     CAPTION_LINE_HEIGHT,
     Caption,
+    FreeSpace,
     place_captions,
 )
-from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of
+from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of, box_around
+from pm4py_bonita.drawing.lanes import lane_order
+from pm4py_bonita.drawing.notation import Level, Shape, level_of
 from pm4py_bonita.drawing.overlay import Mark, Overlay
-from pm4py_bonita.drawing.spacers import place_with_room
+from pm4py_bonita.drawing.spacers import Plan, place_with_room
+from pm4py_bonita.drawing.symbols import POOL_BAND
 from pm4py_bonita.drawing.text import FONT_SIZE, LINE_HEIGHT, width_of, wrapped
 from pm4py_bonita.model.direction import back_flows, main_path, ways_back
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 
 # Below the label of a task, a picture puts a figure and lines of notes.
-FIGURE_HEIGHT, NOTE_HEIGHT, NOTE_FONT_SIZE = 18, 12, 10
+FIGURE_HEIGHT, NOTE_HEIGHT, NOTE_FONT_SIZE = 18, 13, 11
 _ROUNDS = 3  # of making room for the captions that found none
 
 _MOST_FLOWS_REDONE = 400
 _WIDEST_TASK = 220
-_CONDITION_WIDTH = 90  # at which modelling tools break the name of a flow
+_WORDS_WIDTH = 90  # at which modelling tools break the name of a flow
 _MARGIN = 24
+LANE_BAND = 46  # holds the name of a lane
+_MARKER_HEIGHT, STAGE_HEADING = 14, 30
 
 
 @dataclass(frozen=True)
@@ -53,121 +60,240 @@ class Style:
 
 
 STANDARD = Style((36, 36), (50, 50), (100, 80), 14, 7, FONT_SIZE)  # as in modelling tools
-# For the report, which must hold a model whole on a screen, and has several.
+# For pictures and the report, which must hold a model whole on a screen.
 COMPACT = Style((26, 26), (30, 30), (80, 60), 7, 3, 14, effort=0.35)
 
 
 @dataclass(frozen=True)
 class Diagram:
-    """`shapes` go with the graph's nodes and `routes` with its flows."""
+    """`shapes` go with the level's shapes, and `routes` with its links."""
 
-    graph: FlowGraph
+    level: Level
     shapes: tuple[Box, ...]
     routes: tuple[Route, ...]
-    captions: Mapping[int, Caption]  # room for the condition and the figure on a flow
+    captions: Mapping[int, Caption]  # room for the words and the figures on a link
+    labels: Mapping[int, Box]  # room for the name of an event or a gateway, by its key
+    boundaries: Mapping[int, Box]  # by link
+    lanes: tuple[tuple[str, Box], ...]
     leftwards: frozenset[int]
     main_path: tuple[int, ...]
     size: Size
-    style: Style = STANDARD
+    style: Style
+    opened: Mapping[int, Diagram]  # the stages that are drawn with their insides, by key
+
+    @property
+    def graph(self) -> FlowGraph:
+        return self.level.graph
+
+    def moved(self, point: Callable[[Sequence[int]], Point]) -> Diagram:
+        """With each of its points where this function puts it."""
+
+        def box(own: Box) -> Box:
+            return Box(*point(own[:2]), *point(own[2:]))
+
+        return replace(
+            self,
+            shapes=tuple(map(box, self.shapes)),
+            routes=tuple(tuple(map(point, route)) for route in self.routes),
+            captions={f: own._replace(room=box(own.room)) for f, own in self.captions.items()},
+            labels={key: box(own) for key, own in self.labels.items()},
+            boundaries={flow: box(own) for flow, own in self.boundaries.items()},
+        )
+
+    @property
+    def boxes(self) -> list[Box]:
+        """All that takes room but for the lanes: shapes, words, and the corners of routes."""
+        corners = [Box(*point, *point) for route in self.routes for point in route]
+        rooms = [caption.room for caption in self.captions.values()]
+        return [*self.shapes, *self.boundaries.values(), *self.labels.values(), *rooms, *corners]
 
 
 def lay_out(
-    graph: FlowGraph,
-    counts: Sequence[int] | None = None,
+    model: FlowGraph | Level,
+    loads: Sequence[int] | None = None,
     style: Style = STANDARD,
     overlay: Overlay | None = None,
+    opened: Mapping[int, Diagram] | None = None,
 ) -> Diagram:
     """Lay the model out from left to right, with room for the overlay's notes.
 
-    `counts` says how often a log uses each flow.
+    `loads` says how often a log uses each flow of the model.
     """
-    overlay = overlay or Overlay()
-    caption_sizes = {} if counts is None else _caption_sizes(graph, counts, overlay)
-    rooms = {f: _with_condition(text, caption_sizes.get(f)) for f, text in graph.conditions}
-    counts, sizes = counts or [0] * len(graph.flows), _sizes(graph, style, overlay)
-    back = back_flows(graph, counts)
-    leftwards, main = ways_back(graph, back), main_path(graph, counts, back)
+    level = level_of(model) if isinstance(model, FlowGraph) else model
+    graph, counts, overlay, opened = (
+        level.graph,
+        level.loads(loads),
+        overlay or Overlay(),
+        opened or {},
+    )
+    lanes, back = lane_order(level, counts), back_flows(graph, counts)
+    ports = _ports(level, style)
+    plan = Plan(
+        graph,
+        _sizes(level, style, overlay, ports, opened),
+        counts,
+        ways_back(graph, back),
+        main_path(graph, counts, back),
+        [lanes.index(shape.lane) if lanes else 0 for shape in level.shapes],
+        ports,
+        style.event,
+        style.effort,
+    )
+    captions = _caption_sizes(level, None if loads is None else counts, overlay)
+    rooms = {
+        flow: size
+        for flow, size in captions.items()
+        if len(word_lines(level.links[flow].words)) > 1
+    }
     for _ in range(_ROUNDS if len(graph.flows) <= _MOST_FLOWS_REDONE else 1):
-        shapes, routes = place_with_room(graph, sizes, counts, leftwards, main, rooms, style.effort)
-        captions, cramped = place_captions(shapes, routes, caption_sizes | rooms)
+        shapes, routes, boundaries = place_with_room(plan, rooms)
+        placed, cramped = place_captions([*shapes, *boundaries.values()], routes, captions)
         if rooms.keys() >= set(cramped):
             break
-        rooms = {flow: caption_sizes[flow] for flow in cramped if flow not in rooms} | rooms
-
-    corners = [Box(*point, *point) for route in routes for point in route[1:-1]]
-    taken = [box.grown(style.clearance) for box in shapes] + [box.grown(9) for box in corners]
-    taken += [caption.room.grown(3) for caption in captions.values()]
-    new_x = _squeezer([(box.left, box.right) for box in taken], widest_gap=4)
-    new_y = _squeezer([(box.top, box.bottom) for box in taken], widest_gap=12)
-
-    def moved(box: Box) -> Box:
-        return Box(new_x(box.left), new_y(box.top), new_x(box.right), new_y(box.bottom))
-
-    shapes = [moved(box) for box in shapes]
-    routes = [tuple((new_x(x), new_y(y)) for x, y in route) for route in routes]
-    whole = bounds_of(moved(box)[2:] for box in taken)
-    return Diagram(
-        graph,
+        rooms = {flow: captions[flow] for flow in cramped} | rooms
+    diagram = Diagram(
+        level,
         tuple(shapes),
-        tuple(_docked(graph, shapes, flow, route) for flow, route in enumerate(routes)),
-        {flow: Caption(moved(room), hugs) for flow, (room, hugs) in sorted(captions.items())},
-        leftwards,
-        main,
-        (whole.right + _MARGIN, whole.bottom + _MARGIN),
+        tuple(routes),
+        dict(sorted(placed.items())),
+        {},
+        boundaries,
+        (),
+        plan.leftwards,
+        plan.main,
+        (0, 0),
         style,
+        opened,
     )
+    diagram = _squeezed(replace(diagram, labels=_labels(diagram)), has_lanes=bool(lanes))
+    return _with_lanes(diagram, lanes) if lanes else diagram
 
 
-def condition_lines(text: str) -> list[str]:
-    """The condition as it is broken beside its flow."""
-    longest_word = max(map(width_of, text.split()))
-    return wrapped(text, min(max(longest_word, _CONDITION_WIDTH), _WIDEST_TASK))
+def word_lines(text: str) -> list[str]:
+    """Words as they are broken beside a flow, an event or a gateway."""
+    longest_word = max(map(width_of, text.split()), default=0)
+    return wrapped(text, min(max(longest_word, _WORDS_WIDTH), _WIDEST_TASK))
 
 
-def _with_condition(text: str, figure: Size | None) -> Size:
-    lines, (width, height) = condition_lines(text), figure or (0, 0)
-    widest = max(width, *map(width_of, lines))
-    return 2 * ceil(widest / 2), height + len(lines) * CAPTION_LINE_HEIGHT
+def _words_size(text: str, figures: Sequence[str] = (), rows: int = 0) -> Size:
+    lines = word_lines(text)
+    widths = [*map(width_of, lines), *(width_of(figure, CAPTION_FONT_SIZE) for figure in figures)]
+    return 2 * ceil(max(widths) / 2), (len(lines) + rows) * CAPTION_LINE_HEIGHT
 
 
-def _sizes(graph: FlowGraph, style: Style, overlay: Overlay) -> list[Size]:
-    """Tasks look best equally high, unless that would blow them all up for one long name."""
-    notes = (overlay.nodes.get(node, Mark()).notes for node in range(len(graph.nodes)))
-    sizes = [_size_of(node, style, own) for node, own in zip(graph.nodes, notes, strict=True)]
-    usual = min(max(height for _, height in sizes), style.task[1] + 10)
-    return [
-        (width, max(height, usual) if node.kind is Kind.TASK else height)
-        for node, (width, height) in zip(graph.nodes, sizes, strict=True)
-    ]
-
-
-def _size_of(node: Node, style: Style, notes: Sequence[str]) -> Size:
-    if node.kind is not Kind.TASK:
-        return style.gateway if node.is_gateway else style.event
-    longest_word = max((width_of(word, style.font_size) for word in node.label.split()), default=0)
-    widest_note = max((width_of(note, NOTE_FONT_SIZE) for note in notes), default=0)
-    width = max(style.task[0], 10 * ceil(widest_note / 10 + 0.9))
-    while width < _WIDEST_TASK and (
-        longest_word > width - 2 * style.padding or len(style.lines_of(node.label, width)) > 3
-    ):
-        width += 10
-    needed = len(style.lines_of(node.label, width)) * style.line_height + 10
-    needed += FIGURE_HEIGHT + NOTE_HEIGHT * max(1, len(notes))
-    return width, max(style.task[1], 10 * ceil(needed / 10))
-
-
-def _caption_sizes(graph: FlowGraph, counts: Sequence[int], overlay: Overlay) -> dict[int, Size]:
+def _caption_sizes(level: Level, counts: Sequence[int] | None, overlay: Overlay) -> dict[int, Size]:
     """Room for either the count or a time, so that nothing moves when the overlay is switched."""
-    sizes = {}
-    for flow in graph.branches:
-        notes = overlay.flows.get(flow, Mark()).notes
-        texts = (f"{counts[flow]:,}", "000 days", *notes)
-        width = max(width_of(text, CAPTION_FONT_SIZE) for text in texts)
-        sizes[flow] = 2 * ceil(width / 2), CAPTION_LINE_HEIGHT * (1 + len(notes))
+    sizes, branches = {}, set(level.graph.branches)
+    for flow, link in enumerate(level.links):
+        notes = overlay.flows.get(link.key, Mark()).notes
+        if counts is not None and flow in branches:
+            figures = (f"{counts[flow]:,}", "000 days", *notes)
+            sizes[flow] = _words_size(link.words, figures, 1 + len(notes))
+        elif link.words:
+            sizes[flow] = _words_size(link.words)
     return sizes
 
 
-def _squeezer(taken: list[tuple[int, int]], widest_gap: int) -> Callable[[int], int]:
+def _labels(diagram: Diagram) -> dict[int, Box]:
+    """The name of a gateway stands above it, and that of an event below it, where there is room."""
+    level, taken = diagram.level, [box.grown(2) for box in diagram.boxes if box.width]
+    page = bounds_of(corner for box in diagram.boxes for corner in (box[:2], box[2:])).grown(500)
+    space, labels = FreeSpace(page, taken, diagram.routes), {}
+    boundaries = ((level.links[flow].boundary, box) for flow, box in diagram.boundaries.items())
+    for shape, box in (*zip(level.shapes, diagram.shapes, strict=True), *boundaries):
+        if shape and shape.name and shape.kind is not Kind.TASK:
+            (width, height), (x, y) = _words_size(shape.name), box.centre
+            down = (box.height + height) // 2 + 4
+            y += -down if shape.kind is Kind.EXCLUSIVE else down
+            labels[shape.key] = space.taken_near(
+                box_around((x, y), (width, height)), hides_lines=True
+            )
+    return labels
+
+
+def _ports(level: Level, style: Style) -> dict[int, int]:
+    """Boundary events sit on the right side of their stage, below and above its main exit."""
+    ports, step = {}, style.event[1] + 2 * CAPTION_LINE_HEIGHT + 8
+    for flows in level.graph.choices.values():
+        for place, flow in enumerate(flow for flow in flows if level.links[flow].boundary):
+            ports[flow] = step * (place // 2 + 1) * (-1 if place % 2 else 1)
+    return ports
+
+
+def _sizes(
+    level: Level,
+    style: Style,
+    overlay: Overlay,
+    ports: Mapping[int, int],
+    opened: Mapping[int, Diagram],
+) -> list[Size]:
+    """Tasks look best equally high, unless that would blow them all up for one long name."""
+    sizes = [_size_of(s, style, overlay.nodes.get(s.key, Mark()).notes) for s in level.shapes]
+    usual = min(max(height for _, height in sizes), style.task[1] + 10)
+    for node, shape in enumerate(level.shapes):
+        if inside := opened.get(shape.key):
+            sizes[node] = (
+                2 * ceil(inside.size[0] / 2),
+                2 * ceil((inside.size[1] + STAGE_HEADING) / 2),
+            )
+        elif shape.kind is Kind.TASK:
+            sizes[node] = sizes[node][0], max(sizes[node][1], usual)
+    for flow, down in ports.items():
+        width, height = sizes[stage := level.graph.flows[flow][0]]
+        sizes[stage] = width, max(height, 2 * abs(down) + style.event[1] + 10)
+    return sizes
+
+
+def _size_of(shape: Shape, style: Style, notes: Sequence[str]) -> Size:
+    if shape.kind is not Kind.TASK:
+        return style.gateway if Node(shape.kind).is_gateway else style.event
+    longest_word = max((width_of(word, style.font_size) for word in shape.name.split()), default=0)
+    widest_note = max((width_of(note, NOTE_FONT_SIZE) for note in notes), default=0)
+    width = max(style.task[0], 10 * ceil(widest_note / 10 + 0.9))
+    while width < _WIDEST_TASK and (
+        longest_word > width - 2 * style.padding or len(style.lines_of(shape.name, width)) > 3
+    ):
+        width += 10
+    needed = len(style.lines_of(shape.name, width)) * style.line_height + 10
+    needed += FIGURE_HEIGHT + NOTE_HEIGHT * max(1, len(notes))
+    if shape.inner or shape.way_back is not None:
+        needed += _MARKER_HEIGHT
+    return width, max(style.task[1], 10 * ceil(needed / 10))
+
+
+def _squeezed(diagram: Diagram, *, has_lanes: bool) -> Diagram:
+    """Without the empty strips, and with each route docked on the outlines of its ends."""
+    taken = [
+        box.grown(diagram.style.clearance)
+        for box in (*diagram.shapes, *diagram.boundaries.values())
+    ]
+    taken += [box.grown(3 if box.width else 9) for box in diagram.boxes]
+    new_x = squeezer([(box.left, box.right) for box in taken], widest_gap=4)
+    new_y = squeezer([(box.top, box.bottom) for box in taken], widest_gap=12)
+    indent = POOL_BAND + LANE_BAND if has_lanes else 0
+    diagram = diagram.moved(lambda point: (new_x(point[0]) + indent, new_y(point[1])))
+    whole = bounds_of((new_x(box.right) + indent, new_y(box.bottom)) for box in taken)
+    routes = tuple(_docked(diagram, flow) for flow in range(len(diagram.routes)))
+    return replace(diagram, routes=routes, size=(whole.right + _MARGIN, whole.bottom + _MARGIN))
+
+
+def _with_lanes(diagram: Diagram, lanes: Sequence[str]) -> Diagram:
+    """A border runs where it is farthest from level flows, and cuts the fewest words."""
+    placed = list(zip(diagram.level.shapes, diagram.shapes, strict=True))
+    boxes = [[box for shape, box in placed if shape.lane == lane] for lane in lanes]
+    _, tops, _, bottoms = np.array(diagram.boxes).T
+    borders = [_MARGIN // 2]
+    for upper, lower in pairwise(boxes):
+        heights = np.arange(max(box.bottom for box in upper), min(box.top for box in lower) + 1)
+        away = np.maximum(tops - heights[:, None], heights[:, None] - bottoms)
+        borders.append(int(heights[np.argmax(away.min(axis=1) - 5 * (away < 0).sum(axis=1))]))
+    borders.append(diagram.size[1] - _MARGIN // 2)
+    left, right = _MARGIN // 2 + POOL_BAND, diagram.size[0] - _MARGIN // 2
+    frames = (Box(left, top, right, bottom) for top, bottom in pairwise(borders))
+    return replace(diagram, lanes=tuple(zip(lanes, frames, strict=True)))
+
+
+def squeezer(taken: list[tuple[int, int]], widest_gap: int) -> Callable[[int], int]:
     """A map of one axis that narrows the empty strips. It keeps order, so nothing comes to meet."""
     taken = sorted(taken)
     old, new = list(taken[0]), [_MARGIN, _MARGIN + taken[0][1] - taken[0][0]]
@@ -182,11 +308,14 @@ def _squeezer(taken: list[tuple[int, int]], widest_gap: int) -> Callable[[int], 
     return lambda place: round(float(np.interp(place, olds, news)))
 
 
-def _docked(graph: FlowGraph, shapes: Sequence[Box], flow: int, route: Route) -> Route:
+def _docked(diagram: Diagram, flow: int) -> Route:
     """The route with its ends moved from the boxes to the outlines of diamonds and circles."""
-    source, target = graph.flows[flow]
-    first = _on_outline(graph.nodes[source], shapes[source], route[0], route[1])
-    last = _on_outline(graph.nodes[target], shapes[target], route[-1], route[-2])
+    route, (source, target) = diagram.routes[flow], diagram.graph.flows[flow]
+    start = diagram.graph.nodes[source], diagram.shapes[source]
+    if flow in diagram.boundaries:
+        start = Node(Kind.EVENT), diagram.boundaries[flow]
+    first = _on_outline(*start, route[0], route[1])
+    last = _on_outline(diagram.graph.nodes[target], diagram.shapes[target], route[-1], route[-2])
     return first, *route[1:-1], last
 
 

@@ -8,7 +8,7 @@ after the layout the stubs are joined by a lane above or below everything else.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -35,6 +35,7 @@ def place_with_outer_lanes(
     counts: Sequence[int],
     leftwards: frozenset[int],
     main: Sequence[int],
+    ports: Mapping[int, int],
     effort: float,
 ) -> tuple[list[Box], list[Route]]:
     """What `place` gives, and for all but tangled models the very same."""
@@ -43,10 +44,10 @@ def place_with_outer_lanes(
             _Stub(graph.flows[flow][0], True, flow in leftwards),
             _Stub(graph.flows[flow][1], False, flow in leftwards),
         )
-        for flow in _far_flows(graph, leftwards, main, effort * _MOST_LAYERS_PASSED)
+        for flow in _far_flows(graph, leftwards, [*main, *ports], effort * _MOST_LAYERS_PASSED)
     }
     if not far:
-        return place(graph, sizes, counts, leftwards, main)
+        return place(graph, sizes, counts, leftwards, main, ports)
     near = [flow for flow in range(len(graph.flows)) if flow not in far]
     stubs = sorted({stub for ends in far.values() for stub in ends})
     tips = range(len(graph.nodes), len(graph.nodes) + len(stubs))
@@ -65,8 +66,9 @@ def place_with_outer_lanes(
         [counts[flow] for flow in near] + [0] * len(stubs),
         frozenset(flow for flow, left in enumerate(runs_left) if left),
         [near.index(flow) for flow in main],
+        {near.index(flow): down for flow, down in ports.items()},
     )
-    shapes, routes, tracks = _with_tracks(shapes, routes, [shapes[tip].right for tip in tips])
+    shapes, routes, tracks = with_tracks(shapes, routes, [shapes[tip].right for tip in tips])
     drawn = dict(zip(near, routes, strict=False))
     stub_routes = dict(zip(stubs, routes[len(near) :], strict=True))
     track = dict(zip(stubs, tracks, strict=True))
@@ -102,7 +104,7 @@ def _far_flows(
     return far
 
 
-def _with_tracks(
+def with_tracks(
     shapes: Sequence[Box], routes: Sequence[Route], cuts: Sequence[int]
 ) -> tuple[list[Box], list[Route], list[int]]:
     """The drawing pulled apart at each cut, and the x of the upright track that this frees."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import graphlay
 
 from pm4py_bonita.drawing.geometry import Box, Route, Size, box_around, without_idle_points
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.graph import FlowGraph, Kind
 
 # A heavier flow is drawn shorter and straighter.
 _MAIN_WEIGHT, _LEVEL_WEIGHT, _PLAIN_WEIGHT = 10_000, 12, 1
@@ -30,8 +30,12 @@ def place(
     counts: Sequence[int],
     leftwards: frozenset[int],
     main: Sequence[int],
+    ports: Mapping[int, int],
 ) -> tuple[list[Box], list[Route]]:
-    """A box for each node, and a right-angled route between the boxes for each flow."""
+    """A box for each node, and a right-angled route between the boxes for each flow.
+
+    A flow in `ports` leaves the right side of its source, so far below the middle.
+    """
     request = graphlay.Graph()
     for node, (width, height) in enumerate(sizes):
         room = _GATEWAY_ROOM if graph.nodes[node].is_gateway else 0
@@ -40,13 +44,16 @@ def place(
     weights = dict.fromkeys(_level_flows(graph, counts, leftwards, main), _LEVEL_WEIGHT)
     weights |= dict.fromkeys(main, _MAIN_WEIGHT)
     for flow, (source, target) in enumerate(graph.flows):
-        ports = _middle_ports(flow in leftwards) if flow in weights else {}
+        ends = _middle_ports(flow in leftwards) if flow in weights else {}
+        if flow in ports:
+            offset = {"side": "right", "t": 2 * ports[flow] / sizes[source][1]}
+            ends["source_port"] = {"offset": offset}
         request.edge(
             source,
             target,
             weight=weights.get(flow, _PLAIN_WEIGHT),
             reverse_for_ranking=flow in leftwards and source != target,
-            **ports,
+            **ends,
         )
     drawing = graphlay.layout(request, options=_OPTIONS)
     shapes = [box_around(_pixel(n["center"]), s) for n, s in zip(drawing.nodes, sizes, strict=True)]
@@ -56,7 +63,8 @@ def place(
 def _rank(graph: FlowGraph, node: int) -> str:
     if node == graph.start and not graph.predecessors[node]:
         return "first"
-    return "last" if node == graph.end and not graph.successors[node] else "free"
+    is_only_end = [i for i, each in enumerate(graph.nodes) if each.kind is Kind.END] == [node]
+    return "last" if is_only_end and not graph.successors[node] else "free"
 
 
 def _level_flows(

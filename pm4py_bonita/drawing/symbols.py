@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pm4py_bonita.drawing.geometry import Box
+from pm4py_bonita.drawing.notation import Shape
 from pm4py_bonita.model.drawn.elements import SUB_PROCESSES, Element, Figure
 from pm4py_bonita.model.graph import Kind
 
@@ -50,6 +51,7 @@ _MARKERS = {
     "collapsed": "M-7 -7h14v14h-14zM-4 0h8M0 -4v8",
 }
 _PLAIN_TAGS = {
+    Kind.TASK: "task",
     Kind.START: "startEvent",
     Kind.END: "endEvent",
     Kind.EVENT: "intermediateCatchEvent",
@@ -59,9 +61,12 @@ _PLAIN_TAGS = {
 }
 
 
-def plain_symbol(kind: Kind, box: Box) -> str:
-    """An event or a gateway of which only the kind is known."""
-    return symbol_of(Figure(Element("", _PLAIN_TAGS[kind]), None, (), None), box, "#ffffff")
+def plain_symbol(shape: Shape, box: Box, fill: str = "#ffffff", *, is_open: bool = False) -> str:
+    """The symbol for a shape of our own notation."""
+    tag = "subProcess" if shape.inner else _PLAIN_TAGS[shape.kind]
+    repeats = "" if shape.way_back is None else "loop"
+    element = Element("", tag, triggers=("error",) if shape.error else (), repeats=repeats)
+    return symbol_of(Figure(element, None, (), None, is_expanded=is_open), box, fill)
 
 
 def symbol_of(figure: Figure, box: Box, fill: str) -> str:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, in_zone, own_zone
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
-from pm4py_bonita.logs.projection import group_cases, variants_of
+from pm4py_bonita.logs.projection import group_cases
 from pm4py_bonita.logs.tables.dates import written_zones
 from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_lifecycle
 from pm4py_bonita.logs.tables.labels import Integers
@@ -89,14 +89,6 @@ class Timeline:
         Dates in text become datetimes. The result is indexed from 0, and is None without times.
         """
         return None if self.clock is None else self.clock.times_of(events)
-
-
-def project(log: Any, keys: Keys, *, with_timeline: bool) -> tuple[Variants, Timeline | None]:
-    """One pass over a log. The timeline is optional, since it needs every event in memory."""
-    if not with_timeline:
-        return variants_of(log, keys), None
-    timeline = timeline_of(log, keys)
-    return timeline.variants, timeline
 
 
 def timeline_of(log: Any, keys: Keys) -> Timeline:

@@ -103,7 +103,8 @@ def main_path(graph: FlowGraph, counts: Sequence[int], back: frozenset[int]) -> 
     """
     network = forward_network(graph, back)
     # For each node: the tasks that a case can expect to do on the best way on, and all its tasks.
-    worth: dict[int, tuple[float, int]] = {graph.end: (0, 0)}
+    ends = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.END]
+    worth: dict[int, tuple[float, int]] = dict.fromkeys(ends, (0, 0))
     way_on: dict[int, int] = {}
     for node in reversed(list(nx.topological_sort(network))):
         leaving = [flow for _, _, flow in network.out_edges(node, data="flow")]
@@ -112,7 +113,7 @@ def main_path(graph: FlowGraph, counts: Sequence[int], back: frozenset[int]) -> 
             total = max(1, total // max(1, len(leaving)))
         for flow in leaving:
             target = graph.flows[flow][1]
-            if target in worth and node != graph.end:
+            if target in worth and node not in ends:
                 expected, tasks = worth[target]
                 own = graph.nodes[target].kind is Kind.TASK
                 share = counts[flow] / total

@@ -17,17 +17,18 @@ def analysis_text(tables: Mapping[str, pd.DataFrame]) -> str:
     return f"Analysis({sizes})"
 
 
+def picture_html(svg: str, description: str) -> str:
+    """An `img`, which outlives the HTML filters of notebook viewers."""
+    source = f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
+    return f'<img alt="{description}" style="max-width:100%" src="{source}">'
+
+
 def analysis_html(tables: Mapping[str, pd.DataFrame], svg: str) -> str:
-    """The picture is an `img`, which outlives the HTML filters of notebook viewers."""
     heads = "".join(
         f"<details><summary><code>.{name}</code>: {counted(len(table), 'row')}</summary>"
         f"{table.head(_ROWS).to_html(index=False)}</details>"
         for name, table in tables.items()
     )
-    picture = b64encode(svg.encode()).decode()
-    return (
-        # These classes keep MathJax from reading the dollar signs in a name as a formula.
-        '<div class="tex2jax_ignore mathjax_ignore"><img alt="The BPMN model, with counts" '
-        f'style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'
-        f"{heads}</div>"
-    )
+    picture = picture_html(svg, "The BPMN model, with counts")
+    # These classes keep MathJax from reading the dollar signs in a name as a formula.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{picture}{heads}</div>'

@@ -37,7 +37,7 @@ class Detail:
     kind: str
     html_title: str
     html_figures: dict[str, str]
-    variants: np.ndarray  # whose cases it is about
+    variants: np.ndarray  # whose cases it is about; or the cases themselves, if it `is_by_case`
     spreads: tuple[Spread, ...] = ()
     events: np.ndarray = field(default_factory=lambda: _NOTHING)  # for who does them
     html_note: str = ""
@@ -45,6 +45,7 @@ class Detail:
     nodes: Iterable[int] = ()
     flows: Iterable[int] = ()
     activities: Iterable[str] = ()
+    is_by_case: bool = False
 
 
 class Groups:
@@ -73,13 +74,15 @@ def case_durations(log: LogTables, variants: np.ndarray) -> Spread:
     return Spread("How long the case lasts", seconds, cases, {"column": "duration"})
 
 
-def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -> dict[str, Any]:
+def detail_data(
+    details: Mapping[str, Detail], log: LogTables, with_ids: bool, roles: pd.Series | None = None
+) -> dict[str, Any]:
     """The details as the page's script reads them."""
     counts = np.array(log.timeline.variants.counts)
     data = {}
     for key, detail in details.items():
         variants = np.flatnonzero(np.bincount(detail.variants))
-        cases = int(counts[variants].sum())
+        cases = len(variants) if detail.is_by_case else int(counts[variants].sum())
         share = f"{cases:,} <small>{escaped(percent(cases / counts.sum()))}</small>"
         blocks = [f"<div>{charts.figures(detail.html_figures | {detail.cases_label: share})}</div>"]
         spreads = [each for each in detail.spreads if not np.isnan(each.seconds).all()]
@@ -89,12 +92,15 @@ def detail_data(details: Mapping[str, Detail], log: LogTables, with_ids: bool) -
             "kind": detail.kind,
             "title": detail.html_title,
             "note": detail.html_note,
-            "blocks": "".join(blocks) + _resources(detail.events, log),
+            "blocks": "".join(blocks)
+            + _shares("Which lane does it", roles, detail.events)
+            + _shares("Who does it", log.resources, detail.events),
             "nodes": sorted(set(map(int, detail.nodes))),
             "flows": sorted(set(map(int, detail.flows))),
             "activities": sorted(set(detail.activities)),
             "cases": cases,
-            "variants": packed_bits(variants if with_ids else ()),
+            "byCase": detail.is_by_case,
+            "members": packed_bits(variants if with_ids else ()),
             "spreads": [_source(spread) for spread in spreads if with_ids],
         }
     return data
@@ -123,11 +129,11 @@ def _spread(spread: Spread, log: LogTables, opens: str | None) -> str:
     )
 
 
-def _resources(events: np.ndarray, log: LogTables) -> str:
-    if log.resources is None or not len(events):
+def _shares(heading: str, who: pd.Series | None, events: np.ndarray) -> str:
+    if who is None or not len(events):
         return ""
-    people = log.resources.cat.categories
-    unknown, *known = np.bincount(log.resources.array.codes[events].astype(int) + 1).tolist()
+    people = who.cat.categories
+    unknown, *known = np.bincount(who.cat.codes.to_numpy()[events].astype(int) + 1).tolist()
     busiest = sorted(np.flatnonzero(known).tolist(), key=lambda person: -known[person])
     named = busiest if len(busiest) <= _RESOURCES + 1 else busiest[:_RESOURCES]
     rows = [(name(people[person]), known[person]) for person in named]
@@ -136,5 +142,5 @@ def _resources(events: np.ndarray, log: LogTables) -> str:
     if unknown:
         rows.append(("not recorded", unknown))
     chart = charts.bars([label for label, _ in rows], [count for _, count in rows])
-    title = f"Who does it <small>({escaped(str(log.resources.name))})</small>"
+    title = f"{heading} <small>({escaped(str(who.name))})</small>"
     return f"<div><h4>{title}</h4>{chart}</div>"

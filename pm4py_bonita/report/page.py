@@ -71,9 +71,9 @@ def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover) -> bytes:
         no_times="" if log.has_times else ' disabled title="The log has no times"',
         download='<button id="download" type="button">Download BPMN</button>'
         * bool(default["bpmn"]),
-        width=default["size"][0],
-        height=default["size"][1],
-        drawing=default["drawings"]["frequency"],
+        width=default["views"][""]["size"][0],
+        height=default["views"][""]["size"][1],
+        drawing=default["views"][""]["drawings"]["frequency"],
         legend=escaped(default["legends"]["frequency"]),
         signs=default["signs"],
         time=time_section(log, with_ids),

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.drawing.notation import Level, Shape
 from pm4py_bonita.drawing.overlay import Overlay
-from pm4py_bonita.drawing.svg import AnyDiagram, drawing_of, legend_of
+from pm4py_bonita.drawing.svg import drawing_of, legend_of
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.direction import reading_order
@@ -18,8 +21,18 @@ from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report.case_lists import packed_rows
 from pm4py_bonita.report.details import detail_data
-from pm4py_bonita.report.sections import activities, choices, deviations, loops, quality, variants
+from pm4py_bonita.report.sections import (
+    activities,
+    choices,
+    deviations,
+    handovers,
+    loops,
+    quality,
+    variants,
+)
+from pm4py_bonita.writers.sketch import Sketch
 
+_CANVAS = 1750  # the widest model whose names are legible on a common screen
 _SIGNS = {
     Kind.EXCLUSIVE: "<b>&times;</b> is a choice of one branch.",
     Kind.PARALLEL: "<b>+</b> runs all branches.",
@@ -30,8 +43,9 @@ _SIGNS = {
 @dataclass(frozen=True)
 class Stop:
     tables: Tables
-    diagram: AnyDiagram
-    overlays: Mapping[str, Overlay]
+    sketch: Sketch
+    times: Overlay | None  # to show in place of the sketch's counts
+    roles: pd.Series | None  # of each event, if the model has lanes
     bpmn: bytes | None = None  # to download, unless the user gave the model
     reasons: Reasons | None = None
     is_default: bool = False
@@ -40,15 +54,23 @@ class Stop:
 
 def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     """The stop as the page's script reads it."""
-    tables, log, diagram, overlays = stop.tables, stop.tables.log, stop.diagram, stop.overlays
+    tables, log, sketch = stop.tables, stop.tables.log, stop.sketch
+    overlays = {"frequency": sketch.overlay} | ({"performance": stop.times} if stop.times else {})
+    stages = sketch.notation.stages if isinstance(sketch.notation, Level) else []
+    # The overview, and the same with each stage open.
+    views = {key: sketch.overview(_CANVAS, key) for key in (None, *sketch.stages)}
+    diagrams = [views[None], *sketch.stages.values()]
     details = {
         **dict(activities.task_details(tables)),
+        **dict(activities.stage_details(tables, stages)),
+        **dict(handovers.handover_details(log, stop.roles)),
         **dict(choices.choice_details(tables)),
         **dict(loops.loop_details(tables)),
         **dict(variants.variant_details(tables)),
         **dict(deviations.deviation_details(tables)),
     }
     sections = [
+        handovers.handovers_section(log, stop.roles),
         choices.choices_section(tables),
         choices.conditions_section(tables, stop.reasons),
         loops.loops_section(tables),
@@ -68,34 +90,41 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
         "verdict": "" if stop.bpmn else deviations.verdict_of(tables),
         "call": stop.call,
         "isDefault": stop.is_default,
-        "size": diagram.size,
-        "drawings": {kind: drawing_of(diagram, overlay) for kind, overlay in overlays.items()},
-        "legends": {kind: legend_of(diagram, overlay) for kind, overlay in overlays.items()},
+        "views": {
+            "" if key is None else str(key): {
+                "size": view.size,
+                "drawings": {kind: drawing_of(view, overlay) for kind, overlay in overlays.items()},
+            }
+            for key, view in views.items()
+        },
+        "stages": {
+            stage.key: [s.key for s in stage.inner.shapes] for stage in stages if stage.inner
+        },
+        "legends": {kind: legend_of(diagrams, overlay) for kind, overlay in overlays.items()},
         "signs": " ".join(words for kind, words in _SIGNS.items() if kind in kinds),
         "fit": fitting,
         "bpmn": None if stop.bpmn is None else b64encode(stop.bpmn).decode(),
         "sections": "\n".join(filter(None, sections)),
-        "details": detail_data(details, log, with_ids),
+        "details": detail_data(details, log, with_ids, stop.roles),
         "rows": _rows(tables.replay) if with_ids else {},
-        "order": _tab_order(tables.graph, tables.replay.loads),
+        "order": _tab_order(tables.graph, tables.replay.loads, stages),
         "loops": loops.loops_by_flow(tables),
         "tasks": list(zip(tables.tasks.index.tolist(), tables.tasks[ACTIVITY], strict=True)),
     }
 
 
-def _tab_order(graph: FlowGraph, loads: Sequence[int]) -> list[str]:
+def _tab_order(graph: FlowGraph, loads: Sequence[int], stages: Sequence[Shape]) -> list[str]:
     """Each shape as the process comes to it, and after a choice its branches."""
-    return [
-        key
-        for node in reading_order(graph, loads)
-        for key in (
+    stage_of = {s.key: stage.key for stage in stages if stage.inner for s in stage.inner.shapes}
+    order = []
+    for node in reading_order(graph, loads):
+        branches = sorted(graph.choices.get(node, ()), key=lambda flow: -loads[flow])
+        order += [
+            f"node:{stage_of.get(node, node)}",
             f"node:{node}",
-            *(
-                f"flow:{flow}"
-                for flow in sorted(graph.choices.get(node, ()), key=lambda f: -loads[f])
-            ),
-        )
-    ]
+            *(f"flow:{f}" for f in branches),
+        ]
+    return list(dict.fromkeys(order))
 
 
 def _origin(stop: Stop) -> str:

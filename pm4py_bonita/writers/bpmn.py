@@ -1,15 +1,18 @@
-"""A diagram as BPMN 2.0 XML."""
+"""Diagrams as BPMN 2.0 XML."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 from pm4py_bonita.drawing.geometry import Box
 from pm4py_bonita.drawing.layout import Diagram
+from pm4py_bonita.drawing.notation import Link, Shape
 from pm4py_bonita.drawing.overlay import Overlay
+from pm4py_bonita.drawing.symbols import POOL_BAND
 from pm4py_bonita.drawing.text import storable
-from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.petri_net import PROCESS_ID, node_ids
+from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.petri_net import PROCESS_ID
 from pm4py_bonita.writers.xml_files import child, document_bytes, name_for_xml
 
 _DEFINITIONS = {
@@ -27,6 +30,7 @@ _TAGS = {
     Kind.TASK: "bpmn:task",
     Kind.EXCLUSIVE: "bpmn:exclusiveGateway",
     Kind.PARALLEL: "bpmn:parallelGateway",
+    Kind.EVENT: "bpmn:boundaryEvent",
 }
 _DIRECTIONS = {  # by whether a gateway joins and whether it splits
     (False, False): "Unspecified",
@@ -36,59 +40,144 @@ _DIRECTIONS = {  # by whether a gateway joins and whether it splits
 }
 
 
-def bpmn_of(diagram: Diagram, overlay: Overlay) -> bytes:
-    """The file. A flow out of a choice is named by its figures, and the legend documents it all.
-
-    A flow with a condition is named by that, and its figures follow in brackets.
-    """
-    marks = {flow: overlay.flows[flow] for flow in diagram.captions if flow in overlay.flows}
-    names = {f: " ".join((m.figure, *m.notes)).replace(",", "") for f, m in marks.items()}
-    for flow, condition in diagram.graph.conditions:
-        names[flow] = storable(condition) + (f" ({names[flow]})" if flow in names else "")
-    root = Element("bpmn:definitions", _DEFINITIONS)
-    process = child(root, "bpmn:process", id=PROCESS_ID, isExecutable="false")
-    if overlay.legend:
-        child(process, "bpmn:documentation", storable(overlay.legend))
-    _add_process(process, diagram.graph, names)
-    sheet = child(root, "bpmndi:BPMNDiagram", id="diagram")
-    _add_plane(child(sheet, "bpmndi:BPMNPlane", id="plane", bpmnElement=PROCESS_ID), diagram, names)
+def bpmn_of(
+    top: Diagram, stages: Mapping[int, Diagram], overlay: Overlay, title: str, about: str
+) -> bytes:
+    """The file, with a diagram for each stage, by its key. A branch has its figures in its name."""
+    root, named = (
+        Element("bpmn:definitions", _DEFINITIONS),
+        {"name": storable(title)} if title else {},
+    )
+    for event in (link.boundary for link in top.level.links if link.boundary):
+        child(root, "bpmn:error", id=event.error, name=storable(event.name), errorCode=event.error)
+    if top.lanes:
+        pools = child(root, "bpmn:collaboration", id="collaboration")
+        pool = {"id": "pool", "name": storable(title) or "Process", "processRef": PROCESS_ID}
+        child(pools, "bpmn:participant", None, **pool)
+    process = child(root, "bpmn:process", None, id=PROCESS_ID, **named, isExecutable="false")
+    if about:
+        child(process, "bpmn:documentation", storable(about))
+    _add_content(process, top, stages, overlay)
+    plane = _add_plane(root, "", "collaboration" if top.lanes else PROCESS_ID)
+    if top.lanes:
+        (_, first), (_, last) = top.lanes[0], top.lanes[-1]
+        pool_box = Box(first.left - POOL_BAND, first.top, last.right, last.bottom)
+        _add_shape(plane, "pool", pool_box, isHorizontal="true")
+    _add_drawing(plane, PROCESS_ID, top, overlay)
+    for stage in top.level.stages:
+        _add_drawing(
+            _add_plane(root, f"_{stage.id}", stage.id), stage.id, stages[stage.key], overlay
+        )
     return document_bytes(root)
 
 
-def _add_process(process: Element, graph: FlowGraph, names: dict[int, str]) -> None:
-    ids = node_ids(graph)
-    elements = []
-    for index, node in enumerate(graph.nodes):
-        element = child(process, _TAGS[node.kind], id=ids[index])
-        if node.kind is Kind.TASK:
-            element.set("name", name_for_xml(node.label))
-        elif node.is_gateway:
-            joins, splits = len(graph.predecessors[index]) > 1, len(graph.successors[index]) > 1
-            element.set("gatewayDirection", _DIRECTIONS[joins, splits])
-        elements.append(element)
-    for tag, end in (("bpmn:incoming", 1), ("bpmn:outgoing", 0)):  # the schema wants this order
-        for flow, ends in enumerate(graph.flows):
-            child(elements[ends[end]], tag, f"flow_{flow}")
-    for flow, (source, target) in enumerate(graph.flows):
-        name = {"name": names[flow]} if flow in names else {}
-        references = {"sourceRef": ids[source], "targetRef": ids[target]}
-        child(process, "bpmn:sequenceFlow", id=f"flow_{flow}", **name, **references)
+def _add_content(
+    parent: Element, diagram: Diagram, stages: Mapping[int, Diagram], overlay: Overlay
+) -> None:
+    level, ids = diagram.level, {shape.key: shape.id for shape in diagram.level.shapes}
+    if diagram.lanes:
+        lanes = child(parent, "bpmn:laneSet", id=f"lanes_{parent.get('id')}")
+        for number, (name, _) in enumerate(diagram.lanes):
+            lane = child(
+                lanes, "bpmn:lane", id=f"lane_{number}_{parent.get('id')}", name=storable(name)
+            )
+            for shape in (shape for shape in level.shapes if shape.lane == name):
+                for own in filter(
+                    None, (shape, *(link.boundary for link in level.leaving(shape.key)))
+                ):
+                    child(lane, "bpmn:flowNodeRef", own.id)
+    for shape in level.shapes:
+        leaving = [link for link in level.leaving(shape.key) if not link.boundary]
+        element = _add_node(parent, shape, level.entering(shape.key), leaving)
+        if shape.inner:
+            _add_content(element, stages[shape.key], stages, overlay)
+    for link in level.links:
+        if link.boundary:
+            _add_node(parent, link.boundary, [], [link]).set("attachedToRef", ids[link.source])
+    for flow, link in enumerate(level.links):
+        source = link.boundary.id if link.boundary else ids[link.source]
+        ends = {"sourceRef": source, "targetRef": ids[link.target]}
+        name = _name_of(diagram, flow, overlay)
+        child(
+            parent,
+            "bpmn:sequenceFlow",
+            None,
+            id=link.id,
+            **({"name": name} if name else {}),
+            **ends,
+        )
 
 
-def _add_plane(plane: Element, diagram: Diagram, names: dict[int, str]) -> None:
-    graph = diagram.graph
-    for id_, node, box in zip(node_ids(graph), graph.nodes, diagram.shapes, strict=True):
-        shape = child(plane, "bpmndi:BPMNShape", id=f"{id_}_di", bpmnElement=id_)
-        if node.kind is Kind.EXCLUSIVE:
-            shape.set("isMarkerVisible", "true")
-        _add_bounds(shape, box)
-    for flow, route in enumerate(diagram.routes):
-        edge = child(plane, "bpmndi:BPMNEdge", id=f"flow_{flow}_di", bpmnElement=f"flow_{flow}")
+def _add_node(parent: Element, shape: Shape, entering: list[Link], leaving: list[Link]) -> Element:
+    element = child(parent, "bpmn:subProcess" if shape.inner else _TAGS[shape.kind], id=shape.id)
+    if shape.kind is Kind.TASK and not shape.inner:
+        element.set("name", name_for_xml(shape.name))
+    elif shape.name:
+        element.set("name", storable(shape.name))
+    if shape.kind in (Kind.EXCLUSIVE, Kind.PARALLEL):
+        element.set("gatewayDirection", _DIRECTIONS[len(entering) > 1, len(leaving) > 1])
+    # The schema wants the children in this order.
+    if shape.documentation:
+        child(element, "bpmn:documentation", storable(shape.documentation))
+    for tag, links in (("bpmn:incoming", entering), ("bpmn:outgoing", leaving)):
+        for link in links:
+            child(element, tag, link.id)
+    if shape.way_back is not None:
+        child(
+            element,
+            "bpmn:standardLoopCharacteristics",
+            testBefore=str(shape.may_be_skipped).lower(),
+        )
+    if shape.error:
+        child(element, "bpmn:errorEventDefinition", id=f"{shape.id}_error", errorRef=shape.error)
+    return element
+
+
+def _name_of(diagram: Diagram, flow: int, overlay: Overlay) -> str:
+    link = diagram.level.links[flow]
+    source = diagram.graph.nodes[diagram.graph.flows[flow][0]]  # a stage's exits carry no names
+    mark = (
+        overlay.flows.get(link.key)
+        if flow in diagram.graph.branches and source.is_gateway
+        else None
+    )
+    figures = " ".join((mark.figure, *mark.notes)).replace(",", "") if mark else ""
+    return storable(
+        f"{link.words} ({figures})" if link.words and figures else link.words or figures
+    )
+
+
+def _add_plane(root: Element, suffix: str, of: str) -> Element:
+    sheet = child(root, "bpmndi:BPMNDiagram", id=f"diagram{suffix}")
+    return child(sheet, "bpmndi:BPMNPlane", id=f"plane{suffix}", bpmnElement=of)
+
+
+def _add_drawing(plane: Element, owner: str, diagram: Diagram, overlay: Overlay) -> None:
+    level = diagram.level
+    for number, (_, box) in enumerate(diagram.lanes):
+        _add_shape(plane, f"lane_{number}_{owner}", box, isHorizontal="true")
+    events = ((level.links[flow].boundary, box) for flow, box in diagram.boundaries.items())
+    for shape, box in (*zip(level.shapes, diagram.shapes, strict=True), *events):
+        assert shape is not None
+        drawn = _add_shape(plane, shape.id, box)
+        if shape.kind is Kind.EXCLUSIVE:
+            drawn.set("isMarkerVisible", "true")
+        if shape.inner:
+            drawn.set("isExpanded", "false")
+        if shape.key in diagram.labels:
+            _add_bounds(child(drawn, "bpmndi:BPMNLabel"), diagram.labels[shape.key])
+    for flow, (link, route) in enumerate(zip(level.links, diagram.routes, strict=True)):
+        edge = child(plane, "bpmndi:BPMNEdge", id=f"{link.id}_di", bpmnElement=link.id)
         for x, y in route:
             child(edge, "di:waypoint", x=x, y=y)
-        if flow in names:
-            label = child(edge, "bpmndi:BPMNLabel")
-            _add_bounds(label, diagram.captions[flow].box_for(names[flow]))
+        if name := _name_of(diagram, flow, overlay):
+            _add_bounds(child(edge, "bpmndi:BPMNLabel"), diagram.captions[flow].box_for(name))
+
+
+def _add_shape(plane: Element, id_: str, box: Box, **more: str) -> Element:
+    shape = child(plane, "bpmndi:BPMNShape", None, id=f"{id_}_di", bpmnElement=id_, **more)
+    _add_bounds(shape, box)
+    return shape
 
 
 def _add_bounds(parent: Element, box: Box) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from io import BytesIO
 from math import sqrt
 from xml.etree import ElementTree
@@ -16,19 +17,18 @@ _LEGIBLE = 0.6
 _LONGEST_SIDE, _MOST_PIXELS, _LONGEST_PAGE = 32_000, 80e6, 14_400
 
 
-def picture_bytes(svg: str, suffix: str) -> bytes:
-    """Convert with the resvg inside vl-convert, which needs no other program."""
+def picture_bytes(pages: Sequence[str], suffix: str) -> bytes:
+    """Convert SVG with the resvg inside vl-convert, which needs no other program.
+
+    Only a PDF has more than one page.
+    """
     if suffix == ".svg":
-        return svg.encode()
+        return pages[0].encode()
     import vl_convert
 
-    root = ElementTree.fromstring(svg)
-    width, height = int(root.attrib["width"]), int(root.attrib["height"])
     if suffix == ".pdf":
-        scale = min(1, _LONGEST_PAGE / max(width, height))
-        size = f'width="{width * scale:.2f}" height="{height * scale:.2f}"'
-        page = svg.replace(f'width="{width}" height="{height}"', size, 1)
-        return _in_fixed_order(vl_convert.svg_to_pdf(page))
+        return _bound([vl_convert.svg_to_pdf(_within_a_page(svg)) for svg in pages])
+    width, height = _size_of(svg := pages[0])
     scale = min(_SHARP, _LONGEST_SIDE / max(width, height), sqrt(_MOST_PIXELS / (width * height)))
     if scale < _LEGIBLE:
         warn(
@@ -38,7 +38,19 @@ def picture_bytes(svg: str, suffix: str) -> bytes:
     return vl_convert.svg_to_png(svg, scale=scale)
 
 
-def _in_fixed_order(pdf: bytes) -> bytes:
+def _size_of(svg: str) -> tuple[int, int]:
+    root = ElementTree.fromstring(svg)
+    return int(root.attrib["width"]), int(root.attrib["height"])
+
+
+def _within_a_page(svg: str) -> str:
+    width, height = _size_of(svg)
+    scale = min(1, _LONGEST_PAGE / max(width, height))
+    size = f'width="{width * scale:.2f}" height="{height * scale:.2f}"'
+    return svg.replace(f'width="{width}" height="{height}"', size, 1)
+
+
+def _bound(pdfs: Sequence[bytes]) -> bytes:
     """vl-convert lists fonts in another order each time. A copy numbers them as it meets them."""
     from pypdf import PdfReader, PdfWriter
     from pypdf.generic import DictionaryObject
@@ -49,10 +61,10 @@ def _in_fixed_order(pdf: bytes) -> bytes:
             if key != "/Parent" and isinstance(inner := value.get_object(), DictionaryObject):
                 sort(inner)
 
-    (page,) = PdfReader(BytesIO(pdf)).pages
-    sort(page)
     writer, result = PdfWriter(), BytesIO()
-    writer.pdf_header = pdf.partition(b"\n")[0]
-    writer.add_page(page)
+    writer.pdf_header = pdfs[0].partition(b"\n")[0]
+    for page in [PdfReader(BytesIO(pdf)).pages[0] for pdf in pdfs]:
+        sort(page)
+        writer.add_page(page)
     writer.write(result)
     return result.getvalue()

@@ -108,7 +108,7 @@ def test_a_picture_and_a_file_show_the_figures_of_the_tables(
     expected = dict(
         zip(found.flows["id"], found.flows["seen"] + found.flows["inferred"], strict=True)
     )
-    save_vis(model, folder / "model.svg", log, overlay)
+    save_vis(model, folder / "model.svg", log, overlay, compact=False)
     shown = Counter()
     for group in etree.parse(folder / "model.svg").iter("{*}g"):
         text = " ".join(each.text for each in group.findall("{*}text") if each.get("class") is None)
@@ -120,7 +120,8 @@ def test_a_picture_and_a_file_show_the_figures_of_the_tables(
     assert shown == Counter((tasks["placed"] + tasks["passed_by"]).groupby(level=0).sum().to_dict())
     write_bpmn(model, folder / "model.bpmn", log)
     for flow in pm4py.read_bpmn(str(folder / "model.bpmn")).get_flows():
-        assert not flow.get_name() or total_in(flow.get_name()) == expected[flow.get_id()]
+        if figures := re.search(r"\d.*", flow.get_name()):
+            assert total_in(figures[0]) == expected[flow.get_id()]
 
 
 def test_a_condition_has_the_cases_of_its_branch():

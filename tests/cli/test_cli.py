@@ -58,7 +58,7 @@ def test_the_files_are_those_of_the_library(bonita):
     assert bonita("discover log.csv -o m.bpmn -o m.svg -o m.html --title Claims")[0] == 0
     log = pm4py_bonita.read_log("log.csv")
     model = pm4py_bonita.discover(log)
-    pm4py_bonita.write_bpmn(model, "library.bpmn", log)
+    pm4py_bonita.write_bpmn(model, "library.bpmn", log, title="Claims")
     pm4py_bonita.save_vis(model, "library.svg", log)
     pm4py_bonita.write_report(log, "library.html", title="Claims")
     for suffix in ("bpmn", "svg", "html"):
@@ -68,9 +68,9 @@ def test_the_files_are_those_of_the_library(bonita):
 @pytest.mark.parametrize(
     ("flags", "alignments", "layouts"),
     [
-        ("-o m.bpmn -o m.svg -o m.png", 1, 1),
-        ("-o m.bpmn -o m.svg -o m.html --overlay performance", 1, 2),  # the page is tighter
-        ("-o m.bpmn -o m.svg --overlay none", 1, 1),
+        ("-o m.bpmn -o m.svg -o m.png", 1, 2),
+        ("-o m.bpmn -o m.svg -o m.html --overlay performance", 1, 4),  # the page has its own file
+        ("-o m.bpmn -o m.svg --overlay none", 1, 2),
         ("-o m.pnml", 0, 0),
     ],
 )
@@ -203,7 +203,7 @@ def test_compare_prints_a_table_or_json(bonita):
         ("discover log.csv -o old.bpmn --case-id-key who", 1, "'who'.*--case-id-key"),
         ("discover log.csv -o old.bpmn --encoding klingon", 1, "--encoding"),
         ("discover log.csv -o old.bpmn --overlay performance", 1, "pictures"),
-        ("discover log.csv -o old.bpmn --title x", 1, "report"),
+        ("discover log.csv -o old.svg --title x", 1, "report"),
         ("discover log.csv -o old.bpmn --no-durations --lifecycle-key x", 1, "at odds"),
         ("evaluate log.csv none.bpmn", 1, "none.bpmn"),
         ("evaluate old.bpmn log.csv", 1, "not a BPMN file"),

@@ -166,4 +166,4 @@ def test_the_measures_of_a_drawing_see_faults():
 @settings(max_examples=25)
 @given(tangles() | blocks())
 def test_a_compact_diagram_broken_into_rows_stays_readable(graph):
-    assert_readable(folded(lay_out(graph, [1] * len(graph.flows), COMPACT), (300, 2000)))
+    assert_readable(folded(lay_out(graph, [1] * len(graph.flows), COMPACT), 300))

@@ -205,7 +205,7 @@ def test_a_branch_is_clicked_on_its_line_and_its_cases_are_copied(report):
 
 
 def test_a_loop_is_lit_from_the_model_and_from_its_row(report):
-    report.locator("[data-flow][data-select^=loop] text").click()
+    report.locator("[data-flow][data-select^=loop] text").last.click()
     assert "Repeats 80 Most in one case 2 Rework in all 10 days" in words(report, "#panel")
     assert set(saved_ids(report)) == {f"case {n}" for n in range(100, 160)}
     report.keyboard.press("Escape")

@@ -45,7 +45,7 @@ def test_bpmnlint_finds_no_fault(exports, npm_package, tmp_path):
     linter = npm_package("bpmnlint")
     if not shutil.which("node"):
         pytest.skip("needs Node.js on PATH")
-    # A log gives no names to events and gateways, so the rule that asks for them is off.
+    # One choice here has no true name, and stays blank. Files with lanes are held to this rule.
     rules = {"extends": "bpmnlint:recommended", "rules": {"label-required": "off"}}
     (tmp_path / "rules.json").write_text(json.dumps(rules))
 
@@ -111,9 +111,9 @@ def test_only_the_flows_out_of_a_choice_carry_frequencies(tmp_path):
     model, path = model_of("->('a', X('b', 'c'), +('d', 'e'))"), tmp_path / "model.bpmn"
     log = frame_of(["abde", "abed", "abde", "acde"]).rename(columns={"concept:name": "step"})
     write_bpmn(model, path, log, activity_key="step")
-    assert named_flows(path) == {"b": "3", "c": "1"}
-    write_bpmn(model, path)
-    assert named_flows(path) == {}
+    assert named_flows(path) == {"b": "b (3)", "c": "c (1)"}
+    write_bpmn(model, path, log, counts=False, activity_key="step")
+    assert named_flows(path) == {"b": "b", "c": "c"}
 
 
 def test_the_model_and_the_log_are_not_changed(tmp_path):

@@ -1,4 +1,5 @@
 import io
+import re
 from io import BytesIO
 from xml.sax.saxutils import escape
 
@@ -109,10 +110,10 @@ def test_names_are_drawn_as_typed_and_fit_their_tasks(svg, page):
     drawn = tasks_in_svg(svg)
     assert sorted(drawn) == sorted(HOSTILE + long_names)
     for name, lines in drawn.items():
-        assert name in ("".join(lines[:-1]), " ".join(lines[:-1]))
+        assert re.fullmatch(" *".join(map(re.escape, lines[:-1])), name)
     page.goto(svg.as_uri())
     spilling = page.evaluate(
-        """() => [...document.querySelectorAll("[data-node] text")].filter((line) => {
+        """() => [...document.querySelectorAll("[data-node]:has(rect) text")].filter((line) => {
             const [text, task] = [line.getBBox(), line.parentNode.querySelector("rect").getBBox()];
             return text.width > task.width || text.y < task.y
                 || text.y + text.height > task.y + task.height;
@@ -151,8 +152,8 @@ def test_a_huge_picture_is_scaled_to_what_viewers_open():
         '<svg xmlns="http://www.w3.org/2000/svg" width="99000" height="99" viewBox="0 0 9900 9"/>'
     )
     with pytest.warns(BonitaWarning, match=r"\.svg or \.pdf"):
-        assert Image.open(io.BytesIO(picture_bytes(huge, ".png"))).width <= 32_000
-    assert PdfReader(BytesIO(picture_bytes(huge, ".pdf"))).pages[0].mediabox.width == 14_400
+        assert Image.open(io.BytesIO(picture_bytes([huge], ".png"))).width <= 32_000
+    assert PdfReader(BytesIO(picture_bytes([huge], ".pdf"))).pages[0].mediabox.width == 14_400
 
 
 @pytest.mark.parametrize(

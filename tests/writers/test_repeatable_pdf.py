@@ -11,6 +11,6 @@ SVG = """<svg xmlns="http://www.w3.org/2000/svg" width="200" height="100" font-f
 
 
 def test_a_pdf_with_several_fonts_is_the_same_each_time():
-    (pdf,) = {picture_bytes(SVG, ".pdf") for _ in range(10)}
+    (pdf,) = {picture_bytes([SVG], ".pdf") for _ in range(10)}
     text = PdfReader(BytesIO(pdf), strict=True).pages[0].extract_text()
     assert text.split() == ["plain", "bold", "italic", "both"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isnan
 from typing import Any
 
@@ -10,12 +10,13 @@ from pm4py_bonita.analysis.branches import neighbouring_activities
 from pm4py_bonita.analysis.counts import CUT_OFF, undone_tasks
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.drawing.notation import Shape
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report import wording
-from pm4py_bonita.report.details import Detail, Groups
+from pm4py_bonita.report.details import Detail, Groups, Spread
 from pm4py_bonita.report.markup import (
     link,
     long_table,
@@ -115,6 +116,33 @@ def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
                 events.index(node),
                 cases_label="Cases that do it here",
                 nodes=[node],
+            ),
+        )
+
+
+def stage_details(tables: Tables, stages: Sequence[Shape]) -> Iterator[tuple[str, Detail]]:
+    """A stage has the sum of the figures of its tasks."""
+    for stage in stages:
+        assert stage.inner is not None
+        keys = [shape.key for shape in stage.inner.shapes]
+        tasks = tables.tasks[tables.tasks.index.isin(keys)]
+        events = tables.events[tables.events["task"].isin(keys)]
+        sums = {"Steps done": "placed", "Steps passed by": "passed_by", "Out of place": "unplaced"}
+        figures = {"Tasks": f"{len(tasks):,}"} | {w: f"{tasks[c].sum():,}" for w, c in sums.items()}
+        spent = (
+            events[["wait", "work"]]
+            .sum(axis=1, min_count=1)
+            .groupby(events["case"])
+            .sum(min_count=1)
+        )
+        if spent.notna().any():
+            figures["Time in all"] = tables.log.span(spent.sum())
+        spread = Spread("Time of a case in this stage", spent.to_numpy(), spent.index.to_numpy())
+        variants, rows = events["variant"].to_numpy(), events.index.to_numpy()
+        yield (
+            f"node:{stage.key}",
+            Detail(
+                "Stage", name(stage.name), figures, variants, (spread,), rows, nodes=[stage.key]
             ),
         )
 

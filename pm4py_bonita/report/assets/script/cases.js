@@ -35,22 +35,30 @@ async function positionsOf(rows, key) {
   return positions;
 }
 
+/** For each case that the page holds, its number in the whole log. */
+async function numbersInLog() {
+  const [isHeld, { length }] = [
+    await unpackedBits(packedCases.held),
+    await numbers(packedCases.variants),
+  ];
+  const found = [];
+  for (let each = 0; found.length < length; each++) if (isHeld(each)) found.push(each);
+  return found;
+}
+
 /** Tells `note` each time of a spread, with its case. */
 async function eachTime(spread, isInDetail, stop, note) {
   const variants = await numbers(packedCases.variants);
   if (spread.cases) {
     const [cases, times] = await Promise.all([spread.cases, spread.times].map(numbers));
-    const isHeld = await once(unpackedBits, packedCases.held);
     const timeOf = new Map([...cases].map((each, at) => [each, times[at]]));
-    for (let each = 0, held = 0; held < variants.length; each++) {
-      if (isHeld(each)) note(held++, timeOf.get(each));
-    }
+    for (const [each, number] of (await once(numbersInLog, "")).entries())
+      note(each, timeOf.get(number));
     return;
   }
   const times = await numbers(packedCases[spread.column]);
   if (!spread.rows) {
-    for (const [each, variant] of variants.entries())
-      if (isInDetail(variant)) note(each, times[each]);
+    for (const each of variants.keys()) if (isInDetail(each)) note(each, times[each]);
     return;
   }
   const rows = stop.rows[spread.rows] ?? packedCases.rows[spread.rows];
@@ -70,7 +78,8 @@ async function eachTime(spread, isInDetail, stop, note) {
 export async function casesOf(detail, bar, stop) {
   const ids = await once(unpackedJson, packedCases.ids);
   const variants = await numbers(packedCases.variants);
-  const isInDetail = await unpackedBits(detail.variants);
+  const [isMember, inLog] = [await unpackedBits(detail.members), await once(numbersInLog, "")];
+  const isInDetail = (each) => isMember((detail.byCase ? inLog : variants)[each]);
   const spread = detail.spreads[bar?.spread ?? 0];
   const longest = new Uint32Array(ids.length);
   let times = 0;
@@ -80,9 +89,7 @@ export async function casesOf(detail, bar, stop) {
     times++;
   };
   if (spread) await eachTime(spread, isInDetail, stop, note);
-  const found = [...ids.keys()].filter((each) =>
-    bar ? longest[each] : isInDetail(variants[each]),
-  );
+  const found = [...ids.keys()].filter((each) => (bar ? longest[each] : isInDetail(each)));
   found.sort((one, other) => longest[other] - longest[one]);
   return { cases: found.map((each) => [ids[each], longest[each]]), times, title: spread?.title };
 }

@@ -24,13 +24,14 @@ function standIn(flow) {
   return group;
 }
 
-export function showDrawing(stop, overlay) {
-  byId("drawing").innerHTML = stop.drawings[overlay];
+export function showDrawing({ stop, stage, overlay }) {
+  byId("drawing").innerHTML = stop.views[stage].drawings[overlay];
   byId("legend").textContent = stop.legends[overlay];
   byId("signs").innerHTML = stop.signs;
   const placeOf = ({ dataset: { node, flow } }) =>
     stop.order.indexOf(node ? `node:${node}` : `flow:${flow}`) + 1 || stop.order.length + 1;
   const reached = new Set();
+  const boundaryEvents = all("#drawing .boundary");
   for (const part of parts().sort((one, other) => placeOf(one) - placeOf(other))) {
     const key = keyOf(part, stop);
     const detail = stop.details[key];
@@ -43,16 +44,22 @@ export function showDrawing(stop, overlay) {
     control.setAttribute("tabindex", "0");
     control.setAttribute("role", "button");
     control.setAttribute("aria-label", `${detail.kind}: ${wordsOf(detail.title)}`);
-    part.parentNode.append(control);
+    // An open stage stays below its inside, which takes the stage's place in the order.
+    const inside = part.dataset.node === stage ? part.nextElementSibling : null;
+    part.parentNode.append(...[control, inside].filter(Boolean));
   }
+  for (const event of boundaryEvents) event.parentNode.append(event);
 }
 
 /** Light up what a detail is about. Around a single task or branch, the rest stays clear. */
 export function lightUp(detail, stop) {
   const tasks = stop.tasks.filter(([, activity]) => detail?.activities.includes(activity));
   const nodes = new Set([...(detail?.nodes ?? []), ...tasks.map(([node]) => node)].map(String));
+  for (const [stage, members] of Object.entries(stop.stages)) {
+    if (members.some((member) => nodes.has(String(member)))) nodes.add(stage);
+  }
   const flows = new Set(detail?.flows.map(String));
-  const fades = nodes.size > 0 && !["Task", "Branch", "Choice"].includes(detail.kind);
+  const fades = nodes.size > 0 && !["Task", "Branch", "Choice", "Stage"].includes(detail.kind);
   for (const part of parts()) {
     const isLit = nodes.has(part.dataset.node) || flows.has(part.dataset.flow);
     part.classList.toggle("lit", isLit);

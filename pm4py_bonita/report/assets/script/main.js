@@ -3,10 +3,11 @@ import { all, byId, bytesOf, saveAs, shared, unpackedJson } from "./dom.js";
 import { lightUp, showDrawing } from "./drawing.js";
 import { listenForGestures } from "./gestures.js";
 import { hidePanel, isPanelOpen, leavePanel, openPanel } from "./panel.js";
-import { canvas, reveal, showModelOfSize, spotOf } from "./view.js";
+import { canvas, pan, reveal, showModelOfSize, spotOf } from "./view.js";
 
 const SECTIONS = {
   time: "Time",
+  handovers: "Hand-overs",
   choices: "Choices",
   loops: "Rework",
   variants: "Variants",
@@ -20,13 +21,14 @@ const stops = all(".stop");
 const unpacked = (element) => unpackedJson(element.textContent);
 const state = {
   stop: await unpacked(stops[slider?.defaultValue ?? 0]),
+  stage: "", // the key of the one that is open
   overlay: "frequency",
   detail: null,
 };
 
 function showStop(stop) {
   if (stop !== state.stop) byId("sections").innerHTML = stop.sections;
-  Object.assign(state, { stop, detail: null });
+  Object.assign(state, { stop, stage: "", detail: null });
   const summary = stop.summary + (stop.isDefault && slider ? " (default)" : "");
   byId("summary").textContent = summary;
   byId("call").textContent = stop.call;
@@ -36,8 +38,8 @@ function showStop(stop) {
     .map(([id, title]) => `<a href="#${id}">${title}</a>`)
     .join("");
   hidePanel();
-  showDrawing(stop, state.overlay);
-  showModelOfSize(stop.size);
+  showDrawing(state);
+  showModelOfSize(stop.views[""].size);
 }
 
 function showOverlay(overlay) {
@@ -45,12 +47,27 @@ function showOverlay(overlay) {
   for (const button of all("[data-overlay]")) {
     button.setAttribute("aria-pressed", button.dataset.overlay === overlay);
   }
-  showDrawing(state.stop, overlay);
+  showDrawing(state);
   lightUp(state.detail, state.stop);
 }
 
+/** Open a stage in place, or close it. Gives its new shape, which stands where the old one did. */
+function toggleStage(shape) {
+  const [key, before] = [shape.dataset.node, shape.getBoundingClientRect()];
+  state.stage = state.stage === key ? "" : key;
+  showDrawing(state);
+  showModelOfSize(state.stop.views[state.stage].size);
+  const fresh = canvas.querySelector(`[data-node="${key}"]`);
+  const [after, frame] = [fresh, canvas].map((each) => each.getBoundingClientRect());
+  const aim = state.stage ? { x: frame.x + 40, y: frame.y + 20 } : before;
+  pan(after.x - aim.x, after.y - aim.y);
+  return fresh;
+}
+
 /** An open panel is a step in the browser's history, so that Back closes it. */
-function select(origin, click) {
+function select(clicked, click) {
+  const isStage = clicked.dataset.node in state.stop.stages;
+  const origin = isStage ? toggleStage(clicked) : clicked;
   const key = origin.dataset.select;
   const spot = canvas.contains(origin) ? spotOf(origin, click) : null;
   if (!history.state?.hasPanel) history.pushState({ hasPanel: true }, "");

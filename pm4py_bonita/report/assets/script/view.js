@@ -54,7 +54,7 @@ function open() {
   const least = view.scale > whole ? 280 : 0; // a model that must be moved needs room for it
   canvas.style.height = `${Math.ceil(clamp(model.height * view.scale, Math.min(least, room), room))}px`;
   draw();
-  const starts = all("#drawing .start").map((start) => start.getBoundingClientRect());
+  const starts = all("#drawing > g > g > .start").map((start) => start.getBoundingClientRect());
   const [frame, shape] = [canvas.getBoundingClientRect(), starts.sort((a, b) => a.x - b.x)[0]];
   if (!shape) return;
   // The lower part of the canvas may lie below the first screen.
