@@ -20,59 +20,11 @@ _RESOURCE_NAMES = (
     "employee agent orgrole role orggroup group"
 )
 # A column whose name ends in one of these words holds ids, even if they are digits.
-_ID_WORDS = frozenset(
-    [
-        "id",
-        "ids",
-        "no",
-        "nr",
-        "num",
-        "number",
-        "nummer",
-        "code",
-        "key",
-        "ref",
-        "by",
-        "resource",
-        "user",
-        "username",
-        "employee",
-        "staff",
-        "agent",
-        "operator",
-        "worker",
-        "clerk",
-        "person",
-        "performer",
-        "originator",
-        "owner",
-        "assignee",
-        "approver",
-        "handler",
-        "manager",
-        "role",
-        "group",
-        "team",
-        "department",
-        "dept",
-        "machine",
-        "device",
-        "station",
-        "equipment",
-        "line",
-        "account",
-        "customer",
-        "client",
-        "vendor",
-        "supplier",
-        "center",
-        "centre",
-        "plant",
-        "branch",
-        "site",
-        "zip",
-        "postcode",
-    ]
+_ID_WORD = re.compile(
+    "(ids?|no|nr|num|number|nummer|code|key|ref|by|resource|user|username|employee|staff|agent"
+    "|operator|worker|clerk|person|performer|originator|owner|assignee|approver|handler|manager"
+    "|role|group|team|department|dept|machine|device|station|equipment|line|account|customer"
+    "|client|vendor|supplier|center|centre|plant|branch|site|zip|postcode)(id)?"
 )
 _FEW_IDS, _ROWS_FOR_EACH_ID = 100, 10
 
@@ -85,6 +37,7 @@ class Attribute:
     values: NDArray[np.float64]
     categories: tuple[str, ...] | None  # what the numbers stand for, unless they are amounts
     is_of_case: bool  # and so known before its first event
+    column: str
 
     def known(self, first: Integers, after: Integers) -> NDArray[np.float64]:
         """Just after these positions, in the cases that begin at `first`."""
@@ -130,7 +83,9 @@ def attributes_in(timeline: Timeline) -> list[Attribute]:
         is_of_case = str(name).startswith("case:") or own.equals(by_case.transform("first"))
         values = np.asarray(by_case.ffill(), np.float64)
         categories = texts if amounts is None else None
-        found.append(Attribute(str(name).removeprefix("case:"), values, categories, is_of_case))
+        found.append(
+            Attribute(str(name).removeprefix("case:"), values, categories, is_of_case, str(name))
+        )
     return found
 
 
@@ -167,7 +122,7 @@ def _names_ids(name: str) -> bool:
     """
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
     last = words[-1].lower() if words else ""
-    return last in _ID_WORDS or last.removesuffix("id") in _ID_WORDS or means("resource", name)
+    return bool(_ID_WORD.fullmatch(last)) or means("resource", name)
 
 
 def _look_like_ids(texts: tuple[str, ...], rows: int) -> bool:

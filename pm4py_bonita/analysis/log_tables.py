@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.attributes import Attribute, attributes_in, resources_in
+from pm4py_bonita.analysis.groups import groups_of
 from pm4py_bonita.analysis.times import Times, for_each_case, median_and_total, times_of
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
@@ -24,6 +25,15 @@ class LogTables:
 
     timeline: Timeline
     working_hours: WorkingHours | None = None
+    by: str | None = None  # the column or the period that parts the cases into groups
+
+    def __post_init__(self) -> None:
+        _ = self.groups  # a bad `by` is refused now, and not after the mining
+
+    @cached_property
+    def groups(self) -> pd.Series | None:
+        """The group of each case."""
+        return None if self.by is None else groups_of(self.timeline, self.cases["first"], self.by)
 
     @property
     def has_times(self) -> bool:
@@ -93,12 +103,23 @@ class LogTables:
         return self.events[self.events["position"] > 0]
 
     @cached_property
+    def time_so_far(self) -> pd.Series:
+        """For each case with an event, from its first start to its last completion."""
+        offsets = self.timeline.offsets
+        filled = np.flatnonzero(np.diff(offsets))
+        began = np.minimum.reduceat(self.times.started, offsets[filled])
+        return pd.Series(
+            np.maximum(self.times.completed[offsets[filled + 1] - 1] - began, 0), filled
+        )
+
+    @cached_property
     def cases(self) -> pd.DataFrame:
+        """An open case has no `seconds`, since nobody knows how long it will last."""
         timeline = self.timeline
         lengths = np.diff(timeline.offsets)
         filled = np.flatnonzero(lengths)
         first, last = timeline.offsets[filled], timeline.offsets[filled + 1] - 1
-        seconds = self.times.completed[last] - np.minimum.reduceat(self.times.started, first)
+        is_open = np.isin(timeline.variant_of_case, list(timeline.variants.open))
         return pd.DataFrame(
             {
                 CASE_ID: timeline.case_keys,
@@ -106,7 +127,8 @@ class LogTables:
                 "events": lengths,
                 "first": self._moments(first).set_axis(filled),
                 "last": self._moments(last).set_axis(filled),
-                "seconds": pd.Series(np.maximum(seconds, 0), filled),
+                "seconds": self.time_so_far.mask(is_open[filled]),
+                "open": is_open,
             },
             index=pd.RangeIndex(len(lengths)),
         )
@@ -139,7 +161,7 @@ class LogTables:
         table: pd.DataFrame = counts.join(median_and_total(steps, pair, "seconds"))
         table.insert(0, "source", names[table.index.get_level_values(0)])
         table.insert(1, "target", names[table.index.get_level_values(1)])
-        table["share"] = table["total_seconds"] / (self.cases["seconds"].sum() or np.nan)
+        table["share"] = table["total_seconds"] / (self.time_so_far.sum() or np.nan)
         return table.sort_values(["total_seconds", "count"], ascending=False, kind="stable")
 
     @cached_property
@@ -152,6 +174,16 @@ class LogTables:
                 "share": np.array(variants.counts) / variants.cases,
                 "median_seconds": self.cases.groupby("variant")["seconds"].median(),
             }
+        )
+
+    @cached_property
+    def standing(self) -> pd.DataFrame:
+        """For each open `case`: its last `activity`, and the `seconds` since, at the log's end."""
+        cases = np.flatnonzero(self.cases["open"] & (self.cases["events"] > 0))
+        last, completed = self.timeline.offsets[cases + 1] - 1, self.times.completed
+        activity = self.events["activity"].to_numpy()[last]
+        return pd.DataFrame(
+            {"case": cases, "activity": activity, "seconds": completed.max() - completed[last]}
         )
 
     def span(self, seconds: float) -> str:

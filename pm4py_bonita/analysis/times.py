@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
@@ -46,20 +47,20 @@ def times_of(timeline: Timeline, activities: Integers, hours: WorkingHours | Non
     started = completed if timeline.started is None else timeline.started
     is_timed = np.isin(activities, activities[started < completed])
     if hours is not None:
-        started, completed = (hours.elapsed(_wall_clock(timeline, t)) for t in (started, completed))
+        zone, span = _zone_of(timeline), (started.min(), completed.max())
+        started, completed = (hours.elapsed(each, zone, span) for each in (started, completed))
     return Times(started, completed, is_timed)
 
 
-def _wall_clock(timeline: Timeline, seconds: Seconds) -> Seconds:
+def _zone_of(timeline: Timeline) -> tzinfo | None:
     example = timeline.times_of(np.array([0]))
     if example is None or example.dtype.kind != "M":
         raise LogError(
             "Working hours need dates, and the log has none. Name their column with "
             "timestamp_key, convert it with pd.to_datetime, or leave out working_hours."
         )
-    utc = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"))
-    local = utc.tz_localize("UTC").tz_convert(example.iloc[0].tzinfo).tz_localize(None)
-    return np.asarray(seconds + (local - utc).total_seconds())
+    zone: tzinfo | None = example.iloc[0].tzinfo
+    return zone
 
 
 def for_each_case(rows: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:

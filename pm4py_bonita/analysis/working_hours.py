@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from datetime import date, tzinfo
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pm4py_bonita.errors import OptionError
+from pm4py_bonita.phrases import counted
+
+Seconds = NDArray[np.float64]
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY, _WEEK = 24 * 60, 7 * 24 * 60  # in minutes
@@ -21,21 +27,74 @@ _PART = re.compile(rf"([a-z]{{2,}})(?:-([a-z]{{2,}}))?((?:\s+{_HOURS})+)")
 class WorkingHours:
     text: str
     is_open: NDArray[np.bool_]  # for each minute of a week, from Monday
+    holidays: tuple[date, ...] = ()
 
-    def elapsed(self, local_seconds: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The seconds of work from a fixed moment until these times on the wall clock."""
-        weeks, seconds = np.divmod(local_seconds - 60 * _FIRST_MONDAY, 60 * _WEEK)
+    def __str__(self) -> str:
+        return self.text + (
+            f", except on {counted(len(self.holidays), 'holiday')}" if self.holidays else ""
+        )
+
+    def elapsed(self, seconds: Seconds, zone: tzinfo | None, span: tuple[float, float]) -> Seconds:
+        """The seconds of work from a fixed moment until these, which all lie within `span`.
+
+        When the clocks change, the hour that is skipped is not worked, and one that comes twice is.
+        """
+        changes = _changes_of_clock(zone, span)
+        before, after = (self._by_wall(changes + _offsets(changes - lag, zone)) for lag in (1, 0))
+        made_up = np.concatenate([[0], np.cumsum(before - after)])
+        on_the_wall = self._by_wall(seconds + _offsets(seconds, zone))
+        return np.asarray(on_the_wall + made_up[np.searchsorted(changes, seconds, side="right")])
+
+    def _by_wall(self, local: Seconds) -> Seconds:
+        if not self.holidays:
+            return self._by_week(local)
+        begins = np.array(self.holidays, "datetime64[s]").astype(np.float64)
+        edges = self._by_week(np.column_stack([begins, begins + 60 * _DAY]))
+        lost = np.cumsum(np.diff(edges, prepend=edges[:, :1]))
+        worked = self._by_week(local)
+        return np.asarray(worked - np.interp(worked, edges.ravel(), lost))
+
+    def _by_week(self, local: Seconds) -> Seconds:
+        weeks, seconds = np.divmod(local - 60 * _FIRST_MONDAY, 60 * _WEEK)
         worked = 60 * np.concatenate([[0], self.is_open.cumsum()])
         within = np.interp(seconds, 60 * np.arange(_WEEK + 1), worked)
         return np.asarray(weeks * worked[-1] + within)
 
 
-def working_hours_of(text: object) -> WorkingHours | None:
+def _offsets(seconds: Seconds, zone: tzinfo | None) -> Seconds:
+    """How far the wall clock is ahead of UTC at each moment."""
+    utc = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"))
+    local = utc.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return np.asarray((local - utc).total_seconds())
+
+
+def _changes_of_clock(zone: tzinfo | None, span: tuple[float, float]) -> Seconds:
+    """Found to the day, and then to the minute."""
+    days = 60.0 * _DAY * np.arange(span[0] // (60 * _DAY), span[1] // (60 * _DAY) + 2)
+    eves = days[:-1][np.diff(_offsets(days, zone)) != 0]
+    minutes = eves[:, None] + 60.0 * np.arange(_DAY + 1)
+    offsets = _offsets(minutes.ravel(), zone).reshape(minutes.shape)
+    return np.asarray(minutes[:, 1:][np.diff(offsets) != 0])
+
+
+def _dates(holidays: Any) -> tuple[date, ...]:
+    try:
+        days = [holidays] if isinstance(holidays, str | date) else list(holidays)
+        return tuple(sorted({date.fromisoformat(str(day)[:10]) for day in days}))
+    except (TypeError, ValueError):
+        raise OptionError(
+            f"Cannot read the holidays {holidays!r}. Give a list of dates, as in '2024-12-25'."
+        ) from None
+
+
+def working_hours_of(text: object, holidays: object = None) -> WorkingHours | None:
     """Read the option. A shift that ends before it begins runs through the night.
 
     >>> int(working_hours_of("Mon-Thu 8-12 13:00-17:30, Sun 22-6").is_open.sum()) / 60
     42.0
     """
+    if text is None and holidays is not None:
+        raise OptionError("Holidays need working_hours. To count whole days, give 'Mon-Sun 0-24'.")
     if text is None:
         return None
     refusal = OptionError(
@@ -56,7 +115,7 @@ def working_hours_of(text: object) -> WorkingHours | None:
             shift = np.arange(opens, closes if closes > opens else closes + _DAY)
             for day in days:
                 is_open[(day * _DAY + shift) % _WEEK] = True
-    return WorkingHours(text.strip(), is_open)
+    return WorkingHours(text.strip(), is_open, () if holidays is None else _dates(holidays))
 
 
 def _days(first: str, last: str) -> list[int]:

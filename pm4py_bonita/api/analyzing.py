@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
+from pm4py_bonita.analysis.between import Stopwatch, stopwatch_of
 from pm4py_bonita.analysis.counts import sequence_flow_table
+from pm4py_bonita.analysis.differences import difference_table
+from pm4py_bonita.analysis.drivers import driver_table
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.roles import handover_table, usual_roles
+from pm4py_bonita.analysis.roles import handover_table
 from pm4py_bonita.analysis.working_hours import working_hours_of
 from pm4py_bonita.api.discovery import discover
-from pm4py_bonita.api.models import given_model, optional_model
+from pm4py_bonita.api.models import model_and_log, optional_model
 from pm4py_bonita.api.outputs import Outputs, checked_look
+from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import timeline_of
@@ -38,8 +42,10 @@ class Analysis:
     :ivar waits: from one activity straight to the next, the largest total first.
     :ivar handovers: the same from one lane to another. Empty if the log has no roles or resources.
     :ivar variants: for each order of activities, its cases and whether it fits.
-    :ivar cases: for each case, its variant, its duration and whether it fits.
+    :ivar cases: for each case, its variant, its duration, and whether it fits and is open.
     :ivar deviations: for each kind of deviation and activity, the cases.
+    :ivar drivers: what goes with long cases and with deviating ones, and any change of the process.
+    :ivar differences: with `by`, the ways in which a group differs from the other cases.
     :ivar model: the model that was given or discovered.
     """
 
@@ -57,6 +63,18 @@ class Analysis:
     _: KW_ONLY
     flows: pd.DataFrame = field(default_factory=pd.DataFrame)
     handovers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    drivers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    differences: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _stopwatch: Stopwatch | None = None
+
+    def between(self, first: str, second: str) -> pd.DataFrame:
+        """The `seconds` from a case's first `first` to its next `second`, for each that has both.
+
+        Both are taken when they complete. Working hours and holidays apply.
+        """
+        if self._stopwatch is None:
+            raise LogError("This analysis was stored by release 0.2. Call analyze again.")
+        return self._stopwatch.between(first, second)
 
     def __repr__(self) -> str:
         return analysis_text(self._tables())
@@ -78,9 +96,12 @@ def analyze(
     coverage: float | None = None,
     keep: Iterable[str] | None = None,
     lanes: str | bool | None = None,
+    by: str | None = None,
     working_hours: str | None = None,
+    holidays: Iterable[Any] | None = None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
+    ignore_unmodelled: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> Analysis:
     """The counts, waits, choices, rework and variants of a log: the tables behind the report.
@@ -89,8 +110,11 @@ def analyze(
     :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
     :param coverage: as in `discover`, and so is `keep`.
     :param lanes: as in `write_bpmn`. By default, the hand-overs are between those of `lanes=True`.
+    :param by: compare groups of cases: a column's values, or the `"year"`, `"quarter"` or `"month"`
+        in which they began.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
-    :param labels: as in `check_conformance`, and so is `pool`.
+    :param holidays: the dates on which nobody works, as in `["2024-12-25"]`.
+    :param labels: as in `check_conformance`, and so are `pool` and `ignore_unmodelled`.
 
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2, 2], "concept:name": list("abac")})
     >>> log["time:timestamp"] = pd.date_range("2024-01-01", periods=4, freq="min")
@@ -99,7 +123,8 @@ def analyze(
     0      a      b           60.0
     1      a      c           60.0
     """
-    hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
+    hours = working_hours_of(working_hours, holidays)
+    source = optional_model(model, labels, pool, ignore_unmodelled)
     options = checked_options(coverage=coverage, keep=keep)
     look = checked_look(lanes, None)
     if source is not None:
@@ -107,8 +132,8 @@ def analyze(
     timeline = timeline_of(log, Keys(**keys))
     if model is None or source is None:
         model = source = discover(timeline.variants, coverage=coverage, keep=options.keep)
-    process = given_model(source, timeline.variants, labels, pool)
-    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours), look=look)
+    process, timeline = model_and_log(source, timeline, labels, pool, ignore_unmodelled)
+    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours, by), look=look)
     tables = outputs.tables
     return Analysis(
         activities=tables.activities.reset_index(drop=True),
@@ -117,12 +142,13 @@ def analyze(
         loops=tables.loops.reset_index(drop=True),
         waits=tables.log.waits.reset_index(drop=True),
         variants=tables.variants,
-        cases=tables.cases,
+        cases=tables.cases if by is None else tables.cases.assign(group=tables.log.groups),
         deviations=tables.deviations,
         model=model,
         flows=sequence_flow_table(process, tables.flows).reset_index(drop=True),
-        handovers=handover_table(
-            tables.log, usual_roles(tables.log) if lanes is None else outputs.roles
-        ),
+        handovers=handover_table(tables.log, outputs.any_roles),
+        drivers=driver_table(outputs.drivers),
+        differences=difference_table(tables),
+        _stopwatch=stopwatch_of(tables.log),
         _draw=outputs.sketch("frequency").svg,
     )

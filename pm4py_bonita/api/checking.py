@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from pm4py_bonita.api.aligning import checked_alignment
-from pm4py_bonita.api.models import given_model, opened_model
+from pm4py_bonita.api.models import model_and_log, opened_model
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import deviations_by_variant, findings_by_variant
 from pm4py_bonita.conformance.tables import cases_table, deviations_table, summary_table
@@ -27,7 +27,8 @@ class Conformance:
     """Which cases break a model, and how. It prints as a summary, and shows itself in a notebook.
 
     :ivar cases: a row for each case: whether it `fits`, its number of `deviations`, its `fitness`
-        from 0 to 1, and the `details` in words.
+        from 0 to 1, the `details` in words, and whether it is `open`. An open case fits if it
+        is the beginning of a run.
     :ivar deviations: a row for each unit of an alignment's cost: the case, the activity, the
         `kind`, whether it is an event that was `logged` or a step that was due, its `position`
         in the case, the activity that it comes `after`, the time of the event, the `other`
@@ -67,6 +68,7 @@ def check_conformance(
     *,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
+    ignore_unmodelled: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> Conformance:
     """Find the cases that break a model, and what in them is missing, extra or out of order.
@@ -77,6 +79,7 @@ def check_conformance(
     :param labels: for tasks that the log calls something else, as in `{"Pay": "Payment made"}`.
         Letter case and white space need no entry.
     :param pool: the name or id of the pool to check. By default, the one that the log is about.
+    :param ignore_unmodelled: leave out the activities that the model has no task for.
 
     >>> import pandas as pd, pm4py
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2], "concept:name": ["a", "b", "a"]})
@@ -86,7 +89,9 @@ def check_conformance(
     """
     source = opened_model(model)
     timeline = timeline_of(log, Keys(**keys))
-    process = given_model(source, timeline.variants, labels, pool, doubts_names=True)
+    process, timeline = model_and_log(
+        source, timeline, labels, pool, ignore_unmodelled, doubts_names=True
+    )
     return conformance_of(checked_alignment(process, timeline.variants), timeline)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pm4py_bonita.api.aligning import checked_alignment, measured
 from pm4py_bonita.api.compared_miners import miners_for
-from pm4py_bonita.api.models import given_model, opened_model
+from pm4py_bonita.api.models import model_and_log, opened_model
 from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.conformance.comparison import compare_miners
 from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of
@@ -33,6 +33,7 @@ def evaluate(
     method: str = "alignments",
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
+    ignore_unmodelled: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> Evaluation:
     """Measure how well a model fits a log, how hard it is to read, and whether it is sound.
@@ -41,7 +42,7 @@ def evaluate(
     :param model: a pm4py BPMN from any miner, or the path of a BPMN file from any tool.
     :param method: `"alignments"` is exact, and needs a sound model. `"token_replay"` is pm4py's
         approximation, which the Bonita Miner paper reports.
-    :param labels: as in `check_conformance`, and so is `pool`.
+    :param labels: as in `check_conformance`, and so are `pool` and `ignore_unmodelled`.
 
     >>> import pandas as pd, pm4py
     >>> log = pd.DataFrame({"case:concept:name": [1, 1, 2], "concept:name": ["a", "b", "a"]})
@@ -52,7 +53,7 @@ def evaluate(
     check_method(method)
     source = opened_model(model)
     variants = variants_of(log, Keys(**keys))
-    process = given_model(source, variants, labels, pool)
+    process, variants = model_and_log(source, variants, labels, pool, ignore_unmodelled)
     if method == "token_replay":
         warn_of_ignored_activities(process.graph, variants)
         return evaluation_of(process, by_token_replay(process, variants))

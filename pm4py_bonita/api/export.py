@@ -14,7 +14,13 @@ from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
-from pm4py_bonita.api.models import check_model_options, given_model, opened_model, optional_model
+from pm4py_bonita.api.models import (
+    check_model_options,
+    given_model,
+    model_and_log,
+    opened_model,
+    optional_model,
+)
 from pm4py_bonita.api.outputs import Look, Outputs, checked_look, discovered, projected
 from pm4py_bonita.api.reporting import report_of
 from pm4py_bonita.conformance.vocabulary import warn_if_unrelated
@@ -91,8 +97,10 @@ def save_vis(
     lanes: str | bool | None = None,
     compact: bool = True,
     working_hours: str | None = None,
+    holidays: Iterable[Any] | None = None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
+    ignore_unmodelled: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> None:
     """Draw the model in BPMN notation. No other program is needed.
@@ -104,17 +112,20 @@ def save_vis(
         `"performance"` median times. With `"none"`, the log serves only for names and lanes.
     :param lanes: as in `write_bpmn`, and so is `compact`.
     :param working_hours: for those times, count only these hours, as in `"Mon-Fri 9-17"`.
-    :param labels: as in `check_conformance`, and so is `pool`.
+    :param holidays: the dates on which nobody works, as in `["2024-12-25"]`.
+    :param labels: as in `check_conformance`, and so are `pool` and `ignore_unmodelled`.
     """
     source, suffix = opened_model(model), Path(path).suffix.lower()
     if suffix not in PICTURE_SUFFIXES:
         raise OptionError(f"Cannot tell the format of {str(path)!r}. End it in .svg, .png or .pdf.")
     look, hours = (
         checked_look(lanes, compact, has_log=log is not None),
-        working_hours_of(working_hours),
+        working_hours_of(working_hours, holidays),
     )
     check_writable(path)
-    sketch = _sketch(source, log, overlay, look, hours, labels, pool, Keys(**keys))
+    sketch = _sketch(
+        source, log, overlay, look, hours, labels, pool, ignore_unmodelled, Keys(**keys)
+    )
     write_whole(path, sketch.picture(suffix))
 
 
@@ -140,16 +151,28 @@ def view(
     lanes: str | bool | None = None,
     compact: bool = True,
     working_hours: str | None = None,
+    holidays: Iterable[Any] | None = None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
+    ignore_unmodelled: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> Picture:
     """The picture of `save_vis`, with the same options, for a notebook."""
     look, hours = (
         checked_look(lanes, compact, has_log=log is not None),
-        working_hours_of(working_hours),
+        working_hours_of(working_hours, holidays),
     )
-    sketch = _sketch(opened_model(model), log, overlay, look, hours, labels, pool, Keys(**keys))
+    sketch = _sketch(
+        opened_model(model),
+        log,
+        overlay,
+        look,
+        hours,
+        labels,
+        pool,
+        ignore_unmodelled,
+        Keys(**keys),
+    )
     return Picture(sketch.svg())
 
 
@@ -161,6 +184,7 @@ def _sketch(
     hours: WorkingHours | None,
     labels: Mapping[str, str] | None,
     pool: str | None,
+    ignore_unmodelled: bool,
     keys: Keys,
 ) -> Sketch:
     """Without a log, a model is drawn as it stands, even one that no log could be replayed on."""
@@ -169,7 +193,11 @@ def _sketch(
     if log is not None:
         needs_events = overlay == "performance" or look.lanes is not False
         variants, tables = projected(log, keys, hours, needs_events=needs_events)
-        process = given_model(source, variants, labels, pool)
+        if tables is None:
+            process, variants = model_and_log(source, variants, labels, pool, ignore_unmodelled)
+        else:
+            process, part = model_and_log(source, tables.timeline, labels, pool, ignore_unmodelled)
+            variants, tables = part.variants, LogTables(part, hours)
         return Outputs(process, variants, tables, look=look, is_log_optional=True).sketch(overlay)
     check_model_options(labels, pool)
     if isinstance(source, Document):
@@ -193,12 +221,15 @@ def write_report(
     duplicate_tasks: bool = True,
     coverage: float | None = None,
     keep: Iterable[str] | None = None,
+    by: str | None = None,
     lanes: str | bool | None = None,
     compact: bool = True,
     working_hours: str | None = None,
+    holidays: Iterable[Any] | None = None,
     case_ids: bool = True,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
+    ignore_unmodelled: bool = False,
     **keys: Unpack[KeyOptions],
 ) -> None:
     """Write one HTML page about the log and a model of it, which works offline.
@@ -208,26 +239,29 @@ def write_report(
     :param title: the heading of the page.
     :param variant: as in `discover`, and so are `noise_threshold`, `duplicate_tasks`, `coverage`
         and `keep`.
+    :param by: as in `analyze`. The page can then show each group on the model.
     :param lanes: as in `write_bpmn`, and so is `compact`. The page then shows the hand-overs too.
     :param working_hours: count only these hours, in the log's own zone, as in `"Mon-Fri 9-17"`.
+    :param holidays: the dates on which nobody works, as in `["2024-12-25"]`.
     :param case_ids: `False` leaves the ids of cases out of the page.
-    :param labels: as in `check_conformance`, and so is `pool`.
+    :param labels: as in `check_conformance`, and so are `pool` and `ignore_unmodelled`.
     """
     options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
     look = checked_look(lanes, compact, name_of_log(log) if title == REPORT_TITLE else title)
     if not isinstance(case_ids, bool | np.bool_):
         raise OptionError(f"case_ids must be True or False, not {case_ids!r}.")
-    hours, source = working_hours_of(working_hours), optional_model(model, labels, pool)
+    hours, source = (
+        working_hours_of(working_hours, holidays),
+        optional_model(model, labels, pool, ignore_unmodelled),
+    )
     if source is not None:
         check_unused(options)
     check_writable(path)
     with recording_warnings() as doubts:
-        tables = LogTables(timeline_of(log, Keys(**keys)), hours)
-        variants = tables.timeline.variants
+        timeline = timeline_of(log, Keys(**keys))
         if source is None:
-            outputs = discovered(variants, options, tables, look)
+            outputs = discovered(timeline.variants, options, LogTables(timeline, hours, by), look)
         else:
-            outputs = Outputs(
-                given_model(source, variants, labels, pool), variants, tables, look=look
-            )
+            process, timeline = model_and_log(source, timeline, labels, pool, ignore_unmodelled)
+            outputs = Outputs(process, timeline.variants, LogTables(timeline, hours, by), look=look)
     write_whole(path, report_of(outputs, Cover(title, name_of_log(log), doubts, case_ids)))

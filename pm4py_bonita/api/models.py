@@ -7,22 +7,28 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from pm4py_bonita.conformance.vocabulary import warn_if_unrelated, warn_of_unmatched
-from pm4py_bonita.errors import OptionError
-from pm4py_bonita.logs.variants import Variants
+import numpy as np
+
+from pm4py_bonita.conformance.vocabulary import tasks_of, warn_if_unrelated, warn_of_unmatched
+from pm4py_bonita.errors import OptionError, warn
+from pm4py_bonita.logs.timeline import Timeline
+from pm4py_bonita.logs.variants import Variants, with_only
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.from_file import read_document
 from pm4py_bonita.model.drawn.labels import as_given, matched_names
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.process import Core, Process
+from pm4py_bonita.phrases import counted, listed
 
 if TYPE_CHECKING:
     from pm4py.objects.bpmn.obj import BPMN
 
     Model: TypeAlias = BPMN | str | os.PathLike[str]
+
+_Log = TypeVar("_Log", Variants, Timeline)
 
 
 def opened_model(model: Model | Document) -> BPMN | Document:
@@ -42,10 +48,14 @@ def opened_model(model: Model | Document) -> BPMN | Document:
     return model
 
 
-def optional_model(model: Model | None, labels: object, pool: object) -> BPMN | Document | None:
+def optional_model(
+    model: Model | None, labels: object, pool: object, ignore_unmodelled: object
+) -> BPMN | Document | None:
     """For the calls that discover a model unless they are given one."""
-    if model is None and (labels is not None or pool is not None):
-        raise OptionError("labels and pool are for a given model. Pass one as model.")
+    if model is None and (labels is not None or pool is not None or ignore_unmodelled):
+        raise OptionError(
+            "ignore_unmodelled, labels and pool are for a given model. Pass one as model."
+        )
     return None if model is None else opened_model(model)
 
 
@@ -55,12 +65,12 @@ def given_model(
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
     *,
-    doubts_names: bool = False,
+    doubts_names: bool | None = False,
 ) -> Process:
     """The model with its tasks named as the log names them.
 
     A miner leaves activities out on purpose, so names that do not match are doubted only in a
-    file, unless `doubts_names`.
+    file, unless `doubts_names`. With None they are never doubted.
     """
     check_model_options(labels, pool)
     source = opened_model(model)
@@ -70,9 +80,40 @@ def given_model(
     else:
         process = _of_object(source, events, labels or {}, pool)
     is_related = events and not warn_if_unrelated(process.graph, events)
-    if is_related and (doubts_names or isinstance(source, Document)):
+    if is_related and doubts_names is not None and (doubts_names or isinstance(source, Document)):
         warn_of_unmatched(process.graph, events)
     return process
+
+
+def model_and_log(
+    model: Model | Document,
+    log: _Log,
+    labels: Mapping[str, str] | None,
+    pool: str | None,
+    ignore_unmodelled: object,
+    *,
+    doubts_names: bool = False,
+) -> tuple[Process, _Log]:
+    """The `given_model`, and the part of the log that is to be held against it."""
+    if not isinstance(ignore_unmodelled, bool | np.bool_):
+        raise OptionError(f"ignore_unmodelled must be True or False, not {ignore_unmodelled!r}.")
+    variants = log.variants if isinstance(log, Timeline) else log
+    if not ignore_unmodelled:
+        return given_model(model, variants, labels, pool, doubts_names=doubts_names), log
+    process = given_model(model, variants, labels, pool, doubts_names=None)
+    events, tasks = _events_per_activity(variants), tasks_of(process.graph)
+    if tasks.isdisjoint(events):
+        raise OptionError("ignore_unmodelled leaves no event. Pair the names with labels.")
+    if unknown := [name for name, _ in events.most_common() if name not in tasks]:
+        left_out = counted(sum(map(events.__getitem__, unknown)), "event")
+        warn(
+            f"Left out {left_out} of {events.total():,}, which the model has no task for: "
+            f"{listed(unknown, 10)}."
+        )
+    warn_of_unmatched(process.graph, {name: events[name] for name in tasks & events.keys()})
+    if isinstance(log, Variants):
+        return process, with_only(log, tasks)[0]
+    return process, log.with_only(tasks)
 
 
 def check_model_options(labels: object, pool: object) -> None:

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.counts import flow_counts
+from pm4py_bonita.analysis.drivers import Driver, drivers_of
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
-from pm4py_bonita.analysis.roles import roles_of, work_by_task
+from pm4py_bonita.analysis.roles import roles_of, usual_roles, work_by_task
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
@@ -47,6 +48,7 @@ class Look:
     lanes: str | bool = False
     compact: bool | None = None  # None is the default of each kind of file
     title: str = ""
+    selection: str = ""  # a sentence, if the log is only a part of its file
 
 
 def checked_look(lanes: Any, compact: Any, title: Any = "", *, has_log: bool = True) -> Look:
@@ -113,10 +115,19 @@ class Outputs:
         """The lane of each event, if lanes were asked for."""
         return None if self.look.lanes is False else roles_of(self.tables.log, self.look.lanes)
 
+    @cached_property
+    def any_roles(self) -> pd.Series | None:
+        """Those of the lanes, or else those that `lanes=True` would take."""
+        return usual_roles(self.tables.log) if self.roles is None else self.roles
+
+    @cached_property
+    def drivers(self) -> list[Driver]:
+        return drivers_of(self.tables, self.any_roles)
+
     def bpmn(self, *, with_counts: bool) -> bytes:
         is_compact = bool(self.look.compact)
         level = notation_of(self.graph, self._evidence, is_compact=is_compact, is_terse=False)
-        about = "" if self.variants is None else left_out_line(self.aligned, most=None)
+        about = self._about(most=None)
         sketch = self._with_figures(
             Sketch(level, about=about, is_compact=is_compact),
             "frequency" if with_counts else "none",
@@ -162,12 +173,17 @@ class Outputs:
     @cached_property
     def _plain_sketch(self) -> Sketch:
         """An author's layout is kept, unless it is to get lanes of ours."""
-        about = "" if self.variants is None else left_out_line(self.aligned)
+        about = self._about(most=8)
         if self.process.sheet and self.look.lanes is False:
             return Sketch(authored_diagram(self.process.sheet, self.process), about=about)
         is_compact = self.look.compact is not False
         level = notation_of(self.graph, self._evidence, is_compact=is_compact, is_terse=True)
         return Sketch(level, about=about, is_compact=is_compact)
+
+    def _about(self, most: int | None) -> str:
+        if self.variants is None:
+            return ""
+        return f"{self.look.selection} {left_out_line(self.aligned, most)}".lstrip()
 
     def _with_figures(self, sketch: Sketch, overlay: str) -> Sketch:
         if overlay == "none" or self.variants is None:

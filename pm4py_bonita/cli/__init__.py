@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from pm4py_bonita.cli.arguments import build_parser
-from pm4py_bonita.cli.wording import Teller, error_line
+from pm4py_bonita.cli.wording import Teller, error_line, printable
 from pm4py_bonita.errors import BonitaWarning
 from pm4py_bonita.progress import announcing_waits
 
@@ -53,8 +53,13 @@ def _run(arguments: Namespace) -> int:
     tell = Teller()
     with _warnings_told(tell), announcing_waits():
         result = COMMANDS[arguments.command](arguments, tell)
-    as_json = json.dumps({**result.data, "notes": tell.notes}, indent=2, allow_nan=False)
-    print(as_json if arguments.json else result.text, flush=True)
+    as_json = json.dumps(
+        {**result.data, "selection": tell.selection or None, "notes": tell.notes},
+        indent=2,
+        allow_nan=False,
+    )
+    text = f"{printable(tell.selection)}\n{result.text}" if tell.selection else result.text
+    print(as_json if arguments.json else text, flush=True)
     return 0 if result.passes else BELOW_THE_BAR
 
 

@@ -98,6 +98,7 @@ def build_parser() -> ArgumentParser:
     for each in (discover, check, evaluate, compare):
         each.add_argument("--json", action="store_true", help="print the result as JSON")
         each.add_argument("--traceback", action="store_true", help="show where an error arose")
+        _add_selection_flags(each)
         _add_reading_flags(each)
     return parser
 
@@ -181,6 +182,14 @@ def _add_display_flags(parser: ArgumentParser, overlay: str) -> None:
         help="in times, count only these hours of the log's own zone, such as 'Mon-Fri 9-17'",
     )
     parser.add_argument(
+        "--holidays", action="extend", nargs="+", metavar="DATE", help="days with no working hours"
+    )
+    parser.add_argument(
+        "--by",
+        metavar="COLUMN",
+        help="in the report, compare cases by this column, or by year, quarter or month",
+    )
+    parser.add_argument(
         "--no-case-ids",
         dest="case_ids",
         action="store_false",
@@ -230,14 +239,41 @@ def _add_model_flags(parser: ArgumentParser) -> None:
         help="a task that the log calls something else; may be given several times",
     )
     parser.add_argument(
+        "--ignore-unmodelled",
+        action="store_true",
+        help="leave out the activities that the model has no task for",
+    )
+    parser.add_argument(
         "--pool", metavar="NAME", help="the pool to take (default: the one that the log is about)"
     )
+
+
+def _add_selection_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("selecting (* stands for any text)")
+    group.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="take the cases with this value; may be given several times",
+    )
+    group.add_argument("--since", metavar="DATE", help="take the cases that begin then or later")
+    group.add_argument("--until", metavar="DATE", help="take the cases that begin then or earlier")
+    for flag, meaning in {
+        "--only": "keep only the events of these activities",
+        "--ignore": "leave out the events of these activities",
+        "--finished-by": "a case with none of these activities is still open",
+    }.items():
+        group.add_argument(
+            flag, action="extend", nargs="+", default=[], metavar="ACTIVITY", help=meaning
+        )
 
 
 def _add_reading_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the log (none is needed unless a message asks)")
     for option, meaning in meanings_of(KeyOptions).items():
-        group.add_argument("--" + option.replace("_", "-"), metavar="COLUMN", help=meaning)
+        if option.endswith("_key"):
+            group.add_argument("--" + option.replace("_", "-"), metavar="COLUMN", help=meaning)
     group.add_argument(
         "--no-durations",
         dest="durations",

@@ -9,7 +9,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 
 from pm4py_bonita.analysis.log_tables import LogTables
@@ -22,6 +22,7 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.reading import name_of_file
 from pm4py_bonita.logs.opening import OpenedLog, open_log
+from pm4py_bonita.logs.selection import Selection
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import checked_options
 from pm4py_bonita.writers.files import check_writable, write_whole
@@ -46,20 +47,21 @@ def discover(arguments: Namespace, tell: Teller) -> Result:
     )
     hours = _check_display_flags(arguments, files)
 
-    look = _look(arguments)
     needs_events = arguments.overlay == "performance" or ".html" in _suffixes(files)
-    needs_events |= look.lanes is not False
+    needs_events |= arguments.lanes is not False
     opened = _open(arguments, tell, lazy=not needs_events)
     variants, tables = projected(opened.log, opened.keys, hours, needs_events=needs_events)
-    outputs = discovered(variants, options, tables, look)
+    tables = tables and replace(tables, by=arguments.by)
+    outputs = discovered(variants, options, tables, _look(arguments, opened))
     for file in files:
         with _status("writing"):
             write_whole(file, _content(file.suffix.lower(), outputs, arguments, tell))
     return results.of_discovery(outputs.graph, outputs.reasons, files)
 
 
-def _look(arguments: Namespace) -> Look:
-    return Look(arguments.lanes, arguments.compact, arguments.title or name_of_file(arguments.log))
+def _look(arguments: Namespace, opened: OpenedLog) -> Look:
+    title = arguments.title or name_of_file(arguments.log)
+    return Look(arguments.lanes, arguments.compact, title, opened.selection)
 
 
 def _suffixes(files: Sequence[Path]) -> set[str]:
@@ -78,13 +80,15 @@ def _check_display_flags(arguments: Namespace, files: Sequence[Path]) -> Working
         raise OptionError(
             "--lanes and --compact are for drawings. Add -o with .bpmn, .svg or .html."
         )
+    if arguments.by is not None and not has_report:
+        raise OptionError("--by is for the report. Add -o with .html.")
     if not arguments.case_ids and not has_report:
         raise OptionError("--no-case-ids is for the report. Add -o with .html.")
     if arguments.working_hours is not None and not (has_report or shows_times):
         raise OptionError(
             "--working-hours is for times. Add -o with .html, or --overlay performance."
         )
-    return working_hours_of(arguments.working_hours)
+    return working_hours_of(arguments.working_hours, arguments.holidays)
 
 
 def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
@@ -108,14 +112,15 @@ def _content(suffix: str, outputs: Outputs, arguments: Namespace, tell: Teller) 
         from pm4py_bonita.report.page import REPORT_TITLE, Cover
 
         title = arguments.title or f"{REPORT_TITLE}: {arguments.log.name}"
-        cover = Cover(title, name_of_file(arguments.log), tell.notes, arguments.case_ids)
+        notes = [tell.selection, *tell.notes] if tell.selection else tell.notes
+        cover = Cover(title, name_of_file(arguments.log), notes, arguments.case_ids)
         return report_of(outputs, cover)
     return outputs.sketch(arguments.overlay).picture(suffix)
 
 
 def check(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api.checking import conformance_of
-    from pm4py_bonita.api.models import given_model, opened_model
+    from pm4py_bonita.api.models import model_and_log, opened_model
 
     inputs = {"log": arguments.log, "model": arguments.model}
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
@@ -131,12 +136,17 @@ def check(arguments: Namespace, tell: Teller) -> Result:
 
     opened = _open(arguments, tell, lazy=False)
     timeline = timeline_of(opened.log, opened.keys)
-    process = given_model(model, timeline.variants, dict(arguments.labels), arguments.pool)
-    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours), look=_look(arguments))
+    process, timeline = model_and_log(
+        model, timeline, dict(arguments.labels), arguments.pool, arguments.ignore_unmodelled
+    )
+    log = LogTables(timeline, hours, arguments.by)
+    outputs = Outputs(process, timeline.variants, log, look=_look(arguments, opened))
     result = conformance_of(outputs.aligned, timeline)
     sheets = {"Cases": result.cases, "Deviations": result.deviations, "Summary": result.summary}
     for file in files:
         tables = {"Deviations": result.deviations} if file is deviations else sheets
+        if opened.selection:
+            tables = {name: own.assign(selection=opened.selection) for name, own in tables.items()}
         with _status("writing"):
             if file.suffix.lower() == ".csv":
                 write_whole(file, csv_of(next(iter(tables.values()))))
@@ -154,6 +164,7 @@ def evaluate(arguments: Namespace, tell: Teller) -> Result:
     model = opened_model(arguments.model)
     opened = _open(arguments, tell)
     options = {"method": arguments.method, "labels": dict(arguments.labels), "pool": arguments.pool}
+    options["ignore_unmodelled"] = arguments.ignore_unmodelled
     result = evaluation.evaluate(opened.log, model, **options, **asdict(opened.keys))
     return results.of_evaluation(result)
 
@@ -176,11 +187,15 @@ def _open(arguments: Namespace, tell: Teller, lazy: bool = True) -> OpenedLog:
     if not arguments.durations and (arguments.start_timestamp_key or arguments.lifecycle_key):
         raise OptionError("--no-durations is at odds with a flag that names them. Drop one.")
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    selection = Selection(*(getattr(arguments, field.name) for field in fields(Selection)))
     with _status("reading"):
-        opened = open_log(arguments.log, durations=arguments.durations, lazy=lazy, **options)
+        opened = open_log(
+            arguments.log, durations=arguments.durations, lazy=lazy, selection=selection, **options
+        )
     for note in opened.notes:
         tell(note)
-    return opened
+    tell.selection = opened.selection
+    return replace(opened, keys=replace(opened.keys, finished_by=arguments.finished_by or None))
 
 
 @contextmanager

@@ -123,6 +123,7 @@ def of_check(result: Conformance, files: Sequence[Path], least_share: float | No
     data = {
         "cases": len(result.cases),
         "deviating_cases": int((~result.cases["fits"]).sum()),
+        "open_cases": int(result.cases["open"].sum()),
         "fitting_cases": result.fitting_cases,
         "fitness": result.fitness,
         "deviations": len(result.deviations),

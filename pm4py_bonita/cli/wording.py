@@ -10,12 +10,14 @@ from pm4py_bonita.errors import LogError, ModelError, OptionError
 
 _PHRASES = {
     "with labels": "with --label TASK ACTIVITY",
+    "ignore_unmodelled=True": "--ignore-unmodelled",
     "drop lanes": "drop --lanes",
     "labels names": "--label names",
     "say whether the day comes first with day_first": "say --day-first or --month-first",
     "drop day_first": "drop --day-first or --month-first",
     "read the file with read_log(..., day_first=...)": "say --day-first or --month-first",
 }
+_ENDINGS = re.compile(r"finished_by=\[(.*)\]")
 _OPTION = re.compile(
     r"""
     (?<!\w) (?: '(?:[^'\\]|\\.)*' | "(?:[^"\\]|\\.)*" )    # the user's own text stays as it is
@@ -23,6 +25,7 @@ _OPTION = re.compile(
       (?P<option>
         (?:activity|timestamp|case_id|start_timestamp|lifecycle)_key
         | date_format | day_first | row_order | noise_threshold | overlay(?==)
+        | finished_by | working_hours | ignore_unmodelled
         # These are plain words too, and name an option only as the subject, or in two phrases.
         | (?: (?<=with\ ) | (?<=takes\ no\ ) | ^ )
           (?:encoding|separator|sheet|timeout|pool|coverage|keep|lanes)
@@ -32,11 +35,12 @@ _OPTION = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass
 class Teller:
     """Prints each note once, and keeps it for the JSON and the report."""
 
     notes: list[str] = field(default_factory=list)
+    selection: str = ""  # the sentence on the part of the log that was taken
 
     def __call__(self, note: str) -> None:
         if (line := printable(with_flags(note))) not in self.notes:
@@ -52,6 +56,7 @@ def with_flags(message: str) -> str:
     """
     for phrase, in_flags in _PHRASES.items():
         message = message.replace(phrase, in_flags)
+    message = _ENDINGS.sub(lambda m: "--finished-by " + m[1].replace("', '", "' '"), message)
     return _OPTION.sub(_as_flag, message)
 
 

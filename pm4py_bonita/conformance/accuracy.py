@@ -11,7 +11,7 @@ from operator import mul
 from pm4py_bonita.conformance.aligned_log import Advance, AlignedLog
 from pm4py_bonita.conformance.aligner import Alignment
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.language import START, Language
+from pm4py_bonita.model.language import START
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,7 @@ class Accuracy:
 def by_alignments(aligned: AlignedLog, advance: Advance) -> Accuracy:
     variants, weighted = aligned.variants, list(aligned.weighted())
     misfit = fsum(
-        cases * alignment.cost / (len(trace) + aligned.shortest_run)
-        for trace, (alignment, cases) in zip(variants.traces, weighted, strict=True)
-        if alignment.cost
+        n * (1 - each) for each, n in zip(aligned.fitnesses(), variants.counts, strict=True)
     )
     return Accuracy(
         fitness=1 - misfit / variants.cases,
@@ -53,9 +51,9 @@ def _precision(aligned: AlignedLog, advance: Advance) -> float:
     shorter, visits, choices = [0], [0], [language.choices(START)]  # by prefix
     longer: dict[tuple[int, str], int] = {}
     ends = set()
-    for alignment, cases in aligned.weighted():
+    for index, (alignment, cases) in enumerate(aligned.weighted()):
         if language.is_overgrown:
-            language = Language(language.graph)
+            language = language.anew()
         state, prefix = START, 0
         for label in [labels[node] for _, node in alignment.moves if node is not None]:
             following = language.after(state, label)
@@ -67,7 +65,8 @@ def _precision(aligned: AlignedLog, advance: Advance) -> float:
                 visits.append(0)
                 choices.append(language.choices(state))
         visits[prefix] += cases
-        ends.add(prefix)
+        if index not in aligned.variants.open:
+            ends.add(prefix)
         advance(1)
     for prefix in range(len(visits) - 1, 0, -1):
         visits[shorter[prefix]] += visits[prefix]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import count
 
 from pm4py_bonita.conformance.aligner import Alignment, alignments_of
 from pm4py_bonita.logs.variants import Variants
@@ -31,21 +32,37 @@ class AlignedLog:
         """Each alignment with its number of cases."""
         return zip(self.alignments, self.variants.counts, strict=True)
 
+    def fitnesses(self) -> list[float]:
+        """For each trace, one less its cost against that of dropping it and doing the least due."""
+        due = (0 if i in self.variants.open else self.shortest_run for i in count())
+        return [
+            1 - alignment.cost / max(len(trace) + least, 1)
+            for trace, alignment, least in zip(
+                self.variants.traces, self.alignments, due, strict=False
+            )
+        ]
+
 
 def align_log(
     model: FlowGraph | Process,
     variants: Variants,
     advance: Advance = lambda traces: None,
 ) -> AlignedLog:
-    """Align each trace optimally. The model must be sound."""
+    """Align each trace optimally with a sound model, and an open one with a run's beginning."""
     process = Process(model, Core(model)) if isinstance(model, FlowGraph) else model
     assert process.core is not None
     language, alignments = Language(process.core.graph), []
     name_of = variants.activities.__getitem__
     traces = [tuple(map(name_of, trace)) for trace in variants.traces]
-    found = alignments_of(language, [(), *traces])
-    shortest_run = next(found).cost
-    for alignment in found:
+    finished = alignments_of(
+        language, [(), *(t for i, t in enumerate(traces) if i not in variants.open)]
+    )
+    begun = alignments_of(
+        Language(language.graph, is_open=True), [traces[i] for i in sorted(variants.open)]
+    )
+    shortest_run = next(finished).cost
+    for index in range(len(traces)):
+        alignment = next(begun if index in variants.open else finished)
         alignments.append(_as_drawn(alignment, process.core))
         advance(1)
     return AlignedLog(process, variants, tuple(alignments), shortest_run, language)

@@ -54,7 +54,7 @@ def alignments_of(language: Language, traces: Sequence[Labels]) -> Iterator[Alig
             yield alignment
             done += 1
             if language.is_overgrown:
-                language = Language(language.graph)
+                language = language.anew()
                 break
 
 

@@ -41,7 +41,7 @@ class CostSearch:
         graph = language.graph
         nodes = [graph.nodes[node] for node in _depth_first(graph)]
         labels = dict.fromkeys(node.label for node in nodes if node.kind is Kind.TASK)
-        parts = list(_halve(graph, list(labels)))
+        parts = list(_halve(graph, list(labels), language.is_open))
         self._tables = [table_of(part, prices) for _, part in parts]
         self._part_of = {label: i for i, (own, _) in enumerate(parts) for label in own}
         last = nearest_tasks(graph, graph.end, backwards=True, is_done=lambda _: True)
@@ -69,7 +69,7 @@ class CostSearch:
             stack = [(marking, view, at, budget) for marking in self.language.markings[state]]
             while stack:
                 marking, view, at, budget = stack.pop()
-                if not marking:
+                if not marking or (self.language.is_open and at == len(trace)):
                     return True
                 key = (marking, at)
                 if budget <= tried.get(key, too_little.get(key, -1)):
@@ -110,7 +110,7 @@ class CostSearch:
         while not affordable(START, 0, enough):
             enough += skip
         ties = range(max(least, enough + 1 - skip), enough + 1)
-        may_end = bool(trace) and trace[-1] in self._last_labels
+        may_end = self.language.is_open or (bool(trace) and trace[-1] in self._last_labels)
         tried = (budget for budget in ties if budget % 2 or may_end)
         return next(budget for budget in tried if affordable(START, 0, budget)), affordable
 
@@ -168,7 +168,9 @@ class CostSearch:
         return (*view[:part], state, *view[part + 1 :])
 
 
-def _halve(graph: FlowGraph, labels: list[str]) -> Iterator[tuple[list[str], Language]]:
+def _halve(
+    graph: FlowGraph, labels: list[str], is_open: bool
+) -> Iterator[tuple[list[str], Language]]:
     """Split the labels until the model, with all other tasks silent, is small for each part."""
     for half in labels[: len(labels) // 2], labels[len(labels) // 2 :]:
         shown = {Node(Kind.TASK, label) for label in half}
@@ -176,11 +178,11 @@ def _halve(graph: FlowGraph, labels: list[str]) -> Iterator[tuple[list[str], Lan
             Node(Kind.EXCLUSIVE) if node.kind is Kind.TASK and node not in shown else node
             for node in graph.nodes
         )
-        part = Language(FlowGraph(nodes, graph.flows))
+        part = Language(FlowGraph(nodes, graph.flows), is_open=is_open)
         if has_few_states(part):
             yield half, part
         elif len(half) > 1:
-            yield from _halve(graph, half)
+            yield from _halve(graph, half, is_open)
         else:  # one label on many parallel tasks: allow it freely, which is still a bound
             yield half, Language(_any_number_of(half[0]))
 

@@ -56,14 +56,17 @@ class Finding(NamedTuple):
 
 def deviations_by_variant(aligned: AlignedLog) -> list[list[Deviation]]:
     """In the order of the moves."""
-    graph, names, language = aligned.graph, aligned.variants.activities, aligned.language
+    graph, names = aligned.graph, aligned.variants.activities
+    languages = [aligned.language, Language(aligned.language.graph, is_open=True)]
     possible_without, found = cache(partial(_possible_without, graph)), []
     tasks_of = defaultdict[str, set[int]](set)
     for index, node in enumerate(graph.nodes):
         tasks_of[node.label].add(index)
-    for codes, alignment in zip(aligned.variants.traces, aligned.alignments, strict=True):
-        if language.is_overgrown:
-            language = Language(language.graph)
+    for index, (codes, alignment) in enumerate(
+        zip(aligned.variants.traces, aligned.alignments, strict=True)
+    ):
+        languages = [each.anew() if each.is_overgrown else each for each in languages]
+        language = languages[index in aligned.variants.open]
         moves = alignment.moves if alignment.cost else ()
         own = _unmatched(graph, [names[code] for code in codes], moves)
         _name_disorders(own, moves, graph, language)

@@ -34,8 +34,8 @@ def growing_paths(
 def coarser_models(aligned: AlignedLog) -> Iterator[FlowGraph]:
     """The main path first. Each model is sound, and allows all that the one before it does."""
     graph, runs = aligned.graph, Counter[frozenset[int]]()
-    for run, cases in aligned.weighted():
-        if not run.cost:
+    for index, (run, cases) in enumerate(aligned.weighted()):
+        if not run.cost and index not in aligned.variants.open:
             runs[frozenset(run.flows)] += cases
     paths = list(growing_paths(runs)) or [(frozenset(aligned.alignments[0].flows), 0)]
     for share in _SHARES:

@@ -19,13 +19,13 @@ Findings = Sequence[Counter[Finding]]  # by variant
 
 def cases_table(aligned: AlignedLog, found: Findings, timeline: Timeline) -> pd.DataFrame:
     costs = np.array([alignment.cost for alignment in aligned.alignments])
-    worst = np.array([len(trace) for trace in aligned.variants.traces]) + aligned.shortest_run
     by_variant = pd.DataFrame(
         {
             "fits": costs == 0,
             "deviations": costs,
-            "fitness": 1 - costs / np.maximum(worst, 1),
+            "fitness": aligned.fitnesses(),
             "details": list(map(_details, found)),
+            "open": [index in aligned.variants.open for index in range(len(costs))],
         }
     )
     table = by_variant.iloc[timeline.variant_of_case].reset_index(drop=True)

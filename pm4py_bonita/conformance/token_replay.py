@@ -6,7 +6,7 @@ import pm4py
 from pm4py.objects.log.obj import Event, EventLog, Trace
 
 from pm4py_bonita.conformance.accuracy import Accuracy
-from pm4py_bonita.errors import ModelError
+from pm4py_bonita.errors import ModelError, OptionError
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.convert import to_bpmn
@@ -16,6 +16,8 @@ from pm4py_bonita.model.process import Process
 
 
 def by_token_replay(process: Process, variants: Variants) -> Accuracy:
+    if variants.open:
+        raise OptionError("Token replay knows no open cases. Use alignments, or drop finished_by.")
     bpmn = to_bpmn(_replayable(process))
     log, net = event_log_of(variants), pm4py.convert_to_petri_net(bpmn)
     replayed = pm4py.fitness_token_based_replay(log, *net)

@@ -44,7 +44,8 @@ def warn_of_unmatched(graph: FlowGraph, events: Mapping[str, int]) -> None:
         warn(
             f"The model lacks {counted(len(unknown), 'activity', 'activities')} of the log: "
             f"{_first_few(unknown, unlogged or sorted(tasks))}. "
-            f"{counted(sum(events[name] for name in unknown), 'event')} will count as deviations."
+            f"{counted(sum(events[name] for name in unknown), 'event')} will count as deviations. "
+            "To leave them out, pass ignore_unmodelled=True."
         )
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated, TypedDict, get_type_hints
+from typing import Annotated, Any, TypedDict, get_type_hints
 
 ACTIVITY = "concept:name"
 TIMESTAMP = "time:timestamp"
@@ -27,6 +28,10 @@ class KeyOptions(EventKeyOptions, total=False):
 
     start_timestamp_key: Annotated[str | None, "the column that says when an activity began"]
     lifecycle_key: Annotated[str | None, "the column that marks start and complete rows"]
+    finished_by: Annotated[
+        Iterable[str] | None,
+        "the activities of which a finished case has at least one. Other cases are still open",
+    ]
 
 
 def meanings_of(options: type) -> dict[str, str]:
@@ -47,6 +52,12 @@ class Keys:
     case_id_key: str = CASE_ID
     start_timestamp_key: str | None = None
     lifecycle_key: str | None = None
+    finished_by: Iterable[str] | None = None
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """For each option that names a column, that name or None."""
+        return {option: name for option, name in vars(self).items() if option.endswith("_key")}
 
     @property
     def has_durations(self) -> bool:

@@ -9,11 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.own_zone import in_zone, own_zone
 from pm4py_bonita.logs.files.reading import FileLog, load
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.selection import Selection, selected
 from pm4py_bonita.logs.tables.lifecycle import has_starts, needs_pairing
 from pm4py_bonita.logs.tables.table import check_durations
 from pm4py_bonita.phrases import counted, quoted
@@ -26,10 +28,16 @@ class OpenedLog:
     log: Any
     keys: Keys
     notes: tuple[str, ...]
+    selection: str = ""  # a sentence, if this is only a part of the file
 
 
 def open_log(
-    path: str | os.PathLike[str], *, durations: bool = True, lazy: bool = True, **read_options: Any
+    path: str | os.PathLike[str],
+    *,
+    durations: bool = True,
+    lazy: bool = True,
+    selection: Selection | None = None,
+    **read_options: Any,
 ) -> OpenedLog:
     """Open a file with the options of `read_log`.
 
@@ -41,6 +49,8 @@ def open_log(
     options = ReadOptions(**read_options)
     check_durations(options.start_timestamp_key, options.lifecycle_key)
     file, notes = Path(path).expanduser(), []
+    selection = selection if selection and str(selection) else None
+    lazy = lazy and selection is None
     if lazy and is_large(file):
         try:
             log, keys = scan(file, options, durations)
@@ -55,6 +65,13 @@ def open_log(
         keys = replace(keys, timestamp_key=None)
         remarks.append(f"Events are taken in {loaded.order_without_times}, without timestamps.")
     frame = loaded.frame if lazy else _in_own_zone(loaded, options)
+    if selection:
+        if (selection.since or selection.until) and keys.timestamp_key is None:
+            raise LogError("--since and --until need dates, and the log has none.")
+        standard = Keys(start_timestamp_key=START_TIMESTAMP, lifecycle_key=LIFECYCLE).columns
+        renamed = {name: standard[key] for key, name in loaded.found.columns.items() if name}
+        frame, sentence = selected(frame, selection, renamed)
+        return OpenedLog(frame, keys, (*notes, *remarks), sentence)
     log = _with_empty_traces(frame, loaded.empty_traces) if loaded.empty_traces else frame
     return OpenedLog(log, keys, (*notes, *remarks))
 

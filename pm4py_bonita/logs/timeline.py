@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from collections.abc import Callable, Set
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from functools import cached_property, partial
 from typing import Any, cast
@@ -21,7 +21,7 @@ from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.logs.tables.table import kind_of, table_of
 from pm4py_bonita.logs.tables.times import DateOptions
-from pm4py_bonita.logs.variants import Variants
+from pm4py_bonita.logs.variants import Variants, with_only
 
 _UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
 
@@ -90,6 +90,25 @@ class Timeline:
         """
         return None if self.clock is None else self.clock.times_of(events)
 
+    def with_only(self, activities: Set[str]) -> Timeline:
+        """The same cases, without the events of any other activity."""
+        variants, new_index = with_only(self.variants, activities)
+        is_kept = np.array([name in activities for name in self.variants.activities])
+        masks = [is_kept[list(trace)] for trace in self.variants.traces]
+        kept = np.flatnonzero(np.concatenate([masks[each] for each in self.variant_of_case]))
+        clock = self.clock
+        return replace(
+            self,
+            variants=variants,
+            variant_of_case=np.array(new_index)[self.variant_of_case],
+            offsets=np.searchsorted(kept, self.offsets),
+            started=None if self.started is None else self.started[kept],
+            completed=None if self.completed is None else self.completed[kept],
+            clock=clock
+            and Clock(clock.written.iloc[kept], clock.ticks[kept], clock.ticks_per_second),
+            read_other_columns=lambda: self.other_columns.iloc[kept].reset_index(drop=True),
+        )
+
 
 def timeline_of(log: Any, keys: Keys) -> Timeline:
     """The timeline of any log but a PySpark frame. Of a LazyFrame, it loads the key columns."""
@@ -111,7 +130,7 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
             written = in_zone(written, zone)
         clock = Clock(written, events.completed, events.ticks_per_second)
     return Timeline(
-        *group_cases(events),
+        *group_cases(events, keys),
         events.offsets,
         seconds(events.started),
         seconds(events.completed),
@@ -136,6 +155,9 @@ def _other_columns(log: Any, keys: Keys, rows: Integers) -> pd.DataFrame:
         )
     else:
         frame = log
-    known = frame.columns.isin([*astuple(keys), CASE_ID, LIFECYCLE]) | frame.columns.duplicated()
+    known = (
+        frame.columns.isin([*keys.columns.values(), CASE_ID, LIFECYCLE])
+        | frame.columns.duplicated()
+    )
     others: pd.DataFrame = frame.loc[:, ~known].iloc[rows].reset_index(drop=True)
     return others

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 
 Trace = tuple[int, ...]
@@ -18,23 +18,31 @@ class Variants:
 
     `overlaps` counts, for each pair `(a, b)` with `a < b`, the cases in which an instance of one
     ran while an instance of the other did. It is empty where events have no duration.
+
+    `open` has the indexes of the traces whose cases are still running.
     """
 
     activities: tuple[str, ...]
     traces: tuple[Trace, ...]
     counts: tuple[int, ...]
     overlaps: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    open: frozenset[int] = frozenset()
 
     @property
     def cases(self) -> int:
         return sum(self.counts)
 
+    @property
+    def open_cases(self) -> int:
+        return sum(self.counts[index] for index in self.open)
+
 
 def variants_from_counts(counts: Mapping[tuple[str, ...], int]) -> Variants:
     """Code traces of names, each with its number of cases.
 
-    >>> variants_from_counts({("b", "a"): 1, ("a",): 3})
-    Variants(activities=('a', 'b'), traces=((0,), (1, 0)), counts=(3, 1), overlaps={})
+    >>> variants = variants_from_counts({("b", "a"): 1, ("a",): 3})
+    >>> variants.activities, variants.traces, variants.counts
+    (('a', 'b'), ((0,), (1, 0)), (3, 1))
     """
     activities = tuple(sorted({name for trace in counts for name in trace}))
     code = {name: index for index, name in enumerate(activities)}
@@ -49,3 +57,20 @@ def cases_per_activity(variants: Variants) -> Counter[int]:
         for activity in set(trace):
             cases[activity] += count
     return cases
+
+
+def with_only(variants: Variants, activities: Set[str]) -> tuple[Variants, list[int]]:
+    """The variants without the events of any other activity, and the new index of each old one."""
+    names = tuple(name for name in variants.activities if name in activities)
+    code = {variants.activities.index(name): new for new, name in enumerate(names)}
+    keys = [
+        (tuple(code[each] for each in trace if each in code), index in variants.open)
+        for index, trace in enumerate(variants.traces)
+    ]
+    counts = Counter[tuple[Trace, bool]]()
+    for key, count in zip(keys, variants.counts, strict=True):
+        counts[key] += count
+    place = {key: i for i, key in enumerate(sorted(counts, key=lambda key: (-counts[key], key)))}
+    still_open = frozenset(index for (_, is_open), index in place.items() if is_open)
+    traces, cases = tuple(trace for trace, _ in place), tuple(map(counts.__getitem__, place))
+    return Variants(names, traces, cases, open=still_open), [place[key] for key in keys]

@@ -11,6 +11,7 @@ from pm4py_bonita.compiled import kernels_ready, without_garbage_collection
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.classic.miner import mine_classic
 from pm4py_bonita.mining.conditions.search import find_guards
+from pm4py_bonita.mining.endings import with_endings
 from pm4py_bonita.mining.mined import Mined, Rung
 from pm4py_bonita.mining.options import Options, check_kept
 from pm4py_bonita.mining.tuned.miner import mine_tuned
@@ -26,6 +27,7 @@ def mine(
     advance: Callable[[float], object] = lambda share: None,
 ) -> Mined:
     """`advance` is told each share of the work as it is done."""
+    variants = with_endings(variants)
     if options.variant == "classic":
         return mine_classic(variants)
     check_kept(options.keep, variants.activities)

@@ -13,8 +13,9 @@ from pm4py_bonita.model.language import START, Language
 def misfits_of(language: Language, variants: Variants) -> tuple[Misfit, ...]:
     """The cases that depart in the same way are counted together, the most frequent first."""
     cases: Counter[tuple[str | None, str | None, int]] = Counter()
-    for trace, count in zip(variants.traces, variants.counts, strict=True):
-        if departure := _departure(language, [variants.activities[code] for code in trace]):
+    for index, (trace, count) in enumerate(zip(variants.traces, variants.counts, strict=True)):
+        departure = _departure(language, [variants.activities[code] for code in trace])
+        if departure and (departure[1] is not None or index not in variants.open):
             cases[departure] += count
     found: Counter[tuple[str | None, str | None, tuple[str | None, ...]]] = Counter()
     for (after, instead, state), count in cases.items():

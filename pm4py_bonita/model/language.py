@@ -18,11 +18,12 @@ Layer = tuple[tuple[Marking, int], ...]
 class Language:
     """A state is a number for all the markings that some sequence of labels can lead to.
 
-    Where a label is asked for, None stands for the end of the case.
+    Where a label is asked for, None stands for the end of the case. With `is_open`, a case may stop
+    anywhere, so the language has the beginnings of all runs.
     """
 
-    def __init__(self, graph: FlowGraph) -> None:
-        self.graph = graph
+    def __init__(self, graph: FlowGraph, *, is_open: bool = False) -> None:
+        self.graph, self.is_open = graph, is_open
         self.game = TokenGame(graph)
         self.markings: list[frozenset[Marking]] = [frozenset([self.game.initial])]
         self.first_reached_by: list[tuple[int, str]] = []  # for each later state: from where, how
@@ -45,6 +46,9 @@ class Language:
     def is_overgrown(self) -> bool:
         """A wide model has more states than memory holds, so long work starts anew at times."""
         return len(self.markings) > len(self.graph.nodes) + REMEMBERED_MARKINGS
+
+    def anew(self) -> Language:
+        return Language(self.graph, is_open=self.is_open)
 
     def can_end(self, state: int) -> bool:
         return any(self.steps(marking, None) for marking in self.markings[state])
@@ -107,6 +111,8 @@ class Language:
         return self._layer_numbers[following], list(ways.values())
 
     def _find_steps(self, marking: Marking, label: str | None) -> list[Firing]:
+        if label is None and self.is_open:
+            return [Firing(self.graph.end, (), frozenset())]
         nodes = self.nodes_of.get(label, ())
         if len(nodes) > _FEW_COPIES:
             near = self.game.within_reach(marking)

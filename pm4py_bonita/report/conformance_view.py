@@ -52,7 +52,14 @@ def verdict(cases: pd.DataFrame, pool: str | None) -> str:
     return (
         f"{fitting:,} of {counted(len(cases), 'case')} fit{'s' * (fitting == 1)} {model} "
         f"({percent(fitting / len(cases))}). The mean fitness is {fitness:.3f}."
-    )
+    ) + _open_cases(cases)
+
+
+def _open_cases(cases: pd.DataFrame) -> str:
+    if "open" not in cases or not cases["open"].any():  # a pickle of 0.2 lacks the column
+        return ""
+    fits = cases["fits"][cases["open"]]
+    return f" Still open: {counted(len(fits), 'case')}, of which {fits.sum():,} fit so far."
 
 
 def _rows(summary: pd.DataFrame) -> list[tuple[str, str, str, str]]:

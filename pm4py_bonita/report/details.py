@@ -71,7 +71,12 @@ class Groups:
 def case_durations(log: LogTables, variants: np.ndarray) -> Spread:
     cases = np.flatnonzero(np.isin(log.timeline.variant_of_case, variants))
     seconds = log.cases["seconds"].to_numpy()[cases]
-    return Spread("How long the case lasts", seconds, cases, {"column": "duration"})
+    return Spread(
+        f"How long the case lasts{', if it has finished' if log.timeline.variants.open else ''}",
+        seconds,
+        cases,
+        {"column": "duration"},
+    )
 
 
 def detail_data(

@@ -145,6 +145,7 @@ def _facts(log: LogTables) -> str:
     facts = {what: f"{len(table):,}" for what, table in tables.items()}
     facts["Variants"] = f"{len(log.variants):,}"
     if log.has_times:
-        what = "Median case" + ", in working hours" * bool(log.working_hours)
+        what = "Median finished case" if log.timeline.variants.open else "Median case"
+        what += ", in working hours" if log.working_hours else ""
         facts[what] = log.span(log.cases["seconds"].median())
     return charts.figures(facts)

@@ -39,7 +39,7 @@ _NOTES = {
 }
 
 
-def left_out_line(aligned: AlignedLog, most: int | None = 8) -> str:
+def left_out_line(aligned: AlignedLog, most: int | None) -> str:
     """What a picture or a file does not show of its log."""
     variants = aligned.variants
     tasks = {node.label for node in aligned.graph.nodes if node.kind is Kind.TASK}
@@ -139,7 +139,7 @@ def performance_overlay(tables: Tables, level: Level | None) -> Overlay:
             " A stage has the waits and the work of all its tasks, and their mean for a visit."
         )
     if hours := tables.log.working_hours:
-        legend += f" Only working hours count: {hours.text}."
+        legend += f" Only working hours count: {hours}."
     return Overlay(nodes, flows, ("#fffaf3", "#f7b678"), legend)
 
 

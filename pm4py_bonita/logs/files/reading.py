@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -157,7 +157,7 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
 
     times = event_times(frame, found, columns, case, options)
     found = found if START_TIMESTAMP in times else replace(found, start_timestamp_key=None)
-    others = frame.drop(columns=[name for name in asdict(found).values() if name is not None])
+    others = frame.drop(columns=[name for name in found.columns.values() if name is not None])
     ticks = ticks_of([times[TIMESTAMP]])[0][0] if times else np.zeros(len(case), dtype=np.int64)
     rows, ties = trace_order(case_rank, ticks)[0], Ties()
     if source.kind != "XML" and not options.row_order:  # a trace has an order of its own
@@ -175,7 +175,7 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
     }
     if found.lifecycle_key is not None:
         standard[LIFECYCLE] = frame[found.lifecycle_key].array
-    others = others.rename(columns={name: f"{name} (file)" for name in asdict(_STANDARD).values()})
+    others = others.rename(columns={name: f"{name} (file)" for name in _STANDARD.columns.values()})
     result = pd.concat([pd.DataFrame(standard, index=frame.index), others], axis=1)
     result = result if settled is None else result.take(settled)
     written = source.written_times

@@ -38,6 +38,7 @@ class Events:
     started: Numbers | None  # None without durations
     completed: Numbers | None
     ticks_per_second: float | None  # None without times; durations are then counted in rows
+    last: Numbers | None  # when each case's last event completed, if it has any and is timed
 
 
 def events_of(table: Table, *, with_times: bool = False) -> Events:
@@ -59,11 +60,16 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         started = completed.copy()
         started[ends] = completed[starts]
         rows = ends if rows is None else rows[np.isin(rows, ends)]
-    elif started is None and not with_times:
+    counted_cases = case if keys.lifecycle_key is None else case[rows]
+    offsets = np.concatenate([[0], np.bincount(counted_cases, minlength=len(case_ids)).cumsum()])
+    last = None
+    if completed is not None and ticks_per_second is not None:
+        last = completed[offsets[1:] - 1 if rows is None else rows[offsets[1:] - 1]]
+    if started is None and not with_times:
         completed = None
     if rows is not None:
         activity = activity[rows]
-        case = case if started is None else case[rows]  # without durations it is only counted
+        case = case if started is None else case[rows]  # it has no more use without durations
         started = None if started is None else started[rows]
         completed = None if completed is None else completed[rows]
     if started is not None and completed is not None:
@@ -72,14 +78,13 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
             rows = order if rows is None else rows[order]
             activity, started = activity[order], started[order]
 
-    offsets = np.concatenate([[0], np.bincount(case, minlength=len(case_ids)).cumsum()])
     lengths = np.diff(offsets)
     check_case_length(int(lengths.max()), case_ids[int(lengths.argmax())], keys.case_id_key)
     if keys.lifecycle_key is not None:  # an activity may have had only rows that were left out
         used, activity = np.unique(activity, return_inverse=True)
         activities = tuple(activities[code] for code in used)
     return Events(
-        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second
+        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second, last
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -82,7 +82,7 @@ def settle_keys(keys: Keys, columns: Sequence[str]) -> Keys:
         keys = replace(keys, timestamp_key=None)
     if keys.timestamp_key is None and keys.start_timestamp_key is not None:
         raise OptionError("start_timestamp_key needs timestamp_key, for the times of completion.")
-    for option, name in asdict(keys).items():
+    for option, name in keys.columns.items():
         if name is None and option not in ("activity_key", "case_id_key"):
             continue
         if name not in columns:
@@ -105,7 +105,7 @@ def check_durations(start_timestamp_key: str | None, lifecycle_key: str | None) 
 
 
 def _names(keys: Keys) -> set[str]:
-    names = (*asdict(keys).values(), *LIFECYCLES, keys.lifecycle_key and INSTANCE)
+    names = (*keys.columns.values(), *LIFECYCLES, keys.lifecycle_key and INSTANCE)
     return {name for name in names if name is not None}
 
 

@@ -16,8 +16,8 @@ def directly_follows(variants: Variants) -> Counter[Edge]:
     Counter({(-1, 0): 3, (0, 0): 3, (0, -2): 3})
     """
     edges: Counter[Edge] = Counter()
-    for trace, count in zip(variants.traces, variants.counts, strict=True):
-        steps = pairwise((START, *trace, END))
+    for index, (trace, count) in enumerate(zip(variants.traces, variants.counts, strict=True)):
+        steps = pairwise((START, *trace) if index in variants.open else (START, *trace, END))
         if count == 1:
             edges.update(steps)  # counted in C, and most variants of a real log occur once
         else:

@@ -101,7 +101,7 @@ def _row(loop: Any, tables: Tables) -> list[str]:
         return row
     if not loop.cases:
         return [*row, "none", "none"]
-    share = loop.total_seconds / (log.cases["seconds"].sum() or 1)
+    share = loop.total_seconds / (log.time_so_far.sum() or 1)
     return [
         *row,
         with_note(log.span(loop.median_seconds), "median of those cases"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.drawing.text import escaped
-from pm4py_bonita.phrases import percent
+from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report import charts
 from pm4py_bonita.report.details import Detail, Groups, case_durations, opening
 from pm4py_bonita.report.markup import bar, link, long_table, section, step, with_note
@@ -29,7 +29,9 @@ def time_section(log: LogTables, with_ids: bool) -> str:
             "Together the waits make up all the time of all cases."
         )
     if log.working_hours:
-        lead += f" <b>Only working hours count: {escaped(log.working_hours.text)}.</b>"
+        lead += f" <b>Only working hours count: {escaped(str(log.working_hours))}.</b>"
+    if still_open := log.timeline.variants.open_cases:
+        lead += f" How long a case lasts is told without the {counted(still_open, 'open case')}."
     shares = log.waits["share"].fillna(0)
     rows = [
         [
