@@ -1,13 +1,20 @@
-"""Writes that never leave half a file."""
+"""Atomic writes: a file gets all of its new content, or keeps the old."""
 
 from __future__ import annotations
 
 import errno
 import os
 import shutil
+import sys
+import threading
 import uuid
 from pathlib import Path
 from typing import BinaryIO
+
+if sys.platform != "win32":
+    import fcntl
+
+_overwriting = threading.Lock()
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -20,6 +27,14 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise FileNotFoundError(errno.ENOENT, message, str(target.parent))
     if target.is_file():  # replacing a file would get round its permissions
         os.close(os.open(target, os.O_WRONLY))
+    elif not target.exists():
+        draft = _draft_beside(target.resolve())
+        try:
+            draft.touch(exist_ok=False)
+        except OSError as error:
+            message = f"{error.strerror}. No file can be made in this folder; choose another"
+            raise OSError(error.errno, message, str(path)) from error
+        draft.unlink()
 
 
 def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
@@ -41,8 +56,12 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
 
 
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".{uuid.uuid4().hex}.part")
+
+
 def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    draft = _draft_beside(target)
     try:
         with draft.open("xb") as stream:
             _store(stream, data)
@@ -54,19 +73,25 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def _overwrite(target: Path, data: bytes) -> None:
-    """The file keeps its room on the disk until the end, so the old content can be put back."""
+    """Write in place, one writer at a time, and put the old content back after a failure.
+
+    The file is truncated last, so the old content keeps its room on a full disk.
+    """
 
     def put(content: bytes) -> None:
         with target.open("r+b") as stream:
             _store(stream, content)
             stream.truncate()
 
-    old = target.read_bytes()
-    try:
-        put(data)
-    except BaseException:
-        put(old)
-        raise
+    with _overwriting, target.open("r+b") as locked:
+        if sys.platform != "win32":
+            fcntl.flock(locked, fcntl.LOCK_EX)  # against other processes
+        old = locked.read()
+        try:
+            put(data)
+        except BaseException:
+            put(old)
+            raise
 
 
 def _store(stream: BinaryIO, data: bytes) -> None:

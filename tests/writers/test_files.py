@@ -1,12 +1,16 @@
 import errno
 import os
 import tempfile
+import threading
 from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
 
-from pm4py_bonita.writers.files import write_whole
+from pm4py_bonita.api.export import write_report
+from pm4py_bonita.cli import commands, main
+from pm4py_bonita.writers import files
+from pm4py_bonita.writers.files import check_writable, write_whole
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -74,3 +78,32 @@ def test_a_failed_write_in_a_read_only_folder_leaves_the_old_content(folder, mon
     with pytest.raises(OSError, match="No space"):
         write_whole(path, b"new and long")
     assert path.read_bytes() == b"old"
+
+
+def test_writers_in_a_read_only_folder_take_turns(folder, monkeypatch):
+    (path := folder / "model.bpmn").write_bytes(b"old")
+    folder.chmod(0o555)
+    rival, store = threading.Thread(target=write_whole, args=(path, b"the longer")), files._store
+
+    def store_and_let_the_rival_in(stream, data):
+        store(stream, data)
+        if data == b"short":
+            rival.start()
+            rival.join(0.3)  # without a lock it writes now, and is then truncated
+
+    monkeypatch.setattr(files, "_store", store_and_let_the_rival_in)
+    write_whole(path, b"short")
+    rival.join()
+    assert path.read_bytes() == b"the longer"
+
+
+def test_a_read_only_folder_is_refused_before_the_log_is_read(folder, monkeypatch, capsys):
+    check_writable(folder / "report.html")
+    assert not list(folder.iterdir())
+    folder.chmod(0o555)
+    log, report = str(folder / "missing.csv"), str(folder / "report.html")
+    with pytest.raises(PermissionError, match=r"choose another.*report\.html"):
+        write_report(log, report)
+    monkeypatch.setattr(commands, "_open", Mock(side_effect=AssertionError))
+    assert main(["discover", log, "-o", report]) != 0
+    assert "choose another" in capsys.readouterr().err
