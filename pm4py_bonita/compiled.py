@@ -1,13 +1,17 @@
-"""Numba, for the few inner loops that run millions of times.
+"""Compiles the miner's inner loops with Numba, and caches the machine code on disk.
 
-A kernel is plain Python, and gives the same result compiled or not. It makes no array, so that it
-compiles quickly: the caller hands it room to work in. Its annotations give Numba its types. Arrays
+A kernel is plain Python, and gives the same result compiled or not. It allocates no array, so that
+it compiles quickly: the caller passes its work space. Its annotations give Numba its types. Arrays
 that belong together come as a `NamedTuple`.
+
+Two things here are not public in Numba: `_OPTIONS`, and the shortcut in `_from_cache`. Each has a
+test in `tests/test_compiled.py`, to be run before the upper bound on Numba's version is raised.
 """
 
 from __future__ import annotations
 
 import gc
+import hashlib
 import inspect
 import os
 import subprocess
@@ -22,24 +26,27 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 from pm4py_bonita.progress import announce
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _Function = Callable[..., Any]
 
-_TYPES = {
-    "int": "int64",
-    "float": "float64",
-    "Ints": "int64[::1]",
-    "Floats": "float64[::1]",
-    "Flags": "boolean[::1]",
-    "IntTable": "int64[:, ::1]",
-    "FloatTable": "float64[:, ::1]",
-    "FlagTable": "boolean[:, ::1]",
-    "IntCube": "int64[:, :, ::1]",
-    "RouteBits": "float32[:, ::1]",
-    "RouteNodes": "int16[:, ::1]",
+# For each annotation, a value of that type.
+_EXAMPLES = {
+    "int": np.int64(0),
+    "float": np.float64(0),
+    "Ints": np.zeros(2, np.int64),
+    "Floats": np.zeros(2, np.float64),
+    "Flags": np.zeros(2, np.bool_),
+    "IntTable": np.zeros((2, 2), np.int64),
+    "FloatTable": np.zeros((2, 2), np.float64),
+    "FlagTable": np.zeros((2, 2), np.bool_),
+    "IntCube": np.zeros((2, 2, 2), np.int64),
+    "RouteBits": np.zeros((2, 2), np.float32),
+    "RouteNodes": np.zeros((2, 2), np.int16),
 }
 # No counting of references, no checks for division by zero, and no C entry point.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
@@ -73,14 +80,14 @@ def kernel(function: Callable[..., _Result]) -> Callable[..., _Result]:
 
 
 def helper(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """For a function that kernels call. It stands in their file, whose date the cache goes by."""
+    """Mark a function that kernels call. Keep it in their file: the cache watches no other."""
     _unregistered_helpers.append(function)
     return function
 
 
 @contextmanager
 def kernels_ready(package: str, is_small: bool) -> Iterator[None]:
-    """For a job that calls the kernels of a package or module. Those of others are not compiled.
+    """Load or compile the kernels of one package or module, for a job that calls them.
 
     A job that `is_small` may be over before Numba could be loaded, so it begins as plain Python.
     """
@@ -115,7 +122,7 @@ def _load(kernels: list[_Function], may_compile: bool = True) -> None:
             announce(COMPILING)
             can_share = len(missing) > 1 and found[missing[0]].stats.cache_path
             with _second_compiler(missing) if can_share else nullcontext():
-                _machine_code.update({each: _compiled(found[each]) for each in missing})
+                _machine_code.update({each: _compiled(each) for each in missing})
 
 
 @contextmanager
@@ -146,59 +153,96 @@ def fill_cache(names: list[str]) -> None:
     """Compile the kernels with these names, each `module:function`."""
     with without_garbage_collection():
         for function in [resolve_name(name).__wrapped__ for name in names]:
-            _compiled(_from_cache(function))
+            _compiled(function)
 
 
 def _from_cache(function: _Function) -> Any:
     """Numba's dispatcher, which has `signatures` if the cache had its machine code."""
+    dispatcher = _dispatcher(function)
+    if dispatcher is function or not dispatcher.stats.cache_path:
+        return dispatcher
+    with suppress(OSError):  # a cache that cannot be read counts as empty
+        # The public `compile` would first import the whole compiler, and SciPy too.
+        if code := dispatcher._cache._load_overload(_signature(function), dispatcher.targetctx):
+            dispatcher.add_overload(code)
+            dispatcher.disable_compile()
+    return dispatcher
+
+
+def _compiled(function: _Function) -> Any:
+    """Numba's dispatcher with machine code, which another process may have cached by now."""
+    from numba import njit
+    from numba.extending import register_jitable
+
+    while _unregistered_helpers:
+        register_jitable(forceinline=True, **_OPTIONS)(_unregistered_helpers.pop())
+    dispatcher, signature = _dispatcher(function), _signature(function)
+    with suppress(OSError):  # the cache cannot be read, or the disk is full
+        dispatcher.compile(signature)
+        if dispatcher.stats.cache_path and dispatcher.stats.cache_misses:
+            _checksum_file(dispatcher).write_bytes(_checksum(dispatcher))
+    if not dispatcher.signatures:
+        return njit(signature, **_OPTIONS)(function)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _dispatcher(function: _Function) -> Any:
+    """A dispatcher without machine code, whose cache is intact, empty or turned off."""
     from numba import njit
 
     try:
         dispatcher = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written
         return njit(**_OPTIONS)(function)
-    with suppress(Exception):  # a damaged file raises anything
-        # The public way imports the whole compiler first, and SciPy too.
-        load = getattr(dispatcher._cache, "_load_overload", dispatcher._cache.load_overload)
-        if code := load(_signature(function), dispatcher.targetctx):
-            dispatcher.add_overload(code)
-            dispatcher.disable_compile()
+    if dispatcher is not function and not _is_intact(dispatcher):
+        try:
+            for file in _cache_files(dispatcher):
+                file.unlink(missing_ok=True)
+        except OSError:
+            return njit(**_OPTIONS)(function)
     return dispatcher
 
 
-def _compiled(dispatcher: Any) -> Any:
-    from numba import njit
-    from numba.extending import register_jitable
+def _is_intact(dispatcher: Any) -> bool:
+    """Numba runs whatever its cache holds, so damaged machine code would crash the process."""
+    try:
+        return _checksum_file(dispatcher).read_bytes() == _checksum(dispatcher)
+    except OSError:
+        return False
 
-    while _unregistered_helpers:
-        register_jitable(forceinline=True, **_OPTIONS)(_unregistered_helpers.pop())
-    signature = _signature(dispatcher.py_func)
-    # A damaged file raises before the code is compiled, and a full disk after it.
-    with suppress(Exception):
-        dispatcher.compile(signature)
-    if not dispatcher.signatures:
-        with suppress(Exception):
-            dispatcher.recompile()  # which empties the cache
-            dispatcher.compile(signature)
-    if not dispatcher.signatures:
-        dispatcher = njit(signature, **_OPTIONS)(dispatcher.py_func)
-    dispatcher.disable_compile()
-    return dispatcher
+
+def _checksum(dispatcher: Any) -> bytes:
+    """Covers the source too, since an old index may name classes that no longer exist."""
+    digest = hashlib.sha256(inspect.getsource(sys.modules[dispatcher.py_func.__module__]).encode())
+    for file in _cache_files(dispatcher):
+        digest.update(file.name.encode() + file.read_bytes())
+    return digest.hexdigest().encode()
+
+
+def _checksum_file(dispatcher: Any) -> Path:
+    function = dispatcher.py_func
+    module = Path(inspect.getfile(function)).stem
+    return Path(dispatcher.stats.cache_path, f"{module}.{function.__name__}.sha256")
+
+
+def _cache_files(dispatcher: Any) -> list[Path]:
+    """The index and the machine code of one kernel."""
+    checksum = _checksum_file(dispatcher)
+    return sorted(checksum.parent.glob(f"{checksum.stem}-*.nb[ic]"))
 
 
 def _signature(function: _Function) -> tuple[Any, ...]:
-    from numba.core import sigutils
-    from numba.core.types.containers import BaseTuple
+    from numba import typeof
 
-    def type_of(annotation: str) -> Any:
-        if annotation in _TYPES:
-            return sigutils.normalize_signature(f"({_TYPES[annotation]},)")[0][0]
+    def example(annotation: str) -> Any:
+        if annotation in _EXAMPLES:
+            return _EXAMPLES[annotation]
         bundle = function.__globals__[annotation]
-        fields = [type_of(each.__forward_arg__) for each in bundle.__annotations__.values()]
-        return BaseTuple.from_types(fields, bundle)
+        return bundle(*(example(each.__forward_arg__) for each in bundle.__annotations__.values()))
 
     parameters = inspect.signature(function).parameters.values()
-    return tuple(type_of(each.annotation) for each in parameters)
+    return tuple(typeof(example(each.annotation)) for each in parameters)
 
 
 @contextmanager

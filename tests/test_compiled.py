@@ -52,13 +52,48 @@ def run(tmp_path):
     return lines_of
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_cache_is_made_anew(suffix, run, tmp_path):
+def zeroed_in_the_middle(content):
+    third = len(content) // 3
+    return content[:third] + bytes(third) + content[2 * third :]
+
+
+def test_a_damaged_cache_is_made_anew(run, tmp_path):
     assert run("import pm4py_bonita.mining.miner") == COLD  # whose kernels are not compiled
-    (file,) = tmp_path.glob(f"cache/*/*.{suffix}")
-    file.write_bytes(b"")
-    assert run() == COLD
+    damages = {"nbc": zeroed_in_the_middle, "nbi": lambda _: b"", "sha256": lambda _: b""}
+    for suffix, damage in damages.items():
+        (file,) = tmp_path.glob(f"cache/*/*.{suffix}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert run() == COLD
     assert run() == WARM
+
+
+def test_numbas_private_loader_still_spares_importing_the_compiler(run):
+    code = "import sys, doubling; doubling.main(); print('numba.np.linalg' in sys.modules)"
+    assert run(code=code) == [*COLD, "True"]
+    assert run(code=code) == [*WARM, "False"]
+
+
+def test_numba_still_heeds_its_private_options():
+    import numba
+    import numpy as np
+
+    def allocate(size):
+        return np.empty(size)
+
+    divide = numba.njit(**compiled._OPTIONS)(lambda a, b: a / b)  # an unknown option raises
+    assert divide(1.0, 0.0) == float("inf")
+    assert "cfunc" not in divide.inspect_llvm(divide.signatures[0])
+    with pytest.raises(numba.TypingError, match="array passed into the function"):
+        numba.njit(**compiled._OPTIONS)(allocate)(1)
+
+
+def test_a_change_in_numba_is_not_passed_over(run):
+    with pytest.raises(AssertionError, match=r"AttributeError.*_load_overload"):
+        run("import numba.core.caching as caching; del caching.Cache._load_overload")
+
+
+def test_kernels_run_with_the_compiler_turned_off(run):
+    assert run("import os; os.environ['NUMBA_DISABLE_JIT'] = '1'") == WARM
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(run, tmp_path):
