@@ -178,7 +178,7 @@ def test_a_file_with_empty_traces_keeps_its_zone_and_its_attributes(saved):
 def test_reading_a_usual_file_imports_nothing_heavy(saved):
     program = (
         "import sys; from pm4py_bonita.logs.opening import open_log; open_log(sys.argv[1]);"
-        "print({'pm4py', 'babel', 'openpyxl', 'polars', 'numba'} & set(sys.modules))"
+        "print({'pm4py', 'openpyxl', 'polars', 'numba'} & set(sys.modules))"
     )
     path = saved(csv_of(simulate(), date_format="%d %b %Y %H:%M +01:00"))
     output = subprocess.check_output([sys.executable, "-c", program, path], text=True)

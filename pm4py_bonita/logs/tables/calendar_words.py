@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
+import gzip
+import json
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any
 
-_Meaning = TypeVar("_Meaning")
-
-# Where two languages know a column's words equally well, the earlier one is taken.
-LANGUAGES = (
-    *("en", "de", "fr", "es", "pt", "it", "nl", "pl", "cs", "sk", "sv", "da", "nb", "fi", "is"),
-    *("hu", "ro", "tr", "el", "ru", "uk", "bg", "sr", "sr_Latn", "hr", "sl", "lt", "lv", "et"),
-    *("ca", "id", "ms", "vi", "th", "hi", "ar", "he", "ja", "ko", "zh", "zh_Hant"),
-)
+CLDR_FILE = Path(__file__).with_name("cldr.json.gz")  # made by tools/cldr_table.py
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 
@@ -66,11 +62,11 @@ def words_of(text: str) -> list[str]:
 
 
 def language_of(words: set[str]) -> Language:
-    """The language that knows the most of `words`. English needs no look-up."""
+    """The language that knows the most of `words`, and the earlier one in a tie."""
     if all(ENGLISH.knows(word) or word in ("t", "at", "of") for word in words):
         return ENGLISH
     return max(
-        (ENGLISH, *map(_language, LANGUAGES[1:])),
+        (ENGLISH, *_languages()),
         key=lambda language: (
             sum(map(language.knows, words)),
             len(words & {*language.months, *language.weekdays}),
@@ -79,24 +75,14 @@ def language_of(words: set[str]) -> Language:
 
 
 @cache
-def _language(code: str) -> Language:
-    from babel import Locale
+def cldr_table() -> Any:
+    """Calendar words and zone names in 41 languages, from the Unicode locale data (CLDR)."""
+    return json.loads(gzip.decompress(CLDR_FILE.read_bytes()))
 
-    locale = Locale.parse(code)
 
-    def spellings(names: Any, wanted: Iterable[_Meaning]) -> dict[str, _Meaning]:
-        return {
-            max(words_of(name), key=len): meaning
-            for meaning in wanted
-            for context in ("format", "stand-alone")
-            for width in ("wide", "abbreviated")
-            if re.fullmatch(r"\D+", name := names[context].get(width, {}).get(meaning, ""))
-        }
-
-    weekdays = locale.days["format"]["wide"].values()  # some have two words
-    halves = spellings(locale.day_periods, _HALVES)
-    return Language(
-        spellings(locale.months, range(1, 13)),
-        frozenset(spellings(locale.days, range(7))).union(*map(words_of, weekdays)),
-        _HALVES | {word: _HALVES[half] for word, half in halves.items()},
-    )
+@cache
+def _languages() -> list[Language]:
+    return [
+        Language(words["months"], frozenset(words["weekdays"]), _HALVES | words["afternoon"])
+        for words in cldr_table()["languages"].values()
+    ]

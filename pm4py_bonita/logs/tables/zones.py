@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from pm4py_bonita.errors import warn
 from pm4py_bonita.logs.messages import place
-from pm4py_bonita.logs.tables.calendar_words import LANGUAGES
+from pm4py_bonita.logs.tables.calendar_words import cldr_table
 from pm4py_bonita.phrases import counted, quoted
 
 Meanings = dict[str, dict[str, timedelta]]  # for a name, its offset in each place that uses it
@@ -119,11 +119,8 @@ def _abbreviations(year: int) -> Meanings:
 @cache
 def _local_names(year: int) -> Meanings:
     """What the Unicode locale data calls the winter and summer time of each group of places."""
-    from babel import Locale
-    from babel.core import get_global
-
     offsets: dict[tuple[str, str], dict[str, timedelta]] = defaultdict(dict)
-    for name, group in get_global("meta_zones").items():
+    for name, group in cldr_table()["zone_groups"].items():
         if name in _places():
             (winter, _), (summer, _) = _winter_and_summer(name, year)
             offsets[group, "standard"][name] = winter
@@ -131,8 +128,7 @@ def _local_names(year: int) -> Meanings:
                 offsets[group, "daylight"][name] = summer
     return {
         name: offsets[group, season]
-        for code in reversed(LANGUAGES)
-        for group, widths in Locale.parse(code).meta_zones.items()
-        for names in widths.values()
-        for season, name in names.items()
+        for group, seasons in cldr_table()["zone_names"].items()
+        for season, names in seasons.items()
+        for name in names
     }
