@@ -16,11 +16,13 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 from pm4py_bonita import BonitaWarning, discover, read_log, write_report
+from pm4py_bonita.api import outputs
 from pm4py_bonita.logs.keys import CASE_ID
 from pm4py_bonita.simulation import simulate_claims
 
@@ -35,8 +37,16 @@ def costs_of(log: pd.DataFrame, path: Path, browser: Browser) -> dict[str, objec
         "MB": round(path.stat().st_size / 1e6, 2),
         **_in_the_browser(path, browser),
     }
+    # The same page with the search for drivers switched off, to show what that and groups cost.
+    with mock.patch.object(outputs, "drivers_of", return_value=[]):
+        bare = _seconds(lambda: write_report(log, path))
+    grouped = _seconds(lambda: write_report(log, path, by="quarter"))
+    costs["with groups and drivers"] = round(grouped / bare, 2)
     copies = [log.assign(**{CASE_ID: log[CASE_ID].astype(str) + f"-{n}"}) for n in range(10)]
-    write_report(pd.concat(copies, ignore_index=True), path)
+    longer = pd.concat(copies, ignore_index=True)
+    costs["time, ten times as long"] = round(
+        _seconds(lambda: write_report(longer, path, by="quarter")) / grouped, 1
+    )
     return costs | {"MB, ten times as long": round(path.stat().st_size / 1e6, 2)}
 
 

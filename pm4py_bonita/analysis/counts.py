@@ -92,6 +92,15 @@ def stray_events(replay: Replay) -> Mapping[int, Counter[str]]:
     return found
 
 
+def open_cases_by_task(replay: Replay) -> Counter[int]:
+    """The open cases that stand after each task, which is the last that they did."""
+    aligned, found = replay.aligned, Counter[int]()
+    for variant in sorted(aligned.variants.open):
+        tasks = [task for _, task in aligned.alignments[variant].moves if task is not None]
+        found.update(dict.fromkeys(tasks[-1:], aligned.variants.counts[variant]))
+    return found
+
+
 def flow_counts(replay: Replay) -> pd.DataFrame:
     """A row for each flow: the `count` of the times that it is seen taken, and their `cases`.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -36,8 +37,10 @@ def difference_table(tables: Tables) -> pd.DataFrame:
     if groups is None:
         return pd.DataFrame(columns=_COLUMNS)
     measures = list(_measures(tables))
-    tried = len(measures) * len(groups.cat.categories)
-    rows = [row for each in measures for row in _rows(each, groups, tried, tables)]
+    # Each kind gets an equal part of the chance to err, so many waits do not drown one duration.
+    kinds = Counter(each.kind for each in measures)
+    tried = {kind: n * len(kinds) * len(groups.cat.categories) for kind, n in kinds.items()}
+    rows = [row for each in measures for row in _rows(each, groups, tried[each.kind], tables)]
     table = pd.DataFrame(rows, columns=[*_COLUMNS, "choice"])
     table = table.sort_values("weight", ascending=False, kind="stable")
     # If a group takes one branch more often, it goes without saying that it takes another less.
@@ -118,4 +121,4 @@ def _branches(tables: Tables) -> Iterator[_Measure]:
 
 def _any_of(activities: tuple[str | None, ...], nothing: str = "the end") -> str:
     shown = [nothing if name is None else f"“{name}”" for name in activities[:3]]
-    return " or ".join(shown + (["others"] if activities[3:] else []))
+    return " or ".join(shown) if len(activities) <= 3 else f"{', '.join(shown)} or others"

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -111,9 +111,8 @@ def model_and_log(
             f"{listed(unknown, 10)}."
         )
     warn_of_unmatched(process.graph, {name: events[name] for name in tasks & events.keys()})
-    if isinstance(log, Variants):
-        return process, with_only(log, tasks)[0]
-    return process, log.with_only(tasks)
+    part: Any = log.with_only(tasks) if isinstance(log, Timeline) else with_only(log, tasks)[0]
+    return process, part
 
 
 def check_model_options(labels: object, pool: object) -> None:

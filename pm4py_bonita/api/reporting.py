@@ -7,11 +7,14 @@ from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal
 from itertools import count
 
+from pm4py_bonita.analysis.differences import difference_table
+from pm4py_bonita.analysis.findings import headlines_of
 from pm4py_bonita.api.outputs import Discovery, Outputs
 from pm4py_bonita.conformance.main_paths import coarser_models
 from pm4py_bonita.mining.mined import Mined, Rung
 from pm4py_bonita.mining.options import Options
 from pm4py_bonita.report.page import Cover, page_of
+from pm4py_bonita.report.sections.findings import Findings
 from pm4py_bonita.report.stops import Stop
 
 _NEARLY_ALL = 0.95  # of the cases fit; no more detail is looked for
@@ -26,7 +29,9 @@ def report_of(outputs: Outputs, cover: Cover) -> bytes:
     """The page of a given model has that model alone, and no slider."""
     found = outputs.discovery
     stops = _stops_around(outputs, found) if found else [outputs.stop(is_default=True)]
-    return page_of(outputs.tables.log, stops, cover)
+    tables, drivers = outputs.tables, outputs.drivers
+    headlines = headlines_of(tables, drivers, is_given=found is None)
+    return page_of(tables.log, stops, cover, Findings(headlines, drivers, difference_table(tables)))
 
 
 def _stops_around(asked: Outputs, found: Discovery) -> Iterator[Stop]:

@@ -106,7 +106,7 @@ def _shape(
 ) -> str:
     element, node = figure.element, diagram.nodes.get(figure.element.id)
     mark = overlay.nodes.get(-1 if node is None else node)
-    fill = blend(*overlay.tints, mark.strength) if mark else "#ffffff"
+    fill = overlay.fill(mark) if mark else "#ffffff"
     parts = [f"<title>{escaped(tidy(element.name))}</title>"] * bool(element.name.strip())
     parts += [symbol_of(figure, box, fill), label, *_name(figure, box)]
     if mark and mark.figure:

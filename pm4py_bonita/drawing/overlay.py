@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from pm4py_bonita.drawing.symbols import blend
+
+_LESS = "#7fb2ea"
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -12,6 +16,7 @@ class Mark:
     notes: tuple[str, ...] = ()  # a line each, below the figure
     strength: float = 0.0  # from 0 to 1
     is_faint: bool = False  # for a flow that is only inferred
+    is_less: bool = False  # for a figure that lies below the one that it is compared with
 
 
 @dataclass(frozen=True)
@@ -22,3 +27,6 @@ class Overlay:
     flows: Mapping[int, Mark] = field(default_factory=dict)
     tints: tuple[str, str] = ("#ffffff", "#ffffff")  # of the weakest and the strongest task
     legend: str = ""
+
+    def fill(self, mark: Mark) -> str:
+        return blend(self.tints[0], _LESS if mark.is_less else self.tints[1], mark.strength)

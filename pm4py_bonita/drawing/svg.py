@@ -179,7 +179,7 @@ def _node(diagram: Diagram, index: int, overlay: Overlay) -> str:
             f"{drawing_of(inside, overlay)}</g>"
         )
     if shape.kind is Kind.TASK:
-        body = _task(shape, box, overlay.nodes.get(shape.key, Mark()), overlay.tints, diagram.style)
+        body = _task(shape, box, overlay.nodes.get(shape.key, Mark()), overlay, diagram.style)
     else:
         body = plain_symbol(shape, box) + _name(diagram, shape)
     return f'<g data-node="{shape.key}">{body}</g>'
@@ -202,7 +202,7 @@ def _name(diagram: Diagram, shape: Shape) -> str:
     )
 
 
-def _task(task: Shape, shape: Box, mark: Mark, tints: tuple[str, str], style: Style) -> str:
+def _task(task: Shape, shape: Box, mark: Mark, overlay: Overlay, style: Style) -> str:
     font = "" if style.font_size == FONT_SIZE else f' font-size="{style.font_size}"'
     lines = style.lines_of(task.name, shape.width)
     rows = [
@@ -219,7 +219,7 @@ def _task(task: Shape, shape: Box, mark: Mark, tints: tuple[str, str], style: St
     y -= 7 if task.inner or task.way_back is not None else 0  # the marker stands at the foot
     parts = [
         f"<title>{escaped(task.name)}</title>",
-        plain_symbol(task, shape, blend(*tints, mark.strength)),
+        plain_symbol(task, shape, overlay.fill(mark)),
     ]
     for text, height, attributes in rows:
         y += height

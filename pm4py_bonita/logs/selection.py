@@ -105,4 +105,5 @@ def _begun_within(frame: pd.DataFrame, since: str | None, until: str | None) -> 
             "No selected case begins within --since and --until. "
             f"They begin from {begins.min():%Y-%m-%d} to {begins.max():%Y-%m-%d}."
         )
-    return frame.loc[is_within.to_numpy(bool)]
+    part: pd.DataFrame = frame[is_within]
+    return part

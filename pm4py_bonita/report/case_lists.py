@@ -30,6 +30,8 @@ def case_data(log: LogTables) -> dict[str, Any]:
     is_held[longest[log.cases["events"].to_numpy()[longest].cumsum() <= MOST_EVENTS]] = True
     events = log.events[is_held[log.events["case"]]]
     times = {name: events[name].to_numpy() for name in ("wait", "work")}
+    if log.times.has_durations:  # waits and work then no longer add up to the time between events
+        times["since"] = np.diff(log.times.completed, prepend=0)[events.index].clip(0)
     return {
         "ids": packed_json([timeline.case_ids[case] for case in np.flatnonzero(is_held)]),
         "variants": packed_numbers(timeline.variant_of_case[is_held]),

@@ -23,6 +23,13 @@ from pm4py_bonita.report import charts
 from pm4py_bonita.report.case_lists import case_data, packed_json, packed_rows
 from pm4py_bonita.report.details import detail_data
 from pm4py_bonita.report.sections.activities import activity_details
+from pm4py_bonita.report.sections.findings import (
+    Findings,
+    between_section,
+    findings_details,
+    findings_sections,
+    headlines_html,
+)
 from pm4py_bonita.report.sections.time import step_keys, time_section, wait_details
 from pm4py_bonita.report.stops import Stop, stop_data
 
@@ -43,7 +50,7 @@ class Cover:
     has_case_ids: bool = True
 
 
-def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover) -> bytes:
+def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover, findings: Findings) -> bytes:
     """The stops run from the least detail to the most, and one is the default."""
     with_ids = cover.has_case_ids
     data = [stop_data(stop, with_ids) for stop in stops]
@@ -51,7 +58,11 @@ def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover) -> bytes:
     default = data[opening]
     shared = {
         "details": detail_data(
-            dict(wait_details(log)) | dict(activity_details(log)), log, with_ids
+            dict(wait_details(log))
+            | dict(activity_details(log))
+            | dict(findings_details(findings, log)),
+            log,
+            with_ids,
         ),
         "name": cover.log_name or cover.title,
         "inDays": log.working_hours is None,
@@ -76,7 +87,15 @@ def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover) -> bytes:
         drawing=default["views"][""]["drawings"]["frequency"],
         legend=escaped(default["legends"]["frequency"]),
         signs=default["signs"],
-        time=time_section(log, with_ids),
+        findings=headlines_html(findings),
+        groups=_group_switch(log),
+        time="\n".join(
+            [
+                time_section(log, with_ids),
+                between_section(log, with_ids),
+                findings_sections(findings, log),
+            ]
+        ),
         sections=default["sections"],
         shared=packed_json(shared),
         verdict=f'<section id="verdict">{top}</section>' if top else "",
@@ -122,6 +141,17 @@ def _slider(stops: int, opening: int) -> str:
         '<label for="detail">Detail</label><input id="detail" type="range" autocomplete="off" '
         f'min="0" max="{stops - 1}" value="{opening}" list="stops">'
         f'<datalist id="stops">{marks}</datalist>'
+    )
+
+
+def _group_switch(log: LogTables) -> str:
+    if log.groups is None:
+        return ""
+    names = enumerate(log.groups.cat.categories)
+    options = "".join(f'<option value="{code}">{escaped(name)}</option>' for code, name in names)
+    return (
+        '<select id="group" aria-label="Group of cases" autocomplete="off">'
+        f'<option value="">All cases</option>{options}</select>'
     )
 
 

@@ -30,6 +30,7 @@ from pm4py_bonita.report.sections import (
     quality,
     variants,
 )
+from pm4py_bonita.writers.group_overlays import group_overlays
 from pm4py_bonita.writers.sketch import Sketch
 
 _CANVAS = 1750  # the widest model whose names are legible on a common screen
@@ -56,7 +57,9 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     """The stop as the page's script reads it."""
     tables, log, sketch = stop.tables, stop.tables.log, stop.sketch
     overlays = {"frequency": sketch.overlay} | ({"performance": stop.times} if stop.times else {})
-    stages = sketch.notation.stages if isinstance(sketch.notation, Level) else []
+    level = sketch.notation if isinstance(sketch.notation, Level) else None
+    overlays |= dict(group_overlays(tables, level) if stop.is_default else ())
+    stages = level.stages if level else []
     # The overview, and the same with each stage open.
     views = {key: sketch.overview(_CANVAS, key) for key in (None, *sketch.stages)}
     diagrams = [views[None], *sketch.stages.values()]

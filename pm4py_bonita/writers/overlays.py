@@ -20,7 +20,7 @@ from pm4py_bonita.phrases import counted, percent
 OVERLAYS = ("frequency", "deviations", "performance", "none")
 
 _CURVE = 0.6
-_PASSED_BY, _REPEATS = "passed by", "repeats"
+_PASSED_BY, _REPEATS, _OPEN = "passed by", "repeats", "open"
 # For each note on a task: its words, and what the legend says of it. A plus adds to the figure.
 _NOTES = {
     _REPEATS: ("{} are repeats", "“Repeats” are further rounds of a task, which came by no flow."),
@@ -36,6 +36,7 @@ _NOTES = {
     ),
     counts.UNKNOWN_BEFORE: ("{} unknown before", "“Unknown before”: earlier steps with no task."),
     counts.UNKNOWN_AFTER: ("{} unknown after", "“Unknown after”: next steps that have no task."),
+    _OPEN: ("{} open here", "“Open here”: running cases, which have gone no further yet."),
 }
 
 
@@ -46,11 +47,15 @@ def left_out_line(aligned: AlignedLog, most: int | None) -> str:
     names = (variants.activities[code] for code, _ in cases_per_activity(variants).most_common())
     absent = [name for name in names if name not in tasks]
     more = f" and {len(absent[most:]):,} more" if most and absent[most:] else ""
+    still_open = f"; {variants.open_cases:,} are still open" if variants.open else ""
     fitting = sum(cases for alignment, cases in aligned.weighted() if not alignment.cost)
-    return f"{percent(fitting / variants.cases)} of {counted(variants.cases, 'case')} fit. " + (
-        f"No task for: {', '.join(absent[:most])}{more}."
-        if absent
-        else "Every activity has a task."
+    return (
+        f"{percent(fitting / variants.cases)} of {counted(variants.cases, 'case')} fit{still_open}. "
+        + (
+            f"No task for: {', '.join(absent[:most])}{more}."
+            if absent
+            else "Every activity has a task."
+        )
     )
 
 
@@ -62,7 +67,7 @@ def frequency_overlay(replay: Replay, level: Level | None, *, by_kind: bool = Fa
     placed, flows = _values(counts.task_counts(replay)["placed"]), counts.flow_counts(replay)
     undone, strays = counts.undone_tasks(replay), counts.stray_events(replay)
     repeats, nodes, explained = counts.repeats_by_marker(replay), {}, set()
-    skipped = {}
+    skipped, standing = {}, counts.open_cases_by_task(replay)
     for shape in (shape for own in (level.with_stages() if level else ()) for shape in own.shapes):
         if shape.way_back is not None:
             repeats[shape.key], skipped[shape.key] = counts.rounds_of(
@@ -72,6 +77,7 @@ def frequency_overlay(replay: Replay, level: Level | None, *, by_kind: bool = Fa
         summed = {_PASSED_BY: undone[task].total(), counts.UNPLACED: strays[task][counts.UNPLACED]}
         notes = {
             _REPEATS: repeats.get(task, 0),
+            _OPEN: standing[task],
             **(undone[task] + strays[task] if by_kind else summed),
         }
         notes[counts.CUT_OFF] = notes.get(counts.CUT_OFF, 0) + skipped.get(task, 0)
@@ -82,7 +88,9 @@ def frequency_overlay(replay: Replay, level: Level | None, *, by_kind: bool = Fa
     seen, inferred = (_by_link(_values(flows[name]), level) for name in ("count", "unclear"))
     loads = {flow: seen[flow] + inferred[flow] for flow in seen}
     for key, tasks, entries in _stages(level):
-        inside = (f"{sum(placed.get(task, 0) for task in tasks):,} steps inside",)
+        inside: tuple[str, ...] = (f"{sum(placed.get(task, 0) for task in tasks):,} steps inside",)
+        if waiting := sum(standing[task] for task in tasks):
+            inside += (_NOTES[_OPEN][0].format(f"{waiting:,}"),)
         share = sum(loads[flow] for flow in entries) / max(loads.values())
         nodes[key] = Mark(f"{sum(loads[flow] for flow in entries):,}", inside, share**_CURVE)
     marks = {

@@ -13,12 +13,12 @@ const UNITS = [
   ["ms", 0.001, 1],
 ].slice(shared.inDays ? 0 : 2);
 
-const count = (number) => number.toLocaleString("en-US");
-const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+export const count = (number) => number.toLocaleString("en-US");
+export const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 let pending = null; // the list that was asked for last
 
 /** As `duration` in `phrases.py`. */
-function durationOf(seconds) {
+export function durationOf(seconds) {
   const [unit, length] = UNITS.find(([, size, least]) => seconds >= size * least) ?? ["s", 1];
   const number = seconds / length;
   return `${number.toLocaleString("en-US", { maximumFractionDigits: number < 10 ? 1 : 0 })} ${unit}`;

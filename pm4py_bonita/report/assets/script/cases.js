@@ -19,6 +19,11 @@ export function secondsOf(code) {
   return exact / 1000 + (code - 1 - exact);
 }
 
+function codeOf(seconds) {
+  const exact = Math.min(seconds, EXACT_SECONDS);
+  return 1 + Math.round(1000 * exact) + Math.floor(seconds - exact);
+}
+
 /** For each variant, the positions in it of the rows that have this key. */
 async function positionsOf(rows, key) {
   const [keys, steps, lengths] = await Promise.all(
@@ -46,12 +51,18 @@ async function numbersInLog() {
   return found;
 }
 
+/** A spread that the reader asked for has its `seconds` at hand, and any other has them packed. */
+async function timesByCase({ seconds, cases, times }) {
+  if (seconds) return new Map([...seconds].map(([each, time]) => [each, codeOf(time)]));
+  const [own, codes] = await Promise.all([cases, times].map(numbers));
+  return new Map([...own].map((each, at) => [each, codes[at]]));
+}
+
 /** Tells `note` each time of a spread, with its case. */
 async function eachTime(spread, isInDetail, stop, note) {
   const variants = await numbers(packedCases.variants);
-  if (spread.cases) {
-    const [cases, times] = await Promise.all([spread.cases, spread.times].map(numbers));
-    const timeOf = new Map([...cases].map((each, at) => [each, times[at]]));
+  if (spread.cases || spread.seconds) {
+    const timeOf = await timesByCase(spread);
     for (const [each, number] of (await once(numbersInLog, "")).entries())
       note(each, timeOf.get(number));
     return;
@@ -78,7 +89,8 @@ async function eachTime(spread, isInDetail, stop, note) {
 export async function casesOf(detail, bar, stop) {
   const ids = await once(unpackedJson, packedCases.ids);
   const variants = await numbers(packedCases.variants);
-  const [isMember, inLog] = [await unpackedBits(detail.members), await once(numbersInLog, "")];
+  const isMember = detail.has ?? (await unpackedBits(detail.members));
+  const inLog = await once(numbersInLog, "");
   const isInDetail = (each) => isMember((detail.byCase ? inLog : variants)[each]);
   const spread = detail.spreads[bar?.spread ?? 0];
   const longest = new Uint32Array(ids.length);
@@ -92,4 +104,26 @@ export async function casesOf(detail, bar, stop) {
   const found = [...ids.keys()].filter((each) => (bar ? longest[each] : isInDetail(each)));
   found.sort((one, other) => longest[other] - longest[one]);
   return { cases: found.map((each) => [ids[each], longest[each]]), times, title: spread?.title };
+}
+
+/** For each case that has both activities: its number in the log, and the seconds between them. */
+export async function timesBetween(first, second) {
+  const { rows, since, wait } = packedCases;
+  const [begins, ends, variants, lengths, gaps, inLog] = await Promise.all([
+    ...[first, second].map((activity) => positionsOf(rows.activity, activity)),
+    ...[packedCases.variants, packedCases.lengths, since ?? wait].map(numbers),
+    once(numbersInLog, ""),
+  ]);
+  const found = { times: [], unfinished: 0 };
+  let offset = 0;
+  variants.forEach((variant, each) => {
+    const begin = begins.get(variant)?.[0];
+    const end = ends.get(variant)?.find((position) => position > begin);
+    if (end) {
+      const own = [...gaps.subarray(offset + begin + 1, offset + end + 1)];
+      found.times.push([inLog[each], own.reduce((sum, gap) => sum + secondsOf(gap), 0)]);
+    } else if (begin !== undefined) found.unfinished++;
+    offset += lengths[variant];
+  });
+  return found;
 }

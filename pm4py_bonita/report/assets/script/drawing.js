@@ -24,7 +24,8 @@ function standIn(flow) {
   return group;
 }
 
-export function showDrawing({ stop, stage, overlay }) {
+export function showDrawing({ stop, stage, overlay: kind, group }) {
+  const overlay = group ? `${kind}:${group}` : kind;
   byId("drawing").innerHTML = stop.views[stage].drawings[overlay];
   byId("legend").textContent = stop.legends[overlay];
   byId("signs").innerHTML = stop.signs;

@@ -1,4 +1,5 @@
 // The state of the page: a stop of the slider, an overlay, and perhaps a detail.
+import { listenForDeadlines } from "./between.js";
 import { all, byId, bytesOf, saveAs, shared, unpackedJson } from "./dom.js";
 import { lightUp, showDrawing } from "./drawing.js";
 import { listenForGestures } from "./gestures.js";
@@ -7,6 +8,9 @@ import { canvas, pan, reveal, showModelOfSize, spotOf } from "./view.js";
 
 const SECTIONS = {
   time: "Time",
+  drivers: "Drivers",
+  groups: "Groups",
+  open: "Open cases",
   handovers: "Hand-overs",
   choices: "Choices",
   loops: "Rework",
@@ -23,12 +27,14 @@ const state = {
   stop: await unpacked(stops[slider?.defaultValue ?? 0]),
   stage: "", // the key of the one that is open
   overlay: "frequency",
+  group: "", // the number of the one that is shown, which only the default stop can do
   detail: null,
 };
 
 function showStop(stop) {
   if (stop !== state.stop) byId("sections").innerHTML = stop.sections;
-  Object.assign(state, { stop, stage: "", detail: null });
+  Object.assign(state, { stop, stage: "", group: "", detail: null });
+  Object.assign(byId("group") ?? {}, { value: "", disabled: !stop.isDefault });
   const summary = stop.summary + (stop.isDefault && slider ? " (default)" : "");
   byId("summary").textContent = summary;
   byId("call").textContent = stop.call;
@@ -115,7 +121,12 @@ byId("locate").addEventListener("click", locate);
 byId("download")?.addEventListener("click", () =>
   saveAs(["model", `${state.stop.fit} percent fit`], ".bpmn", bytesOf(state.stop.bpmn)),
 );
+byId("group")?.addEventListener("change", ({ target }) => {
+  state.group = target.value;
+  showOverlay(state.overlay);
+});
 listenForGestures();
+listenForDeadlines();
 showStop(state.stop);
 
 // The page can be used by now. Only the slider needs the other stops.

@@ -1,0 +1,88 @@
+"""The few things that a manager should hear first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from pm4py_bonita.analysis.drivers import Driver
+from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.logs.keys import ACTIVITY
+from pm4py_bonita.phrases import counted, percent
+
+_MOST = 5
+_NOTABLE_WAIT, _NOTABLE_REWORK = 0.15, 0.05  # of all case time
+_NOTABLE_DEVIATION = 0.02  # of the cases
+
+
+@dataclass(frozen=True)
+class Headline:
+    sentence: str
+    cases: np.ndarray
+    activities: tuple[str, ...]
+    section: str  # of the report, which has the evidence
+
+
+def headlines_of(tables: Tables, drivers: Sequence[Driver], *, is_given: bool) -> list[Headline]:
+    """To deviate from a discovered model is no fault, so that is told only of a given one."""
+
+    def surest(outcome: str, *kinds: str) -> Iterator[Headline]:
+        own = (d for d in drivers if d.outcome == outcome and d.trait.kind in kinds)
+        return (Headline(d.sentence, d.cases, d.activities, "drivers") for d in islice(own, 1))
+
+    found = [
+        *(_deviation(tables) if is_given else ()),
+        *surest("duration", "value", "amount"),
+        *_wait(tables),
+        *surest("change", "period"),
+        *(surest("deviation", "value", "amount", "period") if is_given else ()),
+        *_rework(tables),
+        *surest("duration", "hand-over", "loop"),
+        *surest("duration", "period"),
+        *surest("duration", "activity"),
+    ]
+    return found[:_MOST]
+
+
+def _wait(tables: Tables) -> Iterator[Headline]:
+    log = tables.log
+    for pair, wait in log.waits[log.waits["share"] >= _NOTABLE_WAIT].head(1).iterrows():
+        cases = np.unique(log.steps.groupby(["previous", "activity"])["case"].get_group(pair))
+        sentence = (
+            f"The wait from “{wait['source']}” to “{wait['target']}” takes "
+            f"{percent(wait['share'])} of all case time: a median of "
+            f"{log.span(wait['median_seconds'])}, in {counted(len(cases), 'case')}."
+        )
+        yield Headline(sentence, cases, (wait["source"], wait["target"]), "time")
+
+
+def _rework(tables: Tables) -> Iterator[Headline]:
+    rework, whole = tables.rework, tables.log.time_so_far.sum() or np.nan
+    loops = tables.loops[tables.loops["total_seconds"] >= _NOTABLE_REWORK * whole]
+    for flow, loop in loops.head(1).iterrows():
+        cases = rework.cases["case"][rework.cases["loop"] == flow].to_numpy()
+        redone = tables.log.events["activity"][
+            rework.events["event"][rework.events["loop"] == flow]
+        ]
+        name = tables.log.timeline.variants.activities[redone.mode()[0]]
+        what = f"“{name}”" if redone.nunique() == 1 else f"“{name}” and the steps in its loop"
+        sentence = (
+            f"Doing {what} again takes {percent(loop['total_seconds'] / whole)} of all case time, "
+            f"in {counted(len(cases), 'case')}."
+        )
+        yield Headline(sentence, cases, loop["activities"], "loops")
+
+
+def _deviation(tables: Tables) -> Iterator[Headline]:
+    table, found = tables.deviations, tables.deviating_variants
+    for each in table[table["share"] >= _NOTABLE_DEVIATION].head(1).to_dict("records"):
+        has_it = tables.cases["variant"].isin(found["variant"][found["rank"] == 0])
+        activities = tuple(filter(None, [each[ACTIVITY], each["before"]]))
+        sentence = (
+            f"The commonest deviation is “{each['kind']}: {' before '.join(activities)}”, in "
+            f"{counted(each['cases'], 'case')} ({percent(each['share'])})."
+        )
+        yield Headline(sentence, np.flatnonzero(has_it), activities, "deviations")

@@ -1,0 +1,81 @@
+"""One group of cases against all others, as the overlay of a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from pm4py_bonita.analysis.tables import Tables
+from pm4py_bonita.analysis.times import for_each_case
+from pm4py_bonita.drawing.notation import Level
+from pm4py_bonita.drawing.overlay import Mark, Overlay
+from pm4py_bonita.phrases import percent
+
+_TINTS = ("#ffffff", "#f5a05a")
+_FULL_SHARE, _FULL_RATIO = 0.4, 4.0  # the differences that get the strongest colour
+
+
+def group_overlays(tables: Tables, level: Level | None) -> Iterator[tuple[str, Overlay]]:
+    """For each group, by "frequency:0", "performance:0" and so on."""
+    groups, log = tables.log.groups, tables.log
+    if groups is None:
+        return
+    tasks = tables.events[["task", "case", "wait"]].rename(columns={"task": "key"})
+    flows = for_each_case(tables.replay.passes[["variant", "flow", "cases"]], log.timeline)
+    stages = {
+        s.key: own.key
+        for own in (level.stages if level else ())
+        if own.inner
+        for s in own.inner.shapes
+    }
+    in_stages = tasks[tasks["key"].isin(stages)].assign(key=lambda rows: rows["key"].map(stages))
+    tasks = pd.concat([tasks, in_stages.groupby(["key", "case"], as_index=False).sum(min_count=1)])
+    arrivals = tables.arrivals.rename(columns={"flow": "key"})
+    visits = [
+        rows[["key", "case"]].drop_duplicates()
+        for rows in (tasks, flows.rename(columns={"flow": "key"}))
+    ]
+    for code, group in enumerate(groups.cat.categories):
+        is_member = (groups == group).to_numpy()
+        sizes = np.maximum([is_member.sum(), (~is_member).sum()], 1)
+        legend = (
+            f"of {groups.name} “{group}”. Orange is more than in the other cases, and blue less."
+        )
+        shares = (_sides(rows, is_member, "case", "size").fillna(0).div(sizes) for rows in visits)
+        nodes, links = (_marks(own, percent, lambda a, b: (a - b) / _FULL_SHARE) for own in shares)
+        words = f"The share of the cases that pass here, {legend}"
+        yield f"frequency:{code}", Overlay(nodes, _bare(links), _TINTS, words)
+        if log.has_times:
+            waits = (_sides(rows, is_member, "wait", "median") for rows in (tasks, arrivals))
+            nodes, links = (_marks(own, log.span, _on_a_log_scale) for own in waits)
+            words = f"The median wait, or a stage's sum of waits, in the cases {legend}"
+            yield f"performance:{code}", Overlay(nodes, _bare(links), _TINTS, words)
+
+
+def _sides(rows: pd.DataFrame, is_member: np.ndarray, column: str, figure: str) -> pd.DataFrame:
+    """A row for each task or flow, with the figure of the group and that of the others."""
+    own = is_member[rows["case"]]
+    sides = (rows[side].groupby("key")[column].agg(figure) for side in (own, ~own))
+    return pd.concat(sides, axis=1, keys=["own", "others"])
+
+
+def _on_a_log_scale(own: float, others: float) -> float:
+    return float(np.log((own + 1) / (others + 1)) / np.log(_FULL_RATIO))
+
+
+def _marks(
+    sides: pd.DataFrame, words: Callable[[float], str], excess: Callable[[float, float], float]
+) -> dict[int, Mark]:
+    marks = {}
+    for key, own, others in sides.dropna(subset="own").itertuples():
+        more = float(np.nan_to_num(excess(own, others)))
+        notes = () if np.isnan(others) else (f"rest {words(others)}",)
+        marks[key] = Mark(words(own), notes, min(abs(more), 1), is_less=more < 0)
+    return marks
+
+
+def _bare(marks: dict[int, Mark]) -> dict[int, Mark]:
+    """A flow has room for one figure."""
+    return {key: Mark(mark.figure, (), mark.strength) for key, mark in marks.items()}
