@@ -1,4 +1,8 @@
-"""A model as a Petri net in PNML, in the dialect that ProM and pm4py read."""
+"""A model as a Petri net in PNML (ISO/IEC 15909-2).
+
+The standard has no words for silent steps or final markings, so these are as ProM and pm4py
+write them.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,8 @@ from pm4py_bonita.model.petri_net import net_of, reduced
 from pm4py_bonita.model.silent_steps import copied_tasks
 from pm4py_bonita.writers.xml_files import child, document_bytes, name_for_xml
 
-_NET_TYPE = "http://www.pnml.org/version-2009/grammar/pnmlcoremodel"
+_NAMESPACE = "http://www.pnml.org/version-2009/grammar/pnml"
+_NET_TYPE = "http://www.pnml.org/version-2009/grammar/ptnet"  # the core model has no markings
 
 
 def pnml_of(graph: FlowGraph, guards: Sequence[Guard] = ()) -> bytes:
@@ -22,7 +27,7 @@ def pnml_of(graph: FlowGraph, guards: Sequence[Guard] = ()) -> bytes:
         net = guarded_net(graph, guards)
     elif copied_tasks(graph):  # token replay would lose its way among needless silent steps
         net = reduced(net)
-    root = Element("pnml")
+    root = Element("pnml", xmlns=_NAMESPACE)
     body = child(root, "net", id="net", type=_NET_TYPE)
     page = child(body, "page", id="page")
     for id_ in net.places:

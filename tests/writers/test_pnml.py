@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pm4py
 import pytest
 from output_support import HOSTILE, RICH, graph_of
@@ -33,3 +35,12 @@ def test_names_come_back_as_typed(tmp_path):
     names = [*HOSTILE, "two\r\nlines", " padded ", "$invisible$"]
     net, _, _ = read_back(from_bpmn(discover(frame_of([names]), variant="classic")), tmp_path)
     assert sorted(transition.label for transition in net.transitions) == sorted(names)
+
+
+def test_the_file_is_a_place_transition_net_in_the_standards_namespace():
+    grammar = "http://www.pnml.org/version-2009/grammar/"
+    root = ElementTree.fromstring(pnml_of(graph_of(RICH)))
+    assert all(each.tag.startswith(f"{{{grammar}pnml}}") for each in root.iter())
+    assert root[0].get("type") == f"{grammar}ptnet"
+    ids = [each.get("id") for each in root.iter() if each.get("id")]
+    assert len(ids) == len(set(ids))

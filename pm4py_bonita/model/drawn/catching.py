@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import networkx as nx
 
 from pm4py_bonita.model.drawn.collectors import collected
-from pm4py_bonita.model.drawn.elements import Element, tidy
+from pm4py_bonita.model.drawn.elements import Element, alike
 from pm4py_bonita.model.drawn.outline import Outlet, OutlineDraft
 from pm4py_bonita.model.graph import Kind
 
-THROWN = {"error", "escalation", "cancel"}
+THROWN = {"error", "escalation", "cancel", "signal"}
 
 
 class Ports(NamedTuple):
@@ -29,11 +29,19 @@ class Catcher:
 
     event: Element
     entry: int
+    logged: int | None = None  # the event's own node, if the log records it
     throwers: list[int] = field(default_factory=list)
 
     @property
     def interrupts(self) -> bool:
         return "beside" not in self.event.traits
+
+    @property
+    def needs_no_thrower(self) -> bool:
+        """A signal can also come from outside, and any task can fail with some error."""
+        triggers, traits = self.event.triggers, self.event.traits
+        catches_any_error = "error" in triggers and "no code" in traits
+        return not self.throwers or "signal" in triggers or catches_any_error
 
 
 # The catchers around an element, from the innermost out. The last one catches any error.
@@ -50,7 +58,7 @@ def with_catchers(
     """An event that comes from outside waits beside the body. The first to finish ends both."""
     first, ports = len(draft.nodes), body()
     cancelling = [node for c in catchers if c.interrupts for node in c.throwers]
-    if waiting := [c for c in catchers if c.interrupts and not c.throwers]:
+    if waiting := [c for c in catchers if c.interrupts and c.needs_no_thrower]:
         fork, close = draft.add(Kind.PARALLEL, host), draft.add(Kind.EXCLUSIVE, host)
         draft.connect(fork, ports.entry)
         draft.connect(ports.exit, close)
@@ -63,19 +71,24 @@ def with_catchers(
     draft.cancels |= dict.fromkeys(cancelling, draft.since(first))
     if waiting:
         ports = _behind_merge(draft, ports, host)
-    return with_sides(draft, ports, catchers, ends, host)
+    return with_sides(draft, ports, draft.since(first), catchers, ends, host)
 
 
 def with_sides(
     draft: OutlineDraft,
     ports: Ports,
+    running: Iterable[int],
     catchers: Sequence[Catcher],
     ends: list[Outlet],
     host: Element | None,
 ) -> Ports:
-    """An event that does not interrupt is an optional branch, which begins when its host does."""
+    """An event that does not interrupt is an optional branch, which begins when its host does.
+
+    The host runs while a token is bound for any of the nodes `running`.
+    """
     if not (beside := [c for c in catchers if not c.interrupts and not c.throwers]):
         return ports
+    draft.hosts |= dict.fromkeys((c.logged for c in beside if c.logged), frozenset(running))
     draft.connect(fork := draft.add(Kind.PARALLEL, host), ports.entry)
     for catcher in beside:
         draft.connect(fork, choice := draft.add(Kind.EXCLUSIVE, catcher.event))
@@ -125,9 +138,10 @@ def throw(draft: OutlineDraft, element: Element, node: int, around: Surroundings
     """Lead what an event throws to those that catch it. Gives the node that goes on, if any."""
     if element.tag not in ("endEvent", "intermediateThrowEvent"):
         return node
-    caught = next(filter(None, (_catching(element, catchers) for catchers in around)), [])
-    if not caught:
+    levels = [found for catchers in around if (found := _catching(element, catchers))]
+    if not levels:
         return node
+    caught = _reached_by_signal(levels) if "signal" in element.triggers else levels[0]
     kind = Kind.EXCLUSIVE if caught[0].interrupts else Kind.PARALLEL
     draft.connect(node, thrown := draft.add(kind, element))
     for catcher in (c for c in caught if c.interrupts == caught[0].interrupts):
@@ -140,15 +154,17 @@ def throw(draft: OutlineDraft, element: Element, node: int, around: Surroundings
     return onward
 
 
+def _reached_by_signal(levels: Sequence[list[Catcher]]) -> list[Catcher]:
+    """A signal reaches every level, so the outermost event that interrupts ends all the others."""
+    interrupting = ([c for c in level if c.interrupts] for level in reversed(levels))
+    return next(filter(None, interrupting), [c for level in levels for c in level])
+
+
 def _catching(thrower: Element, catchers: Sequence[Catcher]) -> list[Catcher]:
     """By code where both have one. In a sketch, which has none, by name if that tells."""
     thrown = THROWN.intersection(thrower.triggers)
     fitting = [c for c in catchers if thrown.intersection(c.event.triggers)]
     if thrower.code:
         same = [c for c in fitting if c.event.code == thrower.code]
-        return same or [c for c in fitting if not c.event.code]
+        return same or [c for c in fitting if not c.event.code or "no code" in c.event.traits]
     return [c for c in fitting if alike(c.event.name, thrower.name)] or fitting
-
-
-def alike(name: str, other: str) -> bool:
-    return tidy(name).casefold() == tidy(other).casefold()

@@ -71,7 +71,7 @@ def _plain(outline: Outline, graph: FlowGraph, own: Sequence[int]) -> FlowGraph 
     Where it is sound with one of these in place of its inclusive joins, they act as that one.
     """
     forks = [outline.graph.nodes[node].kind for node in own if outline.forks(node)]
-    if Kind.INCLUSIVE in forks or (forks and not outline.cancels.keys().isdisjoint(own)):
+    if Kind.INCLUSIVE in forks or (forks and not outline.interfering.keys().isdisjoint(own)):
         return None
     readings = (as_plain(graph, kind) for kind in (Kind.EXCLUSIVE, Kind.PARALLEL))
     return next((reading for reading in readings if fault_of(reading) is None), None)
@@ -129,7 +129,7 @@ class _Builder:
         shape = FlowGraph((Node(Kind.START), Node(Kind.END), *nodes), tuple(flows))
         own = [part for part in parts if isinstance(part, int)]
         if (plain := _plain(self.outline, shape, own)) is None:
-            special = {*self.outline.cancels, *self.outline.handlers}
+            special = {*self.outline.interfering, *self.outline.handlers}
             if special.isdisjoint(own) and all(n.kind is not Kind.INCLUSIVE for n in nodes):
                 fault = fault_of(as_plain(shape))  # no need to play it out, however wide it is
                 if fault and fault.node > 1 and isinstance(part := parts[fault.node - 2], int):

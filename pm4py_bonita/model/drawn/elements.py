@@ -42,10 +42,12 @@ class Element:
     name: str = ""
     triggers: tuple[str, ...] = ()  # of an event, such as "timer"
     code: str = ""  # what ties a throwing event to a catching one: a link's name, an error's code
+    definitions: tuple[str, ...] = ()  # the ids of an event's definitions
+    linked: frozenset[str] = frozenset()  # the ids that a link names as its `source` or `target`
     host: str = ""  # the activity that a boundary event sits on
     default_flow: str = ""
     repeats: str = ""  # the marker of an activity: "loop", "sequential" or "parallel"
-    # Any of: "optional" and "counted" for a marker; "beside" and "cycle" for an event;
+    # Any of: "optional" and "counted" for a marker; "beside", "cycle" and "no code" for an event;
     # "by event", "instantiates", "compensates", "quantities" and "parallel".
     traits: frozenset[str] = frozenset()
     calls: str = ""  # the process that a call activity runs
@@ -121,3 +123,7 @@ class Document:
 def tidy(name: str) -> str:
     """A name without the line breaks that made it fit its shape."""
     return " ".join(name.split())
+
+
+def alike(name: str, other: str) -> bool:
+    return tidy(name).casefold() == tidy(other).casefold()

@@ -23,6 +23,7 @@ from pm4py_bonita.model.drawn.elements import (
 from pm4py_bonita.model.drawn.xml_tree import Xml, definitions_in, tag_of
 
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
+_CODES = {"error": "errorCode", "escalation": "escalationCode", "signal": "name"}
 _FARTHEST = 1e6  # from the origin; a figure beyond it is a fault of the file
 
 
@@ -82,16 +83,20 @@ def _element(xml: Xml, index: _Index, *, with_content: bool = True) -> Element:
     elif (marker := xml.find("{*}multiInstanceLoopCharacteristics")) is not None:
         repeats = "sequential" if marker.get("isSequential") in _TRUE else "parallel"
     tag = tag_of(xml)
+    linked = (end for each in definitions for end in each if tag_of(end) in ("source", "target"))
+    no_code = ["no code" for each in definitions if _lacks_code(each, by_id)]
     return Element(
         id=_ref(xml, "id"),
         tag=tag,
         name=xml.get("name") or "".join(t for c in xml.findall("{*}text") for t in c.itertext()),
         triggers=tuple(tag_of(each).removesuffix("EventDefinition") for each in definitions),
         code=next(filter(None, (_code(each, by_id) for each in definitions)), ""),
+        definitions=tuple(_ref(each, "id") for each in definitions),
+        linked=frozenset(_local((end.text or "").strip()) for end in linked) - {""},
         host=_ref(xml, "attachedToRef"),
         default_flow=_ref(xml, "default"),
         repeats=repeats,
-        traits=frozenset(_traits(xml)),
+        traits=frozenset([*_traits(xml), *no_code]),
         calls=_ref(xml, "calledElement"),
         inner=_scope(xml, index) if with_content and tag in SUB_PROCESSES else Scope(),
     )
@@ -100,9 +105,20 @@ def _element(xml: Xml, index: _Index, *, with_content: bool = True) -> Element:
 def _code(definition: Xml, by_id: Mapping[str, Xml]) -> str:
     if tag_of(definition) == "linkEventDefinition":
         return definition.get("name", "")
-    id_ = _ref(definition, "errorRef") or _ref(definition, "escalationRef")
-    thrown = by_id[id_].attrib if id_ in by_id else {}
-    return thrown.get("errorCode") or thrown.get("escalationCode") or id_
+    kind = tag_of(definition).removesuffix("EventDefinition")
+    if kind not in _CODES:
+        return ""
+    id_ = _ref(definition, f"{kind}Ref")
+    return (by_id[id_].get(_CODES[kind]) if id_ in by_id else "") or id_
+
+
+def _lacks_code(definition: Xml, by_id: Mapping[str, Xml]) -> bool:
+    """Whether it names no error or escalation, or one with no code. Such an event catches any."""
+    kind = tag_of(definition).removesuffix("EventDefinition")
+    if kind not in ("error", "escalation"):
+        return False
+    id_ = _ref(definition, f"{kind}Ref")
+    return not by_id[id_].get(_CODES[kind]) if id_ in by_id else not id_
 
 
 def _traits(xml: Xml) -> Iterator[str]:

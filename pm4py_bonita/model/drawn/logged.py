@@ -8,6 +8,7 @@ from dataclasses import replace
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.drawn.elements import Element, Scope, tidy
 from pm4py_bonita.model.drawn.labels import matched_names
+from pm4py_bonita.model.drawn.links import as_called
 from pm4py_bonita.model.drawn.outline import MOST_NODES
 from pm4py_bonita.model.drawn.xml_tree import DEEPEST_NESTING
 
@@ -53,7 +54,8 @@ def _with_calls(
             )
         inner = processes.get(element.calls, element.inner)
         if inner.elements and not any(inner is each for each in outer):
-            element = replace(element, inner=_with_calls(inner, processes, (*outer, inner), room))
+            entered = as_called(inner) if element.calls else inner
+            element = replace(element, inner=_with_calls(entered, processes, (*outer, inner), room))
         elements.append(element)
     return replace(scope, elements=tuple(elements))
 

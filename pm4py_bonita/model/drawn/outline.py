@@ -44,6 +44,8 @@ class Outline:
     collects: Mapping[int, frozenset[int]]  # a collector waits for the tokens bound for these
     # The nodes that an event starts beside its host, by the first. One round runs at a time.
     handlers: Mapping[int, frozenset[int]]
+    # A logged event beside a host loses its token once none is bound for the host's nodes.
+    hosts: Mapping[int, frozenset[int]]
 
     @cached_property
     def flows_in(self) -> list[list[int]]:
@@ -52,6 +54,11 @@ class Outline:
     @cached_property
     def flows_out(self) -> list[list[int]]:
         return self._flows_by(end=0)
+
+    @cached_property
+    def interfering(self) -> dict[int, frozenset[int]]:
+        """The nodes that cancel others or depend on a host, each with those other nodes."""
+        return {**self.cancels, **self.hosts}
 
     def forks(self, node: int) -> bool:
         kind = self.graph.nodes[node].kind
@@ -82,6 +89,7 @@ class OutlineDraft:
     cancels: dict[int, range] = field(default_factory=dict)
     collects: dict[int, frozenset[int]] = field(default_factory=dict)
     handlers: dict[int, frozenset[int]] = field(default_factory=dict)
+    hosts: dict[int, frozenset[int]] = field(default_factory=dict)
 
     def add(self, kind: Kind, element: Element | None, label: str = "") -> int:
         if len(self.nodes) == MOST_NODES:
@@ -128,6 +136,7 @@ class OutlineDraft:
             each_renumbered(self.cancels),
             each_renumbered(self.collects),
             each_renumbered(self.handlers),
+            each_renumbered(self.hosts),
         )
 
     def _needed(self) -> list[int]:

@@ -47,10 +47,9 @@ def blocks_of(outline: Outline) -> dict[int, Region]:
 
 
 def is_closed(outline: Outline, region: Region) -> bool:
-    """Whether its nodes cancel only one another."""
-    return all(
-        outline.cancels[node] <= region.nodes for node in outline.cancels.keys() & region.nodes
-    )
+    """Whether its nodes cancel, and depend on, only one another."""
+    others = outline.interfering
+    return all(others[node] <= region.nodes for node in others.keys() & region.nodes)
 
 
 def cycles_through(graph: FlowGraph) -> dict[int, int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import networkx as nx
@@ -14,7 +14,6 @@ from pm4py_bonita.model.drawn.catching import (
     Ports,
     Surroundings,
     after_rounds,
-    alike,
     close_handler,
     throw,
     with_catchers,
@@ -22,6 +21,7 @@ from pm4py_bonita.model.drawn.catching import (
 )
 from pm4py_bonita.model.drawn.collectors import collected
 from pm4py_bonita.model.drawn.elements import Element, Scope, SequenceFlow
+from pm4py_bonita.model.drawn.links import link_flows
 from pm4py_bonita.model.drawn.outline import Outlet, Outline, OutlineDraft, Role
 from pm4py_bonita.model.graph import Kind
 
@@ -69,15 +69,20 @@ def _event_sub_process(
     first = len(draft.nodes)
     starts = (e for e in element.inner.elements if e.tag == "startEvent")
     ports = _once(draft, element, around)
-    catcher = Catcher(next(starts, element), ports.entry)
+    catcher = _catcher(draft, next(starts, element), ports.entry)
     ends.append(after_rounds(draft, catcher, Outlet(ports.exit)))
     draft.handlers[catcher.entry] = frozenset(draft.since(first))
     return catcher
 
 
+def _catcher(draft: OutlineDraft, event: Element, entry: int) -> Catcher:
+    own = (node for node in draft.since(entry) if draft.elements[node] is event)
+    return Catcher(event, entry, next(own) if event.activity else None)
+
+
 def _flow_of(draft: OutlineDraft, scope: Scope, ports: Ports, around: Surroundings) -> list[int]:
     """The elements and flows of a scope, between its ports. Gives its terminate events."""
-    first, flows = len(draft.nodes), [*scope.flows, *_links(scope)]
+    first, flows = len(draft.nodes), [*scope.flows, *link_flows(scope)]
     leaving: dict[str, list[SequenceFlow]] = defaultdict(list)
     for flow in flows:
         leaving[flow.source].append(flow)
@@ -133,17 +138,6 @@ def _flow_of(draft: OutlineDraft, scope: Scope, ports: Ports, around: Surroundin
     return terminators
 
 
-def _links(scope: Scope) -> Iterator[SequenceFlow]:
-    """A flow from each link that throws to the one that catches."""
-    links = [element for element in scope.elements if "link" in element.triggers]
-    for thrower in (link for link in links if link.tag == "intermediateThrowEvent"):
-        catching = [link for link in links if link.tag == "intermediateCatchEvent"]
-        same = [link for link in catching if link.code and link.code == thrower.code]
-        same = same or [link for link in catching if alike(link.name, thrower.name)]
-        if len(same) == 1:
-            yield SequenceFlow("", thrower.id, same[0].id)
-
-
 def _only_ends(element: Element) -> bool:
     effects = {"terminate", *THROWN}.intersection(element.triggers)
     return element.tag == "endEvent" and not element.activity and not effects
@@ -165,7 +159,7 @@ def _element(
     if not element.is_activity:
         ports = _once(draft, element, around)
         if element.tag == "boundaryEvent":
-            catchers[element.host].append(Catcher(element, ports.entry))
+            catchers[element.host].append(_catcher(draft, element, ports.entry))
         return ports
     own = catchers[element.id]
     if element.inner.elements:
@@ -177,14 +171,16 @@ def _element(
             element,
         )
     # A task that is interrupted leaves no event, so its boundary events are a choice before it.
-    ports = _once(draft, element, around)
+    first, ports = len(draft.nodes), _once(draft, element, around)
     if interrupting := [catcher for catcher in own if catcher.interrupts]:
         draft.connect(choice := draft.add(Kind.EXCLUSIVE, element), ports.entry)
         ports = ports._replace(entry=choice)
         for catcher in interrupting:
             draft.connect(choice, catcher.entry)
             draft.waits.add(catcher.entry)
-    return with_sides(draft, _repeated(draft, element, ports), own, ends, element)
+    ports = _repeated(draft, element, ports)
+    running = [*draft.since(first), *(catcher.entry for catcher in interrupting)]
+    return with_sides(draft, ports, running, own, ends, element)
 
 
 def _once(draft: OutlineDraft, element: Element, around: Surroundings) -> Ports:
@@ -224,12 +220,14 @@ def _split(
 ) -> list[tuple[Outlet, str]]:
     """The flows out of an element, each with its target. Without a gateway they are parallel."""
     has_default = any(flow.id == element.default_flow != "" for flow in flows)
-    has_conditions = not element.is_gateway and any(flow.has_condition for flow in flows)
+    has_conditions = any(flow.has_condition for flow in flows)
+    # Most sketches give an inclusive gateway no conditions at all, and mean each flow as an option.
+    takes_plain = not element.is_gateway or (element.tag == "inclusiveGateway" and has_conditions)
 
     def role(flow: SequenceFlow) -> Role:
         if has_default and flow.id == element.default_flow:
             return "default"
-        return "always" if has_conditions and not flow.has_condition else "chosen"
+        return "always" if takes_plain and not flow.has_condition else "chosen"
 
     if len(flows) > 1 and not element.is_gateway:
         kind = Kind.INCLUSIVE if has_conditions or has_default else Kind.PARALLEL

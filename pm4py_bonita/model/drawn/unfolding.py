@@ -97,8 +97,9 @@ class _Game:
         self._outline, self._region, self._whole = outline, region, whole
         self._kinds = [node.kind for node in outline.graph.nodes]
         # When a silent event happens matters only to what can interrupt the wait for it.
-        interrupts = not region.nodes.isdisjoint(outline.cancels)
+        interrupts = not region.nodes.isdisjoint(outline.interfering)
         self._waits = outline.waits if interrupts else frozenset()
+        self._hosts = [item for item in outline.hosts.items() if item[0] in region.nodes]
         self._into = cache(self._find_into)
         self._upstream = cache(self._find_upstream)
 
@@ -177,7 +178,14 @@ class _Game:
                 is_collected = target in outline.collects and flow != self._region.exit
                 if rest >> flow & 1 and not is_collected:
                     raise Unsound(Fault("twice", self._to_blame(flow)))
-            yield Firing(node, taken, rest | _bits(given))
+            following = rest | _bits(given)
+            lapsed = self._lapsed(following)
+            yield Firing(node, (*taken, *(~flow for flow in members(lapsed))), following & ~lapsed)
+
+    def _lapsed(self, marking: int) -> int:
+        """The tokens that wait for an event whose host no longer runs."""
+        over = (event for event, host in self._hosts if not marking & self._into(host))
+        return marking & self._find_into(over)
 
     def _to_blame(self, flow: int) -> int:
         """The merge that let two tokens onto a flow, or else what they are about to pass."""
