@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
 from pm4py_bonita.analysis.drivers import Driver
 from pm4py_bonita.analysis.tables import Tables
@@ -26,16 +27,20 @@ class Headline:
     section: str  # of the report, which has the evidence
 
 
-def headlines_of(tables: Tables, drivers: Sequence[Driver], *, is_given: bool) -> list[Headline]:
+def headlines_of(
+    tables: Tables, drivers: Sequence[Driver], differences: pd.DataFrame, *, is_given: bool
+) -> list[Headline]:
     """To deviate from a discovered model is no fault, so that is told only of a given one."""
 
     def surest(outcome: str, *kinds: str) -> Iterator[Headline]:
         own = (d for d in drivers if d.outcome == outcome and d.trait.kind in kinds)
         return (Headline(d.sentence, d.cases, d.activities, "drivers") for d in islice(own, 1))
 
+    told = list(surest("duration", "value", "amount"))
     found = [
         *(_deviation(tables) if is_given else ()),
-        *surest("duration", "value", "amount"),
+        *told,
+        *_difference(tables, differences, told),
         *_wait(tables),
         *surest("change", "period"),
         *(surest("deviation", "value", "amount", "period") if is_given else ()),
@@ -47,14 +52,26 @@ def headlines_of(tables: Tables, drivers: Sequence[Driver], *, is_given: bool) -
     return found[:_MOST]
 
 
+def _difference(
+    tables: Tables, differences: pd.DataFrame, told: Sequence[Headline]
+) -> Iterator[Headline]:
+    """The weightiest, unless it only repeats a driver."""
+    for each in differences.to_dict("records"):
+        cases = np.flatnonzero(tables.log.groups == each["group"])
+        if each["kind"] != "duration" or not any(np.isin(t.cases, cases).all() for t in told):
+            yield Headline(each["sentence"], cases, each["activities"], "groups")
+            return
+
+
 def _wait(tables: Tables) -> Iterator[Headline]:
     log = tables.log
     for pair, wait in log.waits[log.waits["share"] >= _NOTABLE_WAIT].head(1).iterrows():
-        cases = np.unique(log.steps.groupby(["previous", "activity"])["case"].get_group(pair))
+        own = log.steps.groupby(["previous", "activity"]).get_group(pair)
+        cases, (median, most) = np.unique(own["case"]), own["wait"].quantile([0.5, 0.9])
         sentence = (
             f"The wait from “{wait['source']}” to “{wait['target']}” takes "
-            f"{percent(wait['share'])} of all case time: a median of "
-            f"{log.span(wait['median_seconds'])}, in {counted(len(cases), 'case')}."
+            f"{percent(wait['share'])} of all case time ({counted(len(cases), 'case')}): its "
+            f"median is {log.span(median)}, and one in ten lasts {log.span(most)} or more."
         )
         yield Headline(sentence, cases, (wait["source"], wait["target"]), "time")
 

@@ -30,8 +30,9 @@ def report_of(outputs: Outputs, cover: Cover) -> bytes:
     found = outputs.discovery
     stops = _stops_around(outputs, found) if found else [outputs.stop(is_default=True)]
     tables, drivers = outputs.tables, outputs.drivers
-    headlines = headlines_of(tables, drivers, is_given=found is None)
-    return page_of(tables.log, stops, cover, Findings(headlines, drivers, difference_table(tables)))
+    differences = difference_table(tables)
+    headlines = headlines_of(tables, drivers, differences, is_given=found is None)
+    return page_of(tables.log, stops, cover, Findings(headlines, drivers, differences))
 
 
 def _stops_around(asked: Outputs, found: Discovery) -> Iterator[Stop]:
@@ -44,12 +45,12 @@ def _stops_around(asked: Outputs, found: Discovery) -> Iterator[Stop]:
 
     def stop_at(share: float, rung: Rung) -> Stop:
         own = replace(options, noise_threshold=None, coverage=share)
-        return asked.of_other(rung.mined()).stop(_call(own))
+        return asked.of_other(rung.mined()).stop(_call(own, asked))
 
     coarser = [each for each in shares if each[1].coverage < fitting]
     finer = [each for each in shares if each[1].coverage > fitting]
     yield from (stop_at(*each) for each in _spread(coarser, fitting, _COARSER))
-    yield asked.stop(_call(options), is_default=True)
+    yield asked.stop(_call(options, asked), is_default=True)
     yield from (stop_at(*each) for each in _spread(finer[::-1], fitting, _FINER)[::-1])
 
 
@@ -78,13 +79,14 @@ def _spread(shares: Sequence[_Share], towards: float, most: int) -> list[_Share]
     return list(dict(nearest).items())
 
 
-def _call(options: Options) -> str:
+def _call(options: Options, outputs: Outputs) -> str:
     given = (
         f", {name}={list(value) if name == 'keep' else value!r}"
         for name, value in vars(options).items()
         if value != getattr(Options, name)
     )
-    return f"discover(log{''.join(given)})"
+    endings = list(outputs.aligned.variants.finished_by)
+    return f"discover(log{''.join(given)}{f', finished_by={endings!r}' if endings else ''})"
 
 
 def _main_paths(asked: Outputs) -> Iterator[Stop]:

@@ -34,7 +34,7 @@ def with_open_cases(variants: Variants, finished_by: object) -> Variants:
             raise OptionError(f"{problem} Its activities are {listed(variants.activities)}.")
         warn(f"{problem} If that is a slip, finished cases will count as open.")
     found = (index for index, trace in enumerate(variants.traces) if endings.isdisjoint(trace))
-    return replace(variants, open=frozenset(found))
+    return replace(variants, open=frozenset(found), finished_by=tuple(sorted(wanted)))
 
 
 def warn_of_open_cases(variants: Variants, variant_of_case: Integers, last: Numbers) -> None:

@@ -19,7 +19,8 @@ class Variants:
     `overlaps` counts, for each pair `(a, b)` with `a < b`, the cases in which an instance of one
     ran while an instance of the other did. It is empty where events have no duration.
 
-    `open` has the indexes of the traces whose cases are still running.
+    `open` has the indexes of the traces whose cases are still running: they have no activity of
+    `finished_by`.
     """
 
     activities: tuple[str, ...]
@@ -27,6 +28,7 @@ class Variants:
     counts: tuple[int, ...]
     overlaps: Mapping[tuple[int, int], int] = field(default_factory=dict)
     open: frozenset[int] = frozenset()
+    finished_by: tuple[str, ...] = ()
 
     @property
     def cases(self) -> int:

@@ -49,14 +49,10 @@ def left_out_line(aligned: AlignedLog, most: int | None) -> str:
     more = f" and {len(absent[most:]):,} more" if most and absent[most:] else ""
     still_open = f"; {variants.open_cases:,} are still open" if variants.open else ""
     fitting = sum(cases for alignment, cases in aligned.weighted() if not alignment.cost)
-    return (
-        f"{percent(fitting / variants.cases)} of {counted(variants.cases, 'case')} fit{still_open}. "
-        + (
-            f"No task for: {', '.join(absent[:most])}{more}."
-            if absent
-            else "Every activity has a task."
-        )
-    )
+    share = f"{percent(fitting / variants.cases)} of {counted(variants.cases, 'case')}"
+    if not absent:
+        return f"{share} fit{still_open}. Every activity has a task."
+    return f"{share} fit{still_open}. No task for: {', '.join(absent[:most])}{more}."
 
 
 def frequency_overlay(replay: Replay, level: Level | None, *, by_kind: bool = False) -> Overlay:

@@ -135,8 +135,9 @@ def between_section(log: LogTables, with_ids: bool) -> str:
     names = log.timeline.variants.activities
 
     def choice(id_: str, chosen: str) -> str:
+        marks = {chosen: " selected"}
         options = (
-            f'<option value="{code}"{" selected" if each == chosen else ""}>{escaped(each)}</option>'
+            f'<option value="{code}"{marks.get(each, "")}>{escaped(each)}</option>'
             for code, each in enumerate(names)
         )
         return f'<select id="{id_}">{"".join(options)}</select>'
