@@ -19,7 +19,7 @@ class Explanation(Reasons):
 
     def draw(self, stage: str = "directly_follows") -> graphviz.Digraph:
         """Draw the stage `"directly_follows"`, `"filtered"` or `"acyclic"`."""
-        from pm4py_bonita.report.stages import draw_stage
+        from pm4py_bonita.report.algorithm_steps import draw_stage
 
         return draw_stage(self, stage)
 

@@ -4,6 +4,7 @@ import inspect
 import json
 import pickle
 import re
+import runpy
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -190,3 +191,18 @@ def test_a_model_that_the_first_release_wrote_opens_whole():
     found = pm4py_bonita.check_conformance(log, path)
     assert found.cases["deviations"].tolist() == [0, 0, 0, 1, 1]
     assert pm4py_bonita.evaluate(log, path).size == len(pm4py.read_bpmn(str(path)).get_nodes())
+
+
+def test_an_analysis_that_release_0_2_pickled_opens_and_draws_itself():
+    """The file has all but the tables, whose pickles depend on the version of pandas."""
+    stored = pickle.loads((Path(__file__).parent / "stored/analyses-of-0.2.0.pickle").read_bytes())
+    assert len(stored) == 2  # of a discovered model, and of a drawn one
+    for analysis in stored:
+        assert analysis.drivers.empty
+        assert all(words in analysis._draw() for words in ("Register claim", ">40<"))
+        assert "<img" in analysis._repr_html_()
+
+
+def test_the_reference_says_what_the_docstrings_do():
+    script = runpy.run_path(str(Path(__file__).parents[1] / "docs/reference.py"))
+    assert script["PAGE"].read_text("utf-8") == script["reference"](), "run docs/reference.py"

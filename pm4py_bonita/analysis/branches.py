@@ -1,4 +1,4 @@
-"""The activities that a branch of a model holds, goes around, or lies between."""
+"""Finds the activities inside a branch of a model, before and after it, and those it skips."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What is known of a case when it comes to a choice, as columns to learn from and to word."""
+"""Builds the features from which rules are learnt: what is known of a case at a choice."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The findings of a check, ranked by the cases that have them."""
+"""Ranks the deviations of a check by the number of cases that have them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The events between which a token lies on a flow, for all variants at once."""
+"""For each flow that an alignment passes, finds the event before it and the event after it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What an alignment says of each variant, as far as the log bears it out.
+"""Turns alignments into tables of events and flows, and marks what was only inferred.
 
 An alignment makes up the tasks that a case lacks, and drops the events that the model does not
 expect. Neither may end up in a figure that reads as a fact about the log.

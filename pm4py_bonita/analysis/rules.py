@@ -49,7 +49,7 @@ class Rule:
         return min(self.share, self.covers) >= _DECIDING and not self.is_onward
 
     def __str__(self) -> str:
-        among = " of those that do not go back" * self.is_onward
+        among = " of those that do not go back" if self.is_onward else ""
         return f"{self.condition}: {percent(self.share)}{among}"
 
 

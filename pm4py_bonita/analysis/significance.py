@@ -1,4 +1,4 @@
-"""Whether one set of cases really differs from another, and in words how much."""
+"""Compares two sets of cases: a statistical test, a test of size, and the words for both."""
 
 from __future__ import annotations
 

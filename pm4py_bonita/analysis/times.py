@@ -1,4 +1,4 @@
-"""The time between events, on the clock that the user chose."""
+"""Computes waiting and working times of events, in calendar time or in working hours."""
 
 from __future__ import annotations
 

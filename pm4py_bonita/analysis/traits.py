@@ -1,4 +1,4 @@
-"""The traits of a case that its duration or its deviating might go with."""
+"""Lists the candidates for drivers: attributes, activities, hand-overs and periods."""
 
 from __future__ import annotations
 

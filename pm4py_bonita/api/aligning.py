@@ -17,7 +17,11 @@ def checked_alignment(
     if process.flaw:
         raise ModelError(
             f"A log cannot be replayed on this model, which is not sound: {process.flaw}."
-            + " Repair the model, or leave out the log to get it without figures." * is_optional
+            + (
+                " Repair the model, or leave out the log to get it without figures."
+                if is_optional
+                else ""
+            )
         )
     with progress_bar("aligning", len(variants.traces)) as advance:
         return align_log(process, variants, advance)

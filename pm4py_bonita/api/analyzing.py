@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
@@ -59,7 +60,6 @@ class Analysis:
     deviations: pd.DataFrame
     model: Model
     _draw: Callable[[], str]  # only on demand, since a layout takes time
-    # Pickles of release 0.2 lack the fields below.
     _: KW_ONLY
     flows: pd.DataFrame = field(default_factory=pd.DataFrame)
     handovers: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -75,6 +75,14 @@ class Analysis:
         if self._stopwatch is None:
             raise LogError("This analysis was stored by release 0.2. Call analyze again.")
         return self._stopwatch.between(first, second)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the picture as text, so it names none of the classes that draw it."""
+        return vars(self) | {"_draw": partial(str, self._draw())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        added = ("flows", "handovers", "drivers", "differences")  # since release 0.2
+        vars(self).update({name: pd.DataFrame() for name in added if name not in state}, **state)
 
     def __repr__(self) -> str:
         return analysis_text(self._tables())

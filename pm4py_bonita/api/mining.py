@@ -1,4 +1,4 @@
-"""What every call that mines does first."""
+"""Turns a log into variants and runs the miner, for every public call that discovers."""
 
 from __future__ import annotations
 

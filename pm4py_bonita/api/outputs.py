@@ -1,7 +1,8 @@
-"""All the files about one model and one log. However many are made, they share the work."""
+"""Makes the files for one model and one log, and shares the alignment between them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,8 +20,9 @@ from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.api.mining import mine_log
 from pm4py_bonita.conformance.aligned_log import AlignedLog
-from pm4py_bonita.drawing.authored import authored_diagram
-from pm4py_bonita.drawing.notation import Level
+from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_diagram
+from pm4py_bonita.drawing.notation import Level, level_of
+from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of
@@ -219,3 +221,10 @@ def projected(
         return variants_of(log, keys), None
     timeline = timeline_of(log, keys)
     return timeline.variants, LogTables(timeline, hours)
+
+
+def _svg(
+    authored: AuthoredDiagram | None, graph: FlowGraph, loads: Sequence[int], overlay: Overlay
+) -> str:
+    """An `Analysis` that release 0.2 pickled draws itself by this name."""
+    return Sketch(authored or level_of(graph), overlay, loads, is_compact=False).svg()

@@ -8,7 +8,7 @@ from decimal import ROUND_DOWN, Decimal
 from itertools import count
 
 from pm4py_bonita.analysis.differences import difference_table
-from pm4py_bonita.analysis.findings import headlines_of
+from pm4py_bonita.analysis.headlines import headlines_of
 from pm4py_bonita.api.outputs import Discovery, Outputs
 from pm4py_bonita.conformance.main_paths import coarser_models
 from pm4py_bonita.mining.mined import Mined, Rung

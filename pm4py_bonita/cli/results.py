@@ -70,7 +70,9 @@ def _structure_lines(reasons: Reasons) -> list[str]:
         f"({wording.condition_counts(condition)})."
         for condition in reasons.conditions
     ]
-    return [f"Activities with several tasks: {_first_few(copies)}."] * bool(copies) + conditions
+    return (
+        [f"Activities with several tasks: {_first_few(copies)}."] if copies else []
+    ) + conditions
 
 
 def left_out_lines(reasons: Reasons) -> list[str]:
@@ -94,7 +96,7 @@ def left_out_lines(reasons: Reasons) -> list[str]:
     if given_up := [wording.given_up_words(each, _shown_name) for each in reasons.given_up]:
         lines.append(wording.given_up_count(reasons) + ":")
         lines += [f"  {words}" for words in given_up[:_NAMED]]
-        lines += [f"  and {len(given_up) - _NAMED:,} more"] * (len(given_up) > _NAMED)
+        lines += [f"  and {len(given_up) - _NAMED:,} more"] if len(given_up) > _NAMED else []
     if any(condition.exceptions for condition in reasons.conditions):
         lines.append("Cases that go against a condition fit the BPMN, but not the Petri net.")
     return lines or ["Nothing was left out."]
@@ -116,7 +118,7 @@ def _first_few(items: Sequence[str]) -> str:
 
 def of_check(result: Conformance, files: Sequence[Path], least_share: float | None) -> Result:
     lines = conformance_lines(result.cases, result.summary, result.pool)
-    lines += [f"Wrote {', '.join(map(str, files))}."] * bool(files)
+    lines += [f"Wrote {', '.join(map(str, files))}."] if files else []
     passes = least_share is None or result.fitting_cases >= least_share
     if least_share is not None and not passes:
         lines.append(f"Failed: fewer than {100 * least_share:g}% of the cases fit.")

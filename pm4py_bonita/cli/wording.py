@@ -1,4 +1,4 @@
-"""The library's messages, as a user of the shell needs them."""
+"""Rewrites the library's messages for the shell, with flags in place of Python options."""
 
 from __future__ import annotations
 

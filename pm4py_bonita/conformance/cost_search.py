@@ -1,4 +1,4 @@
-"""What the rest of a trace costs to align, on a model with too many states for a table."""
+"""Finds alignment costs by search, for a model with too many states for a table."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the rest of a trace costs to align, from every state of a model that has few states."""
+"""Finds alignment costs by dynamic programming, for a model with few states."""
 
 from __future__ import annotations
 

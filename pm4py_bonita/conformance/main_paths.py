@@ -1,4 +1,4 @@
-"""A model cut down to its busiest flows."""
+"""Simplifies a model to its busiest flows, for the report's slider on a classic model."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The names that only the log has, or only the model."""
+"""Warns of activities that have no task in the model, and of tasks that the log lacks."""
 
 from __future__ import annotations
 

@@ -18,6 +18,10 @@ class Mark:
     is_faint: bool = False  # for a flow that is only inferred
     is_less: bool = False  # for a figure that lies below the one that it is compared with
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        note = state.pop("note", "")  # a pickle of release 0.2 has a single one
+        vars(self).update(state, **({"notes": (note,)} if note else {}))
+
 
 @dataclass(frozen=True)
 class Overlay:

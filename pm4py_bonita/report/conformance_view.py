@@ -20,7 +20,7 @@ def conformance_lines(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | No
         f"  {count:>{widths[0]}}  {share:>{widths[1]}}  {kind:{widths[2]}}  {activity}"
         for count, share, kind, activity in rows
     ]
-    return [verdict(cases, pool), *table * bool(len(summary)), *_rest(summary)]
+    return [verdict(cases, pool), *(table if len(summary) else []), *_rest(summary)]
 
 
 def conformance_html(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | None) -> str:
@@ -36,7 +36,7 @@ def conformance_html(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | Non
     head = (
         f"<tr><th{left}>Kind</th><th{left}>Activity</th><th>Cases</th><th>Share</th><th></th></tr>"
     )
-    table = f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>" * bool(rows)
+    table = f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>" if rows else ""
     rest = "".join(f"<p>{line}</p>" for line in _rest(summary))
     # These classes keep MathJax from reading the dollar signs in a name as a formula.
     return (
@@ -50,7 +50,7 @@ def verdict(cases: pd.DataFrame, pool: str | None) -> str:
     # Cut and not rounded, so that 1.000 means that nothing deviates.
     fitness = int(cases["fitness"].mean() * 1000 + 1e-9) / 1000
     return (
-        f"{fitting:,} of {counted(len(cases), 'case')} fit{'s' * (fitting == 1)} {model} "
+        f"{fitting:,} of {counted(len(cases), 'case')} fit{'s' if fitting == 1 else ''} {model} "
         f"({percent(fitting / len(cases))}). The mean fitness is {fitness:.3f}."
     ) + _open_cases(cases)
 
@@ -74,4 +74,4 @@ def _rows(summary: pd.DataFrame) -> list[tuple[str, str, str, str]]:
 
 def _rest(summary: pd.DataFrame) -> list[str]:
     more = len(summary) - _LISTED
-    return [f"And {counted(more, 'rarer kind')} of deviation."] * (more > 0)
+    return [f"And {counted(more, 'rarer kind')} of deviation."] if more > 0 else []

@@ -1,4 +1,4 @@
-"""What a click shows: figures, the spread of times, who does it, and which cases."""
+"""Builds the report's side panel: the figures, histograms and cases behind a click."""
 
 from __future__ import annotations
 

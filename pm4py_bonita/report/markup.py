@@ -73,7 +73,7 @@ def long_table(
     shown = open_rows(len(html_rows), shown)
     unlisted = (total or len(html_rows)) - len(html_rows)
     rest = table(headings, html_rows[shown:])
-    rest += f'<p class="hint">And {unlisted:,} more, not listed.</p>' * bool(unlisted)
+    rest += f'<p class="hint">And {unlisted:,} more, not listed.</p>' if unlisted else ""
     return table(headings, html_rows[:shown]) + more(len(html_rows[shown:]), rest)
 
 
@@ -104,7 +104,7 @@ def times_in_cases(times: int, cases: int) -> str:
     >>> times_in_cases(3, 2), times_in_cases(2, 2)
     ('3 times in 2 cases', '2 cases')
     """
-    return f"{counted(times, 'time')} in " * (times != cases) + counted(cases, "case")
+    return (f"{counted(times, 'time')} in " if times != cases else "") + counted(cases, "case")
 
 
 def bar(share: float) -> str:

@@ -80,8 +80,9 @@ def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover, findings: Findi
         summary=escaped(default["summary"]),
         call=escaped(default["call"]),
         no_times="" if log.has_times else ' disabled title="The log has no times"',
-        download='<button id="download" type="button">Download BPMN</button>'
-        * bool(default["bpmn"]),
+        download=(
+            '<button id="download" type="button">Download BPMN</button>' if default["bpmn"] else ""
+        ),
         width=default["views"][""]["size"][0],
         height=default["views"][""]["size"][1],
         drawing=default["views"][""]["drawings"]["frequency"],

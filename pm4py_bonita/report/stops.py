@@ -1,4 +1,4 @@
-"""One stop of the detail slider: a model, and all that the page says about it."""
+"""Builds the data for one position of the report's detail slider: a model and its sections."""
 
 from __future__ import annotations
 

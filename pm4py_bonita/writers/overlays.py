@@ -1,4 +1,4 @@
-"""The tables of tasks and flows, worded as the overlay of a picture."""
+"""Builds overlays: the counts or times, with their colours, that go on top of a picture."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""All that a picture or a BPMN file of a model shows. It holds on to no log."""
+"""Combines a model's notation with an overlay, and renders it as a picture or a BPMN file."""
 
 from __future__ import annotations
 

@@ -8,7 +8,7 @@ from output_support import HOSTILE, tasks_in_svg
 from support import frame_of
 
 from pm4py_bonita import OptionError, explain
-from pm4py_bonita.report.stages import STAGES
+from pm4py_bonita.report.algorithm_steps import STAGES
 
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz's dot on PATH")
 TRACES = ["abcde", "acbde", "abcdde", "acbdde"]

@@ -48,8 +48,8 @@ def activities_section(tables: Tables) -> str:
             f"{each.placed:,}" if each.activity in modelled else "no task",
             of_cases(each.cases, cases),
             f"{each.repeating_cases:,}",
-            *[_wait(each, log)] * log.has_times,
-            *[_time(each.median_work_seconds, log)] * log.times.has_durations,
+            *([_wait(each, log)] if log.has_times else []),
+            *([_time(each.median_work_seconds, log)] if log.times.has_durations else []),
         ]
         for each in rows_of(tables.activities.head(_LISTED))
     ]
@@ -59,8 +59,8 @@ def activities_section(tables: Tables) -> str:
         "Where the model expects them",
         "Cases",
         "Cases that repeat it",
-        *["Median wait"] * log.has_times,
-        *["Median work"] * log.times.has_durations,
+        *(["Median wait"] if log.has_times else []),
+        *(["Median work"] if log.times.has_durations else []),
     ]
     lead = "Every activity as the log has it."
     return section(
@@ -161,7 +161,7 @@ def copies_section(tables: Tables) -> str:
                 link(f"node:{task.Index}", name(task.activity)),
                 f"after {names(list(dict.fromkeys(before)), 'or', nothing='the start')}",
                 f"{task.placed:,}",
-                *[_time(task.median_wait_seconds, log)] * log.has_times,
+                *([_time(task.median_wait_seconds, log)] if log.has_times else []),
             ]
         )
     if not rows:
@@ -171,7 +171,8 @@ def copies_section(tables: Tables) -> str:
         "Activities with several tasks",
         "An activity that stands at several places has a task at each, with figures of its own.",
         long_table(
-            ["Activity", "Place", "Times done here", *["Median wait"] * log.has_times], rows
+            ["Activity", "Place", "Times done here", *(["Median wait"] if log.has_times else [])],
+            rows,
         ),
     )
 
@@ -193,7 +194,7 @@ def left_out_section(tables: Tables, reasons: Reasons | None) -> str:
     lead = f"It has no task for {len(absent):,} of "
     lead += counted(len(tables.activities), "activity", "activities")
     rows = [[name(each.activity), of_cases(each.cases, cases)] for each in rows_of(absent)]
-    lists = [long_table(["Activity", "Cases"], rows[:_LISTED], len(rows))] * bool(rows)
+    lists = [long_table(["Activity", "Cases"], rows[:_LISTED], len(rows))] if rows else []
     if reasons and steps:
         share = percent(sum(steps.values()) / sum(reasons.directly_follows.values()))
         lead += f", and no way for {escaped(share)} of the steps from one activity to the next"

@@ -146,8 +146,11 @@ def _rule(branch: Any, tables: Tables, *, in_full: bool = False) -> str:
     if branch.rule is None:
         return ""
     visits = counted(tables.rules[branch.Index].visits, "time")
-    evidence = f" <small>Tested on other cases, in which it holds {visits}.</small>" * in_full
-    return f'<p class="rule">If <bdi>{escaped(branch.rule)}</bdi>{"." * in_full}{evidence}</p>'
+    evidence = (
+        f" <small>Tested on other cases, in which it holds {visits}.</small>" if in_full else ""
+    )
+    stop = "." if in_full else ""
+    return f'<p class="rule">If <bdi>{escaped(branch.rule)}</bdi>{stop}{evidence}</p>'
 
 
 def _branches(branches: pd.DataFrame, tables: Tables) -> str:

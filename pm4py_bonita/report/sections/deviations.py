@@ -46,7 +46,7 @@ def verdict_of(tables: Tables) -> str:
     )
     unlogged = sorted({each.activity for each in rows_of(tables.tasks) if not each.events})
     return (
-        f"<h2>{fitting:,} of {counted(cases, 'case')} fit{'s' * (fitting == 1)} the model "
+        f"<h2>{fitting:,} of {counted(cases, 'case')} fit{'s' if fitting == 1 else ''} the model "
         f"({escaped(percent(tables.fitting_share))})</h2>"
         + (f'<ul class="commonest">{items}</ul>' if items else "")
         + (f"<p>The log never has {names(unlogged, 'or')}.</p>" if unlogged else "")

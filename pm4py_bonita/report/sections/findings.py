@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.drivers import Driver
-from pm4py_bonita.analysis.findings import Headline
+from pm4py_bonita.analysis.headlines import Headline
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.phrases import counted

@@ -46,7 +46,7 @@ def variants_section(tables: Tables) -> str:
             + f" <small>{'fits' if variant.fits else 'deviates'}</small>"
             + path_of(variant.Index, tables),
             of_cases(variant.cases, len(log.cases)),
-            *[_median(variant.median_seconds, tables)] * log.has_times,
+            *([_median(variant.median_seconds, tables)] if log.has_times else []),
         ]
         for variant in rows_of(listed)
     ]
@@ -57,7 +57,7 @@ def variants_section(tables: Tables) -> str:
         share = escaped(percent(listed["share"].head(shown).sum()))
         lead += f", and the {shown} commonest cover {share} of the cases"
     lead += '.<span class="on-screen"> Click one to see it on the model.</span>'
-    headings = ["Variant", "Cases", *["Median duration"] * log.has_times]
+    headings = ["Variant", "Cases", *(["Median duration"] if log.has_times else [])]
     return section("variants", "Variants", lead, long_table(headings, rows, len(tables.variants)))
 
 

@@ -1,4 +1,4 @@
-"""The few things that a manager should hear first."""
+"""Picks the report's headlines: at most five sentences on delays, rework and deviations."""
 
 from __future__ import annotations
 
