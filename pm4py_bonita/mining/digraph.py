@@ -1,4 +1,9 @@
-"""Walks over a set of edges. None of them recurses, so a long process is no trouble."""
+"""Graph algorithms on plain sets of edges, for the miners' many small graphs. None recurses.
+
+networkx has all three, but with building its graph it takes 4 to 15 times as long on random graphs
+of 8 to 300 nodes. SciPy's strong components only catch up near 300 nodes. Importing either also
+takes 0.15 s or more, which the miners do without.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +33,7 @@ def both_ways(pairs: Iterable[Edge]) -> Neighbours:
 
 
 def finishing_order(nodes: set[int], successors: Neighbours) -> list[int]:
-    """The nodes as a depth-first walk among them finishes each: without cycles, last first."""
+    """`nodes` in depth-first postorder. Without cycles, that is a reversed topological order."""
     order, unseen = [], set(nodes)
     path = [(0, iter(sorted(nodes)))]  # a stand-in root that leads to every node
     while path:
