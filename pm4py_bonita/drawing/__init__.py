@@ -1,4 +1,4 @@
-"""Layout, routing and SVG. It is handed its captions, and sees no log.
+"""Layout, edge routing and SVG output for BPMN diagrams. Nothing here reads a log.
 
 Begin with `layout.py`.
 """

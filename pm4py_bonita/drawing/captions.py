@@ -1,4 +1,4 @@
-"""A free place for the words on a flow, beside a part of it that no other flow shares."""
+"""Label placement: put each flow's label in free space, beside a segment that only it uses."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A long diagram broken into rows, as a line of text is, so that a screen shows it larger."""
+"""Wrap a wide diagram into several rows, so that it fits a screen at a larger scale."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A bound on the work of placing a tangled model: its longest flows go round the outside.
+"""Route the longest flows of a dense model around the outside, to bound the time of layout.
 
 A layered layout tracks a flow through every layer that it passes, which takes many minutes where
 thousands of flows pass hundreds of layers. So such a flow is cut down to a stub at each end, and

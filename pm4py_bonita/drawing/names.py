@@ -1,4 +1,4 @@
-"""Names for events, choices and stages. Each is true of the model, or else is left blank."""
+"""Generate labels for events, gateways and stages. Where none would be accurate, there is none."""
 
 from __future__ import annotations
 

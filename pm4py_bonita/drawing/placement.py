@@ -1,4 +1,4 @@
-"""Where each shape goes. The layered layout of graphlay decides it, and drafts the routes."""
+"""Node placement and first edge routes, from graphlay's layered (Sugiyama) layout."""
 
 from __future__ import annotations
 

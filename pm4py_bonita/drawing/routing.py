@@ -1,4 +1,4 @@
-"""Flows as a modeller draws them: from the tips of gateways, with few bends and crossings.
+"""Orthogonal edge routing: flows leave gateways at their tips, with few bends and crossings.
 
 A general layout spreads flows over the sides of boxes. Here each of its routes is swapped for a
 tidier one, but only for one that is clear of every shape and of every unrelated flow.

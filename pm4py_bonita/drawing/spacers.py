@@ -1,4 +1,4 @@
-"""Shapes and routes, with room for long captions and for the boundary events of stages.
+"""Lay out a graph with dummy nodes that reserve room for long labels and boundary events.
 
 A flow with such a caption is laid out through an unseen box, which is then taken away.
 """
@@ -43,7 +43,7 @@ def place_with_room(
         flows.append((spacer, target))
     nodes = graph.nodes + (Node(Kind.TASK),) * len(rooms)
     hosts, radius = {graph.flows[flow][0] for flow in plan.ports}, plan.event[0] // 2
-    sizes = [(w + 2 * radius * (node in hosts), h) for node, (w, h) in enumerate(plan.sizes)]
+    sizes = [(w + 2 * radius if node in hosts else w, h) for node, (w, h) in enumerate(plan.sizes)]
     shapes, routes = place_with_outer_lanes(
         FlowGraph(nodes, tuple(flows)),
         # Twice as high, since the flow runs through the middle.

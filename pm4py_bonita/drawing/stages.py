@@ -105,7 +105,7 @@ def _grown_from(
         if len(labels) >= _FEWEST_TASKS and (ways := exits(nodes)) <= _MOST_EXITS:
             words = shared_words(labels)
             alike = sum(label.startswith(words) for label in labels)
-            gain = alike - 1 + _FOR_A_SHARED_NAME * (2 * alike - len(labels)) * bool(words)
+            gain = alike - 1 + (_FOR_A_SHARED_NAME * (2 * alike - len(labels)) if words else 0)
             gain += _FOR_AN_EXIT * (ways - 1) + (len(nodes) - len(labels)) / 100
             yield _Cut(entry, nodes, len(labels), gain)
         options = {node: closed(nodes, node) for node in sorted(beyond(nodes) - barred)}

@@ -94,12 +94,13 @@ def symbol_of(figure: Figure, box: Box, fill: str) -> str:
         return _rectangle(box, 10, "none", 1, 'stroke-dasharray="8 3 1 3"')
     band = f"M{left} {top + POOL_BAND}H{right}"
     band = band if figure.is_vertical else f"M{left + POOL_BAND} {top}V{bottom}"
-    return _rectangle(box, 0, "none", 1.1) + _path(band, width=1.1) * (element.tag != "lane")
+    frame = _rectangle(box, 0, "none", 1.1)
+    return frame if element.tag == "lane" else frame + _path(band, width=1.1)
 
 
 def _activity(figure: Figure, box: Box, fill: str) -> str:
     element = figure.element
-    dotted = 'stroke-dasharray="2 3"' * ("by event" in element.traits)
+    dotted = 'stroke-dasharray="2 3"' if "by event" in element.traits else ""
     parts = [_rectangle(box, 10, fill, 3.2 if element.tag == "callActivity" else 1.4, dotted)]
     if element.tag == "transaction":
         parts.append(_rectangle(box.grown(-3), 8, "none", 1.1))
@@ -107,7 +108,7 @@ def _activity(figure: Figure, box: Box, fill: str) -> str:
         sign, is_dark = _TASK_TYPES[element.tag], element.tag == "sendTask"
         parts.append(_sign(sign, box.left + 12, box.top + 12, 0.75, is_dark=is_dark))
     is_collapsed = element.tag in (*SUB_PROCESSES, "callActivity") and not figure.is_expanded
-    markers = [m for m in (element.repeats, "collapsed" * is_collapsed) if m]
+    markers = [m for m in (element.repeats, "collapsed" if is_collapsed else "") if m]
     for place, marker in enumerate(markers):
         x = box.centre[0] + 18 * place - 9 * (len(markers) - 1)
         parts.append(_sign(_MARKERS[marker], x, box.bottom - 9, 0.85, width=1.6))
@@ -123,7 +124,9 @@ def _event(element: Element, box: Box, fill: str) -> str:
         "startEvent": ("#e6f5ea", "#2b7a43", 1.6),
         "endEvent": ("#fdecea", "#a8322a", 4),
     }.get(element.tag, (fill, INK, 1.1))
-    radii = [radius - width / 2, *[radius - 3.5] * (colour == INK)]
+    radii = [radius - width / 2]
+    if colour == INK:  # an intermediate event has two rings
+        radii.append(radius - 3.5)
     rings = "".join(
         f'<circle cx="{x}" cy="{y}" r="{r:.1f}" fill="{plain}" stroke="{colour}" '
         f'stroke-width="{width}" {style}/>'

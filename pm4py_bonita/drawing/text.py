@@ -1,4 +1,4 @@
-"""Users' text, made fit to show: escaped, measured and wrapped."""
+"""Escape, measure and wrap the text of labels."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Put what a miner found into the log's own names."""
+"""Build a model's explanation, by translating the miner's activity codes back to names."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Whether a log has too little order for any model of it to be both true and strict.
+"""Detect a log that is too unstructured for any model to have both fitness and precision.
 
 The measure is the share of cases with a directly-follows step that occurs nowhere else. By Good
 and Turing's estimate, that is the chance that the next case takes a step never seen before.

@@ -1,4 +1,4 @@
-"""What a miner hands back."""
+"""The result type of the miners."""
 
 from __future__ import annotations
 

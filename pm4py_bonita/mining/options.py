@@ -1,4 +1,4 @@
-"""What a user may ask of the miner."""
+"""The options of discovery, and their validation."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Why a model is as it is, in the log's own names."""
+"""Data classes that explain a model: the evidence for its parts, by activity name."""
 
 from __future__ import annotations
 

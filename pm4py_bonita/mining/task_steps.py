@@ -1,4 +1,4 @@
-"""The steps between the tasks of a model in which an activity has several.
+"""The directly-follows relation between tasks, for models with duplicate tasks.
 
 Between activities, `a n b c n d` would look like a loop from `c` back to `n`.
 """

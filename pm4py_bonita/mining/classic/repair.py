@@ -1,4 +1,4 @@
-"""Past the paper: a sound model, at the price of as little concurrency as can be found.
+"""An addition to the paper: make the model sound by dropping as few concurrent pairs as it can.
 
 Without parallel gateways a model is sound whenever each node is on a path from start to end.
 The repair starts from there, and takes back each piece of concurrency that leaves it sound.

@@ -1,4 +1,4 @@
-"""Past the paper: the changes to a filtered graph that keeping or giving up a pair calls for."""
+"""An addition to the paper: update the filtered graph when a concurrent pair is kept or dropped."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Choices that follow from an earlier step: a last phase of the default variant, on its model.
+"""Decision mining: find guards for choices that depend on an earlier activity of the case.
 
 Begin with `search.py`. `docs/conditions.md` tells how it works.
 """

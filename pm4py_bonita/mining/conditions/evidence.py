@@ -1,4 +1,4 @@
-"""What cases remember each time they come to a choice, and which flows that seems to rule out."""
+"""Count each case's history at every choice, and propose guards from those counts."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a model promises, and its net with guards must keep: no false rule, and the fit."""
+"""Check that a model with guards keeps its fitness and implies no rule that the log refutes."""
 
 from __future__ import annotations
 

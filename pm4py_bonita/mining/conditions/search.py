@@ -1,4 +1,4 @@
-"""Take the guard that saves the most bits, and go on while any pays for itself and is safe."""
+"""Greedy search for guards: add the safe one that most shortens the description, and repeat."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The rules that a reader takes from a model, and what a log says of them.
+"""The declarative rules (as in Declare) that a model implies, and their support in a log.
 
 They are five constraints of the Declare language:
 

@@ -1,4 +1,4 @@
-"""The bounded, repeatable part of a log that a search works on."""
+"""A deterministic, weighted sample of a large log, which bounds the work of the search."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Whether pm4py's token replay finds its way among duplicate tasks.
+"""Check that pm4py's token replay picks the right one among duplicate tasks.
 
 It takes a duplicate that is enabled at once, or else one fixed one: see `model/silent_steps.py`.
 So two of them must never both be possible, and at most one may stand behind a silent step.
@@ -41,14 +41,16 @@ def _rivals(structure: Structure, tasks: list[int]) -> Iterator[tuple[int, int]]
         for target in pending:
             for source in structure.predecessors[target]:
                 if labels[source] == BLOCK:
-                    onward = structure.children[source] + [source] * is_passable(source)
+                    onward = list(structure.children[source])
+                    if is_passable(source):
+                        onward.append(source)
                 elif labels[source] >= 0 or source == TOP:
                     found.add(source)
                     continue
                 else:  # the start of a branch: that which was entered, or one that is passed empty
                     found.add(source)
                     block = parents[source]
-                    onward = [block] * (block in branches_around(task) or is_passable(block))
+                    onward = [block] if block in branches_around(task) or is_passable(block) else []
                 pending += [node for node in onward if node not in seen]
                 seen.update(onward)
         return found

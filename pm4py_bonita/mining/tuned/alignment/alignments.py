@@ -159,7 +159,7 @@ def _write_steps(
             for row in range(old.bounds[trace], old.bounds[trace + 1]):
                 used = _put(steps, used, old.rows[row, 0], old.rows[row, 1], old.rows[row, 2])
         state, last = START, bounds[trace + 1]
-        for at in range(bounds[trace], (last + 1) * is_found):
+        for at in range(bounds[trace], last + 1 if is_found else 0):
             transition, event = START, NO_EVENT  # after the last event, the route leads to the end
             if at < last:
                 how, transition = paths.choices[at, HOW], paths.choices[at, TRANSITION]
@@ -177,7 +177,7 @@ def _write_steps(
                 node = nodes[PARENT, nodes[PARENT, node]]
             left = states[state, nodes[SLOT, level]]
             depth = _put(stack, depth, left, node, event)
-            for slot in range(nodes[SLOT, left], nodes[SLOTS_END, left] * (left != level)):
+            for slot in range(nodes[SLOT, left], nodes[SLOTS_END, left] if left != level else 0):
                 branch = states[START, slot]
                 block = nodes[PARENT, branch]
                 if states[state, nodes[SLOT, nodes[PARENT, block]]] == block:

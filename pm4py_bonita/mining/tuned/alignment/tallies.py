@@ -65,7 +65,7 @@ def _tally(
     deviations = tallies.deviations
     for trace in range(len(weights)):
         latest, is_skipping, is_new = NO_EVENT, False, anew[trace]
-        for kind in range(KINDS * is_new):
+        for kind in range(KINDS if is_new else 0):
             deviations[trace, kind] = 0
         for step in range(bounds[trace], bounds[trace + 1]):
             source, target, event = steps[step, SOURCE], steps[step, TARGET], steps[step, EVENT]

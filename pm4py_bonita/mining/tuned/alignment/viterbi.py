@@ -1,4 +1,4 @@
-"""Viterbi's algorithm on the states of a structure, kept to a beam of the cheapest few.
+"""Align a trace by Viterbi's algorithm with beam search, over the states of a structure.
 
 A state holds the node that each scope is at. A scope that has not begun is at its own node. So the
 work grows with the number of parallel branches, and not with the number of their interleavings.
@@ -282,7 +282,7 @@ def _state_after(
     """Leave the node that the scope `level` is at, and enter each block down to the task."""
     scopes, left = states.shape[1], states[state, nodes[SLOT, level]]
     numbers, fresh = search.numbers, search.known[_STATES]
-    first, end = nodes[SLOT, left], nodes[SLOTS_END, left] * (left != level)
+    first, end = nodes[SLOT, left], nodes[SLOTS_END, left] if left != level else 0
     for slot in range(scopes):
         states[fresh, slot] = states[START if first <= slot < end else state, slot]
     scope = -1

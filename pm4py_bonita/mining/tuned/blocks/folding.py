@@ -1,4 +1,4 @@
-"""A proposed parallel block, and how a log is cut into its instances and each is folded away."""
+"""A proposed parallel block, and the log with each instance of it replaced by one symbol."""
 
 from __future__ import annotations
 

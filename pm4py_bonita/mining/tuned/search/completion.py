@@ -1,4 +1,4 @@
-"""Let choices that differ only by chance share a gateway.
+"""Merge choices into one gateway where the difference between their flows is sampling noise.
 
 Where any of ten tasks may follow any of ten others, some of the hundred steps are too rare to be
 seen or to pay for a flow. Without them the model needs twenty gateways in place of two.

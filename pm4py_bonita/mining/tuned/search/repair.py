@@ -1,4 +1,4 @@
-"""Mend a candidate until it keeps the guarantees, at as few bits as can be found.
+"""Repair a candidate that breaks a guarantee, with the least growth in description length.
 
 A fault is mended with flows that cases take. The runs of some cases are corrected to what the log
 says of the activities concerned, and those that need the fewest new flows for that get them.

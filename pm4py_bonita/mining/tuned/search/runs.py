@@ -1,4 +1,4 @@
-"""The runs that a candidate's alignments take, as a reader of its counts would understand them."""
+"""The model runs that a candidate's alignments take, for checking the rules that they imply."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The log as one scope sees it: a trace for each time it runs, with a symbol for each of its nodes.
+"""Project the log on one scope: a trace for each execution of it, and a symbol for each node.
 
 Events stand in the order in which they happened, with the log moves that came while it ran.
 """
