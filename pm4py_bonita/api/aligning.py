@@ -14,7 +14,7 @@ def checked_alignment(
     process: Process, variants: Variants, *, is_optional: bool = False
 ) -> AlignedLog:
     """`is_optional` says that the caller can do without a log."""
-    if process.flaw:
+    if process.core is None:
         raise ModelError(
             f"A log cannot be replayed on this model, which is not sound: {process.flaw}."
             + (

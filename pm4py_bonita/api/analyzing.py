@@ -27,7 +27,7 @@ from pm4py_bonita.mining.options import check_unused, checked_options
 from pm4py_bonita.report.analysis_view import analysis_html, analysis_text
 
 if TYPE_CHECKING:
-    from pm4py_bonita.api.models import Model
+    from pm4py_bonita.model.sources import Model
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -115,7 +115,7 @@ def analyze(
     """The counts, waits, choices, rework and variants of a log: the tables behind the report.
 
     :param log: any log in memory. Its other columns are searched for what decides each choice.
-    :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
+    :param model: any model that `check_conformance` takes. Without one, it is discovered.
     :param coverage: as in `discover`, and so is `keep`.
     :param lanes: as in `write_bpmn`. By default, the hand-overs are between those of `lanes=True`.
     :param by: compare groups of cases: a column's values, or the `"year"`, `"quarter"` or `"month"`

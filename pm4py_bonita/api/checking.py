@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from pm4py_bonita.api.aligning import checked_alignment
-from pm4py_bonita.api.models import model_and_log, opened_model
+from pm4py_bonita.api.models import model_and_log
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import deviations_by_variant, findings_by_variant
 from pm4py_bonita.conformance.tables import cases_table, deviations_table, summary_table
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import Timeline, timeline_of
+from pm4py_bonita.model.sources import opened_model
 from pm4py_bonita.report.conformance_view import conformance_html, conformance_lines
 
 if TYPE_CHECKING:
-    from pm4py_bonita.api.models import Model
+    from pm4py_bonita.model.sources import Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +75,8 @@ def check_conformance(
     """Find the cases that break a model, and what in them is missing, extra or out of order.
 
     :param log: any log that `discover` takes, but a PySpark frame. It is never changed.
-    :param model: the path of a BPMN file from any tool, or a pm4py BPMN. It is read by BPMN's own
+    :param model: the path of a BPMN or PNML file from any tool, or a pm4py BPMN, Petri net with
+        its markings, or process tree. BPMN is read by its own
         rules. One that cannot be judged, such as one with a deadlock, raises `ModelError`.
     :param labels: for tasks that the log calls something else, as in `{"Pay": "Payment made"}`.
         Letter case and white space need no entry.

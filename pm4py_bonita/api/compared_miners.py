@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 import pm4py
 from pm4py.objects.bpmn.obj import BPMN
 
-from pm4py_bonita.conformance.comparison import Miner
+from pm4py_bonita.conformance.comparison import Discovery, Miner, discovery_of
+from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.variants import Variants
@@ -27,6 +29,18 @@ def miners_for(variants: Variants) -> dict[str, Miner]:
         "Inductive Miner": pm4py.discover_bpmn_inductive,
         "Heuristics Miner": heuristics_miner,
     }
+
+
+def further_miners(miners: object) -> dict[str, Miner | Discovery]:
+    """The user's miners and ready models. A file is read now, so a bad one is refused at once."""
+    if miners is None:
+        return {}
+    if not isinstance(miners, Mapping) or not all(isinstance(name, str) for name in miners):
+        raise OptionError(
+            "miners must map names to functions or models, as in "
+            "{'Alpha': pm4py.discover_petri_net_alpha}."
+        )
+    return {name: each if callable(each) else discovery_of(each) for name, each in miners.items()}
 
 
 def heuristics_miner(log: Any) -> BPMN:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from pm4py_bonita.api.aligning import checked_alignment, measured
-from pm4py_bonita.api.compared_miners import miners_for
-from pm4py_bonita.api.models import model_and_log, opened_model
+from pm4py_bonita.api.compared_miners import further_miners, miners_for
+from pm4py_bonita.api.models import model_and_log
 from pm4py_bonita.conformance.accuracy import Accuracy
-from pm4py_bonita.conformance.comparison import compare_miners
+from pm4py_bonita.conformance.comparison import Miner, compare_miners
 from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of
 from pm4py_bonita.conformance.token_replay import by_token_replay
 from pm4py_bonita.conformance.vocabulary import warn_of_ignored_activities
@@ -20,9 +20,10 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.projection import variants_of
+from pm4py_bonita.model.sources import opened_model
 
 if TYPE_CHECKING:
-    from pm4py_bonita.api.models import Model
+    from pm4py_bonita.model.sources import Model
 
 
 @takes_keys(KeyOptions)
@@ -39,9 +40,10 @@ def evaluate(
     """Measure how well a model fits a log, how hard it is to read, and whether it is sound.
 
     :param log: any log that `discover` takes.
-    :param model: a pm4py BPMN from any miner, or the path of a BPMN file from any tool.
-    :param method: `"alignments"` is exact, and needs a sound model. `"token_replay"` is pm4py's
-        approximation, which the Bonita Miner paper reports.
+    :param model: a pm4py BPMN, Petri net with its markings, or process tree from any miner, or
+        the path of a BPMN or PNML file from any tool.
+    :param method: `"alignments"` is exact, and needs a sound BPMN or a net that can finish.
+        `"token_replay"` is pm4py's approximation, which the Bonita Miner paper reports.
     :param labels: as in `check_conformance`, and so are `pool` and `ignore_unmodelled`.
 
     >>> import pandas as pd, pm4py
@@ -57,7 +59,7 @@ def evaluate(
     if method == "token_replay":
         warn_of_ignored_activities(process.graph, variants)
         return evaluation_of(process, by_token_replay(process, variants))
-    if process.flaw:
+    if process.core is None:
         return evaluation_of(process, Accuracy())
     return measured(checked_alignment(process, variants))
 
@@ -66,6 +68,7 @@ def evaluate(
 def compare(
     log: Any,
     *,
+    miners: Mapping[str, Miner | Model] | None = None,
     method: str = "alignments",
     timeout: float | None = 60,
     **keys: Unpack[KeyOptions],
@@ -75,14 +78,18 @@ def compare(
     The table has a row for each miner, with the measures of `evaluate`, the `seconds` that mining
     took, and a `problem` that says why figures are missing or the model is not sound.
 
+    :param miners: further rows, by name. Each is a model that `evaluate` takes, or a function that
+        gives one for a log. A lambda, or a function of your script or notebook, runs in this
+        process, so `timeout` cannot stop it.
     :param method: as in `evaluate`.
     :param timeout: the seconds that each miner may take, and then the measuring of its model.
         None waits for ever.
     """
     check_method(method)
     check_timeout(timeout)
+    further = further_miners(miners)
     variants = variants_of(log, Keys(**keys))
-    return compare_miners(variants, miners_for(variants), method, timeout)
+    return compare_miners(variants, miners_for(variants) | further, method, timeout)
 
 
 def check_timeout(timeout: object) -> None:

@@ -18,7 +18,6 @@ from pm4py_bonita.api.models import (
     check_model_options,
     given_model,
     model_and_log,
-    opened_model,
     optional_model,
 )
 from pm4py_bonita.api.outputs import Look, Outputs, checked_look, discovered, projected
@@ -35,7 +34,9 @@ from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.pools import chosen_pool
 from pm4py_bonita.model.drawn.translation import sheet_of
+from pm4py_bonita.model.nets.marked_net import MarkedNet
 from pm4py_bonita.model.process import Process, process_of
+from pm4py_bonita.model.sources import opened_model
 from pm4py_bonita.phrases import listed
 from pm4py_bonita.report.analysis_view import picture_html
 from pm4py_bonita.report.page import REPORT_TITLE, Cover
@@ -45,7 +46,7 @@ from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 from pm4py_bonita.writers.sketch import Sketch
 
 if TYPE_CHECKING:
-    from pm4py_bonita.api.models import Model
+    from pm4py_bonita.model.sources import Model, Source
 
 
 @takes_keys(KeyOptions)
@@ -105,7 +106,7 @@ def save_vis(
 ) -> None:
     """Draw the model in BPMN notation. No other program is needed.
 
-    :param model: a pm4py BPMN, or the path of a BPMN file, which keeps its author's layout.
+    :param model: any model that `check_conformance` takes. A BPMN file keeps its author's layout.
     :param path: the file to write. Its suffix picks the format: `.svg`, `.png` or `.pdf`.
     :param log: the log to replay on the model. Without one the picture is plain.
     :param overlay: `"frequency"` shows counts, `"deviations"` also each kind of deviation, and
@@ -177,7 +178,7 @@ def view(
 
 
 def _sketch(
-    source: BPMN | Document,
+    source: Source,
     log: Any,
     overlay: str,
     look: Look,
@@ -203,7 +204,7 @@ def _sketch(
     if isinstance(source, Document):
         if sheet := sheet_of(source, chosen_pool(source.pools, {}, pool)):
             return Sketch(authored_diagram(sheet))
-    elif pool is None and not labels:
+    elif pool is None and not labels and not isinstance(source, MarkedNet):
         with suppress(ModelError):
             return Outputs(Process(from_bpmn(source), None), look=look).sketch(overlay)
     return Outputs(given_model(source, None, labels, pool), look=look).sketch(overlay)
@@ -235,7 +236,7 @@ def write_report(
     """Write one HTML page about the log and a model of it, which works offline.
 
     :param path: the file to write. If writing fails, what was there stays whole.
-    :param model: a pm4py BPMN, or the path of a BPMN file. Without one, it is discovered.
+    :param model: any model that `check_conformance` takes. Without one, it is discovered.
     :param title: the heading of the page.
     :param variant: as in `discover`, and so are `noise_threshold`, `duplicate_tasks`, `coverage`
         and `keep`.

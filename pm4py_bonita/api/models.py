@@ -1,13 +1,11 @@
-"""The models that users give: one of pm4py's BPMN objects, or the path of a BPMN file."""
+"""The models that users give, paired with the names of a log."""
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -16,41 +14,26 @@ from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.logs.variants import Variants, with_only
 from pm4py_bonita.model.drawn.elements import Document
-from pm4py_bonita.model.drawn.from_file import read_document
 from pm4py_bonita.model.drawn.labels import as_given, matched_names
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
+from pm4py_bonita.model.nets.marked_net import MarkedNet
+from pm4py_bonita.model.nets.translation import process_of_net
 from pm4py_bonita.model.process import Core, Process
+from pm4py_bonita.model.sources import opened_model
 from pm4py_bonita.phrases import counted, listed
 
 if TYPE_CHECKING:
     from pm4py.objects.bpmn.obj import BPMN
 
-    Model: TypeAlias = BPMN | str | os.PathLike[str]
+    from pm4py_bonita.model.sources import Model, Source
 
 _Log = TypeVar("_Log", Variants, Timeline)
 
 
-def opened_model(model: Model | Document) -> BPMN | Document:
-    """Read a path now, so that a bad file is refused before the log is worked on."""
-    if isinstance(model, Document):
-        return model
-    if isinstance(model, str | os.PathLike):
-        return read_document(Path(model).expanduser())
-    from pm4py.objects.bpmn.obj import BPMN
-
-    if not isinstance(model, BPMN):
-        raise TypeError(
-            f"The model must be a pm4py BPMN object or the path of a BPMN file, not "
-            f"{type(model).__name__}. The log comes first and the model second. "
-            "Use pm4py.convert_to_bpmn for another kind of model."
-        )
-    return model
-
-
 def optional_model(
     model: Model | None, labels: object, pool: object, ignore_unmodelled: object
-) -> BPMN | Document | None:
+) -> Source | None:
     """For the calls that discover a model unless they are given one."""
     if model is None and (labels is not None or pool is not None or ignore_unmodelled):
         raise OptionError(
@@ -60,7 +43,7 @@ def optional_model(
 
 
 def given_model(
-    model: Model | Document,
+    model: Model | Source,
     variants: Variants | None,
     labels: Mapping[str, str] | None = None,
     pool: str | None = None,
@@ -77,6 +60,8 @@ def given_model(
     events = Counter[str]() if variants is None else _events_per_activity(variants)
     if isinstance(source, Document):
         process = translated(source, events, labels or {}, pool)
+    elif isinstance(source, MarkedNet):
+        process = _of_net(source, events, labels or {}, pool)
     else:
         process = _of_object(source, events, labels or {}, pool)
     is_related = events and not warn_if_unrelated(process.graph, events)
@@ -86,7 +71,7 @@ def given_model(
 
 
 def model_and_log(
-    model: Model | Document,
+    model: Model | Source,
     log: _Log,
     labels: Mapping[str, str] | None,
     pool: str | None,
@@ -141,6 +126,15 @@ def _of_object(
         graph = _renamed(process.graph, events, labels)
         return replace(process, graph=graph, core=Core(graph))
     return translated(document_of(model), events, labels, pool)
+
+
+def _of_net(
+    net: MarkedNet, events: Mapping[str, int], labels: Mapping[str, str], pool: str | None
+) -> Process:
+    if pool is not None:
+        raise OptionError("A Petri net or a process tree has no pools. Leave out pool.")
+    given = as_given(net.labels, events, labels)
+    return process_of_net(net.renamed(matched_names(net.labels, events, given)))
 
 
 def _renamed(graph: FlowGraph, events: Mapping[str, int], labels: Mapping[str, str]) -> FlowGraph:

@@ -72,8 +72,8 @@ def build_parser() -> ArgumentParser:
         return added
 
     discover = command("discover", "mine a model, and write it or a report", "LOG -o FILE")
-    check = command("check", "find the cases that break a BPMN model, and how", "LOG MODEL")
-    evaluate = command("evaluate", "measure a BPMN model against a log", "LOG MODEL")
+    check = command("check", "find the cases that break a model, and how", "LOG MODEL")
+    evaluate = command("evaluate", "measure a model against a log", "LOG MODEL")
     compare = command("compare", "measure both variants beside pm4py's miners", "LOG")
     _add_discovery_flags(discover)
     _add_check_flags(check)
@@ -228,7 +228,9 @@ def _share(text: str) -> float:
 
 
 def _add_model_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("model", type=Path, metavar="MODEL", help="a BPMN file from any tool")
+    parser.add_argument(
+        "model", type=Path, metavar="MODEL", help="a BPMN or PNML file from any tool"
+    )
     parser.add_argument(
         "--label",
         dest="labels",

@@ -120,7 +120,8 @@ def _content(suffix: str, outputs: Outputs, arguments: Namespace, tell: Teller) 
 
 def check(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api.checking import conformance_of
-    from pm4py_bonita.api.models import model_and_log, opened_model
+    from pm4py_bonita.api.models import model_and_log
+    from pm4py_bonita.model.sources import opened_model
 
     inputs = {"log": arguments.log, "model": arguments.model}
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
@@ -159,7 +160,7 @@ def check(arguments: Namespace, tell: Teller) -> Result:
 
 def evaluate(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api import evaluation
-    from pm4py_bonita.api.models import opened_model
+    from pm4py_bonita.model.sources import opened_model
 
     model = opened_model(arguments.model)
     opened = _open(arguments, tell)

@@ -3,31 +3,45 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from itertools import permutations
-from typing import Any
+from math import nan
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.conformance.aligned_log import align_log
 from pm4py_bonita.conformance.measures import Evaluation, evaluation_of, measure
 from pm4py_bonita.conformance.token_replay import by_token_replay, event_log_of
-from pm4py_bonita.conformance.worker import SECONDS_TO_START, CallFailed, Worker
+from pm4py_bonita.conformance.worker import (
+    SECONDS_TO_START,
+    CallFailed,
+    Worker,
+    called_here,
+    can_be_sent,
+)
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.from_object import document_of, plain_process
+from pm4py_bonita.model.drawn.labels import matched_names
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.nets.marked_net import MarkedNet
+from pm4py_bonita.model.nets.translation import process_of_net
 from pm4py_bonita.model.process import Process, process_of
+from pm4py_bonita.model.sources import opened_model
 from pm4py_bonita.progress import progress_bar
 
-Miner = Callable[[Any], BPMN]  # must be picklable: a function of a module, or a partial of one
+if TYPE_CHECKING:
+    from pm4py_bonita.model.sources import Model
+
+Miner = Callable[[Any], "Model"]
+_Sendable = FlowGraph | Document | MarkedNet
 Row = dict[str, Any]
 
 _MEASURES = [field.name for field in fields(Evaluation) if field.name != "flaw"]
@@ -49,19 +63,18 @@ class Discovery:
     """What a miner gave, in a form that can be sent to another process."""
 
     seconds: float
-    nodes: int
-    model: FlowGraph | Document
+    nodes: int | None
+    model: _Sendable
 
 
 def compare_miners(
-    variants: Variants, miners: Mapping[str, Miner], method: str, timeout: float | None
+    variants: Variants, miners: Mapping[str, Miner | Discovery], method: str, timeout: float | None
 ) -> pd.DataFrame:
     rows = []
     with Worker() as worker, progress_bar("comparing", len(miners)) as advance:
         for miner in miners.values():
             try:
-                warm_up(worker, miner, timeout)
-                found = worker.call(timed_discovery, miner, variants, timeout=timeout)
+                found = _discovery(miner, variants, worker, timeout)
             except CallFailed as failure:
                 rows.append({"problem": f"mining {failure}"})
             else:
@@ -69,6 +82,17 @@ def compare_miners(
             advance(1)
     table = pd.DataFrame(rows, index=pd.Index(list(miners), name="miner"), columns=list(_TYPES))
     return table.astype(_TYPES)
+
+
+def _discovery(
+    miner: Miner | Discovery, variants: Variants, worker: Worker, timeout: float | None
+) -> Discovery:
+    if isinstance(miner, Discovery):
+        return miner
+    if not can_be_sent(miner):
+        return called_here(timed_discovery, miner, variants)
+    warm_up(worker, miner, timeout)
+    return worker.call(timed_discovery, miner, variants, timeout=timeout)
 
 
 def warm_up(worker: Worker, miner: Miner, timeout: float | None) -> None:
@@ -95,24 +119,38 @@ def timed_discovery(
     log = log_of(variants)
     began = clock()
     model = miner(log)
-    seconds = clock() - began
-    plain = plain_process(model)
-    return Discovery(seconds, len(model.get_nodes()), plain.graph if plain else document_of(model))
+    return discovery_of(model, seconds=clock() - began)
 
 
-def as_process(model: FlowGraph | Document) -> Process:
-    return process_of(model) if isinstance(model, FlowGraph) else translated(model, {}, {}, None)
+def discovery_of(model: Model, seconds: float = nan) -> Discovery:
+    source = opened_model(model)
+    if isinstance(source, Document | MarkedNet):
+        return Discovery(seconds, None, source)
+    plain = plain_process(source)
+    return Discovery(
+        seconds, len(source.get_nodes()), plain.graph if plain else document_of(source)
+    )
 
 
-def _measures(model: FlowGraph | Document, variants: Variants, method: str) -> Row:
+def as_process(model: _Sendable, activities: Iterable[str] = ()) -> Process:
+    """Names that differ from the log's `activities` in their spelling alone are matched."""
+    events = dict.fromkeys(activities, 1)
+    if isinstance(model, MarkedNet):
+        return process_of_net(model.renamed(matched_names(model.labels, events, {})))
+    if isinstance(model, Document):
+        return translated(model, events, {}, None)
+    return process_of(model)
+
+
+def _measures(model: _Sendable, variants: Variants, method: str) -> Row:
     """The figures of `evaluate`."""
     try:
-        process = as_process(model)
+        process = as_process(model, variants.activities)
         if method == "token_replay":
             return _row_of(evaluation_of(process, by_token_replay(process, variants)))
     except ModelError as error:
         return {"problem": f"not measured: {error}"}
-    if process.flaw:
+    if process.core is None:
         return _row_of(evaluation_of(process, Accuracy()))
     return _row_of(measure(align_log(process, variants)))
 

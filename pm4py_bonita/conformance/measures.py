@@ -17,7 +17,7 @@ METHODS = ("alignments", "token_replay")
 class Evaluation:
     """The quality of a model. Every float lies from 0 to 1, and higher is better.
 
-    Alignments need a sound model: without one, the first five figures are NaN.
+    Alignments need a sound BPMN, or a net that can finish. Else the first five figures are NaN.
 
     :ivar fitness: how much of a case the model can replay.
     :ivar fitting_cases: the share of cases that it replays exactly.

@@ -12,14 +12,18 @@ from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.convert import to_bpmn
 from pm4py_bonita.model.drawn.core import as_plain
 from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.nets.objects import to_pm4py
 from pm4py_bonita.model.process import Process
 
 
 def by_token_replay(process: Process, variants: Variants) -> Accuracy:
     if variants.open:
         raise OptionError("Token replay knows no open cases. Use alignments, or drop finished_by.")
-    bpmn = to_bpmn(_replayable(process))
-    log, net = event_log_of(variants), pm4py.convert_to_petri_net(bpmn)
+    log = event_log_of(variants)
+    if process.net:
+        net = to_pm4py(process.net)
+    else:
+        net = pm4py.convert_to_petri_net(to_bpmn(_replayable(process)))
     replayed = pm4py.fitness_token_based_replay(log, *net)
     return Accuracy(
         fitness=float(replayed["log_fitness"]),

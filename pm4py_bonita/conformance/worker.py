@@ -8,6 +8,7 @@ Its standard streams carry nothing, so whatever prints there does no harm.
 from __future__ import annotations
 
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -89,6 +90,27 @@ class Worker:
             )
 
 
+def can_be_sent(function: object) -> bool:
+    """A worker can import neither a lambda nor what the user's own script defines."""
+    try:
+        return b"__main__" not in pickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+
+
+def called_here(function: Callable[..., Result], *args: Any) -> Result:
+    """Like `Worker.call`, but in this process, and so with no limit on time."""
+    try:
+        return function(*args)
+    except Exception as error:
+        raise CallFailed(f"failed with {_in_words(error)}") from error
+
+
+def _in_words(error: BaseException) -> str:
+    reason = " ".join(str(error).split())[:200]
+    return type(error).__name__ + (f": {reason}" if reason else "")
+
+
 if sys.platform == "win32":
     _PipeEnd = connection.PipeConnection
 
@@ -118,8 +140,7 @@ def _serve(pipe_handle: int, lifeline_handle: int) -> None:
             function, args = pipe.recv()
             pipe.send((function(*args), None))
         except BaseException as error:
-            reason = " ".join(str(error).split())[:200]
-            pipe.send((None, type(error).__name__ + (f": {reason}" if reason else "")))
+            pipe.send((None, _in_words(error)))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from pm4py_bonita.model.drawn.elements import Element, SequenceFlow, Sheet
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.nets.marked_net import MarkedNet
 from pm4py_bonita.model.petri_net import node_ids
 from pm4py_bonita.model.soundness import flaw
 
@@ -24,7 +25,7 @@ class Core:
 
 @dataclass(frozen=True)
 class Process:
-    """A sound model has a `core`, and any other a `flaw`.
+    """A sound model has a `core`, and any other a `flaw`. A net that can finish may have both.
 
     The fields after those are for a model that was given. They tie `graph` to its elements.
     """
@@ -36,6 +37,7 @@ class Process:
     elements: Sequence[Element | None] = ()  # for each node, what it stands for or helps
     drawn_flows: Sequence[SequenceFlow | None] = ()  # None for a flow that nobody drew
     sheet: Sheet = ()
+    net: MarkedNet | None = None  # if it was given as one
 
     @cached_property
     def node_ids(self) -> Sequence[str | None]:

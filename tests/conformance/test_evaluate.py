@@ -168,7 +168,7 @@ def test_what_cannot_be_measured_is_named():
     with pytest.raises(TypeError, match="log comes first"):
         evaluate(model, log)
     with pytest.raises(TypeError, match="convert_to_bpmn"):
-        evaluate(log, pm4py.convert_to_petri_net(model))
+        evaluate(log, {("a", "b"): 1})
     model.add_node(BPMN.SubProcess(id="inner"))
     with pytest.raises(ModelError, match="inner"):
         evaluate(log, model)

@@ -4,7 +4,6 @@ from io import BytesIO
 from xml.sax.saxutils import escape
 
 import pandas as pd
-import pm4py
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -168,7 +167,7 @@ def test_bad_options_name_the_fix_and_write_nothing(tmp_path, name, overlay, mes
 
 def test_another_kind_of_model_is_refused(svg):
     with pytest.raises(TypeError, match="convert_to_bpmn"):
-        save_vis(pm4py.parse_process_tree("->('a', 'b')"), svg)
+        save_vis({("a", "b"): 1}, svg)
 
 
 @given(st.text(st.characters() | st.sampled_from(" \n\tiW"), max_size=80))

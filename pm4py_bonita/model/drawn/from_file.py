@@ -20,7 +20,7 @@ from pm4py_bonita.model.drawn.elements import (
     SequenceFlow,
     Sheet,
 )
-from pm4py_bonita.model.drawn.xml_tree import Xml, definitions_in, tag_of
+from pm4py_bonita.model.xml_tree import Xml, root_of, tag_of
 
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
 _CODES = {"error": "errorCode", "escalation": "escalationCode", "signal": "name"}
@@ -34,7 +34,7 @@ class _Index:
 
 
 def read_document(path: Path) -> Document:
-    root = definitions_in(path)
+    root = root_of(path, "BPMN", "definitions")
     index = _index_of(root)
     pools = []
     for process in root.findall("{*}process"):

@@ -10,7 +10,7 @@ from pm4py_bonita.model.drawn.elements import Element, Scope, tidy
 from pm4py_bonita.model.drawn.labels import matched_names
 from pm4py_bonita.model.drawn.links import as_called
 from pm4py_bonita.model.drawn.outline import MOST_NODES
-from pm4py_bonita.model.drawn.xml_tree import DEEPEST_NESTING
+from pm4py_bonita.model.xml_tree import DEEPEST_NESTING
 
 
 def as_logged(

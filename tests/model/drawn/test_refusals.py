@@ -21,7 +21,7 @@ from drawings import (
 from support import frame_of
 
 from pm4py_bonita import BonitaWarning, ModelError, check_conformance
-from pm4py_bonita.model.drawn import xml_tree
+from pm4py_bonita.model import xml_tree
 
 LOG = frame_of(["ab"])
 IT = named("The one")

@@ -1,4 +1,4 @@
-"""The XML of a BPMN file, parsed within limits. No entity is expanded, and nothing is fetched."""
+"""The XML of a model, parsed within limits. No entity is expanded, and nothing is fetched."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class _Builder(ElementTree.TreeBuilder):
 
     def doctype(self, *declaration: object) -> None:
         raise ModelError(
-            f"{self._name} has a <!DOCTYPE>, which BPMN does not use and which could define "
+            f"{self._name} has a <!DOCTYPE>, which a model does not need and which could define "
             "entities. Remove it, or export the model again."
         )
 
@@ -47,7 +47,8 @@ class _Builder(ElementTree.TreeBuilder):
         return super().end(tag)
 
 
-def definitions_in(path: Path) -> Xml:
+def root_of(path: Path, format_: str, tag: str) -> Xml:
+    """The root of a file in this format, which must have this tag."""
     name = repr(str(path))
     with path.open("rb") as stream:
         data = stream.read(MOST_BYTES + 1)
@@ -63,13 +64,13 @@ def definitions_in(path: Path) -> Xml:
         raise
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise ModelError(
-            f"{name} is not a BPMN file, or is damaged ({error}). "
+            f"{name} is not a {format_} file, or is damaged ({error}). "
             "The log comes first and the model second."
         ) from error
-    if tag_of(root) != "definitions":
+    if tag_of(root) != tag:
         raise ModelError(
-            f"{name} is not a BPMN file: its XML begins with <{tag_of(root)}>. "
-            "Give the model as .bpmn, after the log."
+            f"{name} is not a {format_} file: its XML begins with <{tag_of(root)}>. "
+            "Give the model as .bpmn or .pnml, after the log."
         )
     return root
 

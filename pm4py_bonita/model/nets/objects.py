@@ -1,0 +1,83 @@
+"""From pm4py's nets and process trees to a `MarkedNet`, and back."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+import pm4py
+from pm4py.objects.petri_net.obj import InhibitorNet, Marking, PetriNet, ResetNet
+from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
+from pm4py.objects.process_tree.obj import ProcessTree
+
+from pm4py_bonita.errors import ModelError
+from pm4py_bonita.model.nets.marked_net import (
+    MarkedNet,
+    Tokens,
+    check_arc_type,
+    marked_net,
+    tokens_of,
+)
+from pm4py_bonita.model.petri_net import Transition
+
+_ARC_TYPES = {InhibitorNet.InhibitorArc: "inhibitor", ResetNet.ResetArc: "reset"}
+
+
+def net_in(model: object) -> MarkedNet | None:
+    """For a process tree, a net, or a net with its markings. None for anything else."""
+    match model:
+        case ProcessTree():
+            return _marked(*pm4py.convert_to_petri_net(model))
+        case PetriNet():
+            return _marked(model)
+        case (PetriNet() as net, *markings) if len(markings) <= 2:
+            if all(each is None or isinstance(each, Mapping) for each in markings):
+                return _marked(net, *markings)
+    return None
+
+
+def _marked(
+    net: PetriNet, initial: Marking | None = None, final: Marking | None = None
+) -> MarkedNet:
+    names, seen = {}, Counter[str]()
+    for place in sorted(net.places, key=lambda place: str(place.name)):  # names may repeat
+        seen[name := str(place.name)] += 1
+        names[place] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+
+    def tokens(counts: Iterable[tuple[PetriNet.Place, object]]) -> Tokens:
+        try:
+            return tokens_of((names[place], count) for place, count in counts)
+        except KeyError as error:
+            raise ModelError(
+                f"The place {error} is not in the net. Give a net with its own markings."
+            ) from None
+
+    for arc in net.arcs:
+        kind = _ARC_TYPES.get(type(arc), arc.properties.get("arctype"))
+        check_arc_type(kind, str(arc.source.name), str(arc.target.name))
+    transitions = (
+        Transition(
+            str(each.name),
+            None if each.label in (None, "") else str(each.label),
+            tokens((arc.source, arc.weight) for arc in each.in_arcs),
+            tokens((arc.target, arc.weight) for arc in each.out_arcs),
+        )
+        for each in net.transitions
+    )
+    return marked_net(transitions, tokens((initial or {}).items()), tokens((final or {}).items()))
+
+
+def to_pm4py(marked: MarkedNet) -> tuple[PetriNet, Marking, Marking]:
+    places = {name: PetriNet.Place(name) for name in marked.places}
+    net = PetriNet(places=set(places.values()))
+
+    def marking(tokens: Tokens) -> Marking:
+        return Marking(Counter(places[name] for name in tokens))
+
+    for each in marked.transitions:
+        net.transitions.add(transition := PetriNet.Transition(each.name, each.label))
+        for place, weight in marking(each.takes).items():
+            add_arc_from_to(place, transition, net, weight)
+        for place, weight in marking(each.puts).items():
+            add_arc_from_to(transition, place, net, weight)
+    return net, marking(marked.initial), marking(marked.final)
