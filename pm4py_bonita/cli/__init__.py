@@ -53,8 +53,9 @@ def _run(arguments: Namespace) -> int:
     tell = Teller()
     with _warnings_told(tell), announcing_waits():
         result = COMMANDS[arguments.command](arguments, tell)
+    selection = {"selection": tell.selection} if tell.selection else {}
     as_json = json.dumps(
-        {**result.data, "selection": tell.selection or None, "notes": tell.notes},
+        {**result.data, **selection, "notes": tell.notes},
         indent=2,
         allow_nan=False,
     )

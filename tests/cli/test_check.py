@@ -45,7 +45,6 @@ def test_json(bonita):
     assert data == {
         "cases": 10,
         "open_cases": 0,
-        "selection": None,
         "deviating_cases": 4,
         "fitting_cases": 0.6,
         "fitness": pytest.approx(1 - (3 / 5 + 1 / 7) / 10),

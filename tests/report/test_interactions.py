@@ -246,9 +246,10 @@ def test_the_model_zooms_pans_and_fits_again(report):
         report.get_by_role("button", name="Zoom in").click()
     zoomed = shape.bounding_box()
     assert zoomed["width"] == pytest.approx(2.25 * fitted["width"], abs=1)
-    report.mouse.move(600, 250)
+    top = report.locator("#canvas").bounding_box()["y"]
+    report.mouse.move(600, top + 50)
     report.mouse.down()
-    report.mouse.move(650, 270)
+    report.mouse.move(650, top + 70)
     report.mouse.up()
     moved = {**zoomed, "x": zoomed["x"] + 50, "y": zoomed["y"] + 20}
     assert shape.bounding_box() == pytest.approx(moved, abs=1)
@@ -260,7 +261,7 @@ def test_the_model_zooms_pans_and_fits_again(report):
 
 
 def test_the_keyboard_reaches_every_control_and_leads_back(report):
-    controls = report.locator("a, input, button:enabled, summary, [tabindex='0']")
+    controls = report.locator("a, input, select, button:enabled, summary, [tabindex='0']")
     visible = controls.locator("visible=true").count()
     reached = set()
     for _ in range(visible):

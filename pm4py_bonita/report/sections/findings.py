@@ -150,7 +150,7 @@ def between_section(log: LogTables, with_ids: bool) -> str:
         f'</label> <select id="deadline-unit" aria-label="Unit">{"" if log.working_hours else days}'
         '<option value="3600">hours</option><option value="60">minutes</option></select> '
         '<button>Show</button></form><p><output id="between-result"></output> '
-        '<button type="button" class="link" data-select="late" id="late" hidden>'
+        '<button type="button" class="link" id="late" hidden>'
         "List the late cases</button></p>"
     )
     lead = "From when a case first completes one activity, until it next completes the other."

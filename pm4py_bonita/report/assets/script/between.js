@@ -20,6 +20,7 @@ async function answer(event) {
     unfinished ? `Not counted: ${counted(unfinished, "case")} with the first alone.` : "",
   ].join(" ");
   byId("late").hidden = !late.size;
+  byId("late").dataset.select = "late";
   shared.details.late = {
     kind: "Late",
     title: pair.map((each) => each.selectedOptions[0].innerHTML).join(" → "),
