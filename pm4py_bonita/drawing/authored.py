@@ -107,7 +107,7 @@ def _shape(
     element, node = figure.element, diagram.nodes.get(figure.element.id)
     mark = overlay.nodes.get(-1 if node is None else node)
     fill = overlay.fill(mark) if mark else "#ffffff"
-    parts = [f"<title>{escaped(tidy(element.name))}</title>"] * bool(element.name.strip())
+    parts = [f"<title>{escaped(tidy(element.name))}</title>"] if element.name.strip() else []
     parts += [symbol_of(figure, box, fill), label, *_name(figure, box)]
     if mark and mark.figure:
         parts += _badge(mark, (box.centre[0], box.top + (5 if element.is_activity else -2)), space)
