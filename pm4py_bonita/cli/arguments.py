@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from argparse import (
+    Action,
     ArgumentParser,
     ArgumentTypeError,
     BooleanOptionalAction,
+    Namespace,
     RawDescriptionHelpFormatter,
 )
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from pm4py_bonita import __version__
 from pm4py_bonita.cli.wording import printable
@@ -38,7 +40,24 @@ _EXAMPLES = {
 }
 
 
+class _Once(Action):
+    """Stores a value. A second one would replace the first without a word, so it is refused."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None
+    ) -> None:
+        given = vars(namespace).setdefault("flags_given", set())
+        if self.dest in given:
+            parser.error(f"{flag} is given twice, and takes only one value. Drop one")
+        given.add(self.dest)
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"bonita: error: {printable(message)}. See '{self.prog} --help'.\n")
 
@@ -66,8 +85,10 @@ def build_parser() -> ArgumentParser:
         added.add_argument(
             "log",
             type=Path,
+            nargs="+",
             metavar="LOG",
-            help="XES, MXML, CSV, Excel, JSON or Parquet, compressed or not; or a Parquet folder",
+            help="XES, MXML, CSV, Excel, JSON, Parquet or a list of traces, compressed or not; "
+            "several files, a folder or a pattern give one log",
         )
         return added
 
@@ -275,7 +296,12 @@ def _add_reading_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the log (none is needed unless a message asks)")
     for option, meaning in meanings_of(KeyOptions).items():
         if option.endswith("_key"):
-            group.add_argument("--" + option.replace("_", "-"), metavar="COLUMN", help=meaning)
+            flag = "--" + option.replace("_", "-")
+            if option in ("case_id_key", "activity_key"):
+                meaning += " if it is given several times"
+                group.add_argument(flag, action="append", metavar="COLUMN", help=meaning)
+            else:
+                group.add_argument(flag, metavar="COLUMN", help=meaning)
     group.add_argument(
         "--no-durations",
         dest="durations",

@@ -19,6 +19,7 @@ from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.cli.wording import Teller
 from pm4py_bonita.errors import OptionError
+from pm4py_bonita.logs.files.merging import files_of
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.reading import name_of_file
 from pm4py_bonita.logs.opening import OpenedLog, open_log
@@ -37,7 +38,7 @@ _CHECK_SUFFIXES = (*_TABLE_SUFFIXES, *PICTURE_SUFFIXES, ".html")
 def discover(arguments: Namespace, tell: Teller) -> Result:
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
-        _check_output(file, _SUFFIXES, log=arguments.log)
+        _check_output(file, _SUFFIXES, log=files_of(arguments.log))
     options = checked_options(
         arguments.variant,
         arguments.noise_threshold,
@@ -91,8 +92,8 @@ def _check_display_flags(arguments: Namespace, files: Sequence[Path]) -> Working
     return working_hours_of(arguments.working_hours, arguments.holidays)
 
 
-def _check_output(file: Path, suffixes: Sequence[str], **inputs: Path) -> None:
-    for role, path in inputs.items():
+def _check_output(file: Path, suffixes: Sequence[str], **inputs: list[Path]) -> None:
+    for role, path in ((role, path) for role, paths in inputs.items() for path in paths):
         if file.exists() and path.expanduser().exists() and file.samefile(path.expanduser()):
             raise OptionError(f"{str(file)!r} is the {role} itself. Write to another file.")
     check_writable(file)
@@ -111,7 +112,8 @@ def _content(suffix: str, outputs: Outputs, arguments: Namespace, tell: Teller) 
         from pm4py_bonita.api.reporting import report_of
         from pm4py_bonita.report.page import REPORT_TITLE, Cover
 
-        title = arguments.title or f"{REPORT_TITLE}: {arguments.log.name}"
+        name = name_of_file(arguments.log) if arguments.log[1:] else arguments.log[0].name
+        title = arguments.title or f"{REPORT_TITLE}: {name}"
         notes = [tell.selection, *tell.notes] if tell.selection else tell.notes
         cover = Cover(title, name_of_file(arguments.log), notes, arguments.case_ids)
         return report_of(outputs, cover)
@@ -123,7 +125,7 @@ def check(arguments: Namespace, tell: Teller) -> Result:
     from pm4py_bonita.api.models import model_and_log
     from pm4py_bonita.model.sources import opened_model
 
-    inputs = {"log": arguments.log, "model": arguments.model}
+    inputs = {"log": files_of(arguments.log), "model": [arguments.model]}
     files = list(dict.fromkeys(file.expanduser() for file in arguments.output))
     for file in files:
         _check_output(file, _CHECK_SUFFIXES, **inputs)
@@ -188,6 +190,7 @@ def _open(arguments: Namespace, tell: Teller, lazy: bool = True) -> OpenedLog:
     if not arguments.durations and (arguments.start_timestamp_key or arguments.lifecycle_key):
         raise OptionError("--no-durations is at odds with a flag that names them. Drop one.")
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    options |= {k: v[0] for k, v in options.items() if isinstance(v, list) and len(v) == 1}
     selection = Selection(*(getattr(arguments, field.name) for field in fields(Selection)))
     with _status("reading"):
         opened = open_log(

@@ -52,6 +52,7 @@ _WORDS = {
     f"|bearbeiter|employee|agent|operator|owner|role|rolle|team|group|department|.*by){_FILLER}",
     "start": ".*(?:start|begin|debut|inici|inizio|anfang|开始|開始).*|from|von|van|desde",
     "end": ".*(?:end|fin|complet|stop|fim|eind|slut|结束|終了).*|to|bis|tot|hasta",
+    "instance": f"(?:concept|activity|task|work)?(?:instance|instanz|workitem|run){_FILLER}",
     "duration": ".*(?:dura[tczd]|dauer|duree|duur|elapsed|spent|length).*",
     "sorting": "(?:event|activity)?(?:sort(?:ing|order|index|ierung)?|seq(?:uence)?|sequenz"
     f"|secuencia|reihenfolge|volgorde|ordinal){_FILLER}",

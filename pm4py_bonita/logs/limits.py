@@ -5,6 +5,7 @@ from __future__ import annotations
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.phrases import quoted
 
+EXACT_IN_FLOAT = 2**53  # larger integers may be rounded
 MAX_ACTIVITIES = 5_000
 MAX_CASE_LENGTH = 50_000
 

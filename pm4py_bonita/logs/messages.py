@@ -59,9 +59,16 @@ def warn_of_sorting(case_id_key: str, timestamp_key: str | None) -> None:
     )
 
 
+def warn_of_start_times(name: str) -> None:
+    warn(
+        f"Column {name!r} says when activities began, and is not used, so they take no time. Pass "
+        f"start_timestamp_key={name!r} to use it, as the command line does, or drop the column."
+    )
+
+
 def warn_of_lifecycle(name: str) -> None:
     warn(
-        f"Column {name!r} has start and complete rows, or other steps of one activity, and each "
+        f"Column {name!r} has start and complete rows, or rows of unfinished work, and each "
         f"row counts as an event of its own. Pass lifecycle_key={name!r} to pair them into "
         "activities with a duration."
     )

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
+from pm4py_bonita.logs.files.merging import Paths, files_of
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.own_zone import in_zone, own_zone
 from pm4py_bonita.logs.files.reading import FileLog, load
@@ -32,7 +31,7 @@ class OpenedLog:
 
 
 def open_log(
-    path: str | os.PathLike[str],
+    path: Paths,
     *,
     durations: bool = True,
     lazy: bool = True,
@@ -48,23 +47,25 @@ def open_log(
     """
     options = ReadOptions(**read_options)
     check_durations(options.start_timestamp_key, options.lifecycle_key)
-    file, notes = Path(path).expanduser(), []
+    files, notes = files_of(path), []
     selection = selection if selection and str(selection) else None
     lazy = lazy and selection is None
-    if lazy and is_large(file):
+    if lazy and len(files) == 1 and is_large(files[0]):
         try:
-            log, keys = scan(file, options, durations)
+            log, keys = scan(files[0], options, durations)
         except NotLazy as reason:
             notes.append(f"The file is large, and is read into memory because {reason}.")
         else:
             return OpenedLog(log, keys, ("The file is large, so Polars counts its variants.",))
 
-    loaded = load(file, options)
+    loaded = load(files, options)
     keys, remarks = _choose_durations(loaded, options, durations)
     if loaded.found.timestamp_key is None:
         keys = replace(keys, timestamp_key=None)
         remarks.append(f"Events are taken in {loaded.order_without_times}, without timestamps.")
     frame = loaded.frame if lazy else _in_own_zone(loaded, options)
+    if not keys.has_durations:  # that was chosen or has been told, so it needs no warning
+        frame = frame.rename(columns={START_TIMESTAMP: f"{START_TIMESTAMP} (file)"})
     if selection:
         if (selection.since or selection.until) and keys.timestamp_key is None:
             raise LogError("--since and --until need dates, and the log has none.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.open_cases import warn_of_open_cases, with_open_cases
-from pm4py_bonita.logs.tables.events import Events, events_of, warn_of_unused_lifecycle
+from pm4py_bonita.logs.tables.events import Events, events_of, warn_of_unused_durations
 from pm4py_bonita.logs.tables.grouping import distinct_sequences
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.overlaps import count_overlaps
@@ -33,7 +33,7 @@ def variants_of(log: Any, keys: Keys) -> Variants:
             return _marked(in_polars.count_variants(log, keys), keys)
     table = table_of(log, keys)
     events = events_of(table)
-    warn_of_unused_lifecycle(table)
+    warn_of_unused_durations(table)
     return group_cases(events, keys)[0]
 
 

@@ -16,7 +16,7 @@ from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, in_zon
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import group_cases
 from pm4py_bonita.logs.tables.dates import written_zones
-from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_lifecycle
+from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_durations
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.logs.tables.table import kind_of, table_of
@@ -114,7 +114,7 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
     """The timeline of any log but a PySpark frame. Of a LazyFrame, it loads the key columns."""
     table = table_of(log, keys)
     events = events_of(table, with_times=True)
-    warn_of_unused_lifecycle(table)
+    warn_of_unused_durations(table)
 
     def seconds(ticks: Numbers | None) -> NDArray[np.float64] | None:
         if ticks is None or events.ticks_per_second is None:

@@ -191,7 +191,7 @@ def test_compare_prints_a_table_or_json(bonita):
         ("discover log.csv", 2, "-o"),
         ("discover log.csv -o old.bpmn --variant best", 2, "'best'"),
         ("discover none.csv -o old.bpmn", 1, "none.csv"),
-        ("discover . -o old.bpmn", 1, "folder|directory"),
+        ("discover . -o old.bpmn", 1, "is the log itself"),
         ("discover empty.csv -o old.bpmn", 1, "empty"),
         ("discover cut.xes -o old.bpmn", 1, "truncated|corrupt|damaged"),
         ("discover log.csv -o old.bpmn -o m.doc", 1, "m.doc.*bpmn"),

@@ -17,7 +17,7 @@ import polars as pl
 
 from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.keys import Keys
+from pm4py_bonita.logs.keys import START_TIMESTAMP, Keys
 from pm4py_bonita.logs.limits import check_activities, check_case_length
 from pm4py_bonita.logs.tables.dates import ISO_FORMATS, iso_format_of
 from pm4py_bonita.logs.tables.labels import text_of
@@ -33,7 +33,10 @@ PART_EVENTS = 4_000_000
 def needs_pandas(log: pl.DataFrame | pl.LazyFrame, keys: Keys) -> bool:
     """A frame that is in memory anyway can have durations, and dates in any format."""
     return isinstance(log, pl.DataFrame) and (
-        keys.has_durations or log.schema.get(keys.timestamp_key or "") == pl.String
+        keys.has_durations
+        or bool(keys.compounds)
+        or START_TIMESTAMP in log.schema
+        or log.schema.get(keys.timestamp_key or "") == pl.String
     )
 
 

@@ -63,6 +63,8 @@ def scan(path: Path, options: ReadOptions, durations: bool) -> tuple[Any, Keys]:
         raise NotLazy("Polars is not installed (pip install polars)")
     if options.start_timestamp_key or options.lifecycle_key:
         raise NotLazy("durations need that")
+    if options.compounds:
+        raise NotLazy("several columns name its cases or activities")
     if options.date_format or options.day_first is not None:
         raise NotLazy("only ISO 8601 dates can be streamed")
     log = (_scan_parquet if kind == "Parquet" else _scan_csv)(path, options, durations)

@@ -43,6 +43,13 @@ def event_times(
     return times
 
 
+def moved(times: dict[str, pd.Series], source: Integers) -> dict[str, pd.Series]:
+    """Each row ends when its `source` does. One that took no time still takes none."""
+    ends = times[TIMESTAMP]
+    new_ends = ends.take(source).set_axis(ends.index)
+    return {name: column.mask(column == ends, new_ends.array) for name, column in times.items()}
+
+
 def _moments(
     frame: pd.DataFrame, found: Keys, case: Integers, options: ReadOptions
 ) -> dict[str, pd.Series]:

@@ -12,10 +12,12 @@ from typing import Any
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.logs.column_names import plain
 from pm4py_bonita.logs.files.content import damaged
 from pm4py_bonita.logs.files.grid import frame_of_rows
 from pm4py_bonita.logs.files.guessing.cells import looks_like_time
 from pm4py_bonita.logs.files.guessing.header import HEADER_DEPTH, find_header
+from pm4py_bonita.logs.files.merging import merged
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.phrases import counted, listed, quoted
 
@@ -26,29 +28,37 @@ _FORMULA_ALONE = re.compile(rb"(?:f>|<f [^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<v></v>)?
 
 
 def read_excel(data: bytes, options: ReadOptions) -> pd.DataFrame:
-    """The cells of the sheet that holds the log, indexed by row."""
+    """The cells of the sheets that hold the log, indexed by row."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other parts that we never read
-            data = _transitional(data)
-            sheet, sequels = _choose_sheet(_sheets(data, values=True), options)
-            rows, formulas = _rows(sheet), _formulas_without_values(data, sheet)
+            data = _for_openpyxl(data)
+            chosen, sequels = _choose_sheets(_sheets(data, values=True), options)
+            rows = {sheet.title: _rows(sheet) for sheet in chosen}
+            unstored = {sheet.title: _formulas_without_values(data, sheet) for sheet in chosen}
     except (LogError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part raises
         raise damaged("Excel", error) from error
-    if formulas:
+    for title, formulas in unstored.items():
+        if formulas:
+            warn(
+                f"Sheet {quoted(title)} has {counted(len(formulas), 'formula')} with no stored "
+                f"value, the first in cell {formulas[0]}. They were taken as empty, and a row with "
+                "nothing else was left out. Open the file in a spreadsheet program and save it "
+                "again."
+            )
+    if len(rows) > 1:
         warn(
-            f"Sheet {quoted(sheet.title)} has {counted(len(formulas), 'formula')} with no stored "
-            f"value, the first in cell {formulas[0]}. They were taken as empty, and a row with "
-            "nothing else was left out. Open the file in a spreadsheet program and save it again."
+            f"The sheets {listed(rows)} have the same columns, and were read as one log. "
+            "To read only one, name it with sheet."
         )
     if sequels:
         warn(
-            f"Only sheet {quoted(sheet.title)} was read, though {listed(sequels)} may continue it: "
-            "the rows are alike, with no header. If so, join the sheets, or export them as CSV."
+            f"Only sheet {listed(rows)} was read, though {listed(sequels)} may continue it: "
+            "the rows are alike, with no header. If so, give each sheet the header."
         )
-    return frame_of_rows(rows, options)
+    return merged({f"sheet {quoted(title)}": frame_of_rows(rows[title], options) for title in rows})
 
 
 def _sheets(data: bytes, *, values: bool) -> dict[str, Any]:
@@ -60,24 +70,29 @@ def _sheets(data: bytes, *, values: bool) -> dict[str, Any]:
     return {sheet.title: sheet for sheet in book.worksheets}
 
 
-def _transitional(data: bytes) -> bytes:
-    """Strict Open XML has the same cells under other namespaces, which openpyxl does not know."""
-    with zipfile.ZipFile(io.BytesIO(data)) as strict:
-        if _STRICT not in strict.read("xl/workbook.xml"):
+def _for_openpyxl(data: bytes) -> bytes:
+    """The same workbook, spelled so that openpyxl reads it faithfully.
+
+    It does not know the namespaces of Strict Open XML. And it undoes the escape of an underscore
+    in shared texts only, unless that is in small letters; all escapes must be undone in one pass.
+    """
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        texts = (book.read(name) for name in book.namelist() if "sharedstrings" in name.lower())
+        if _STRICT not in book.read("xl/workbook.xml") and not any(b"_x005F_" in t for t in texts):
             return data
         with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
-            for name in strict.namelist():
+            for name in book.namelist():
                 part = re.sub(
                     b"(?<=[\"'])" + re.escape(_STRICT) + rb"(\w+)/",
                     rb"http://schemas.openxmlformats.org/\1/2006/",
-                    strict.read(name),
+                    book.read(name).replace(b"_x005F_", b"_x005f_"),
                 )
                 usual.writestr(name, part.replace(b' conformance="strict"', b""))
     return copy.getvalue()
 
 
-def _choose_sheet(sheets: dict[str, Any], options: ReadOptions) -> tuple[Any, list[str]]:
-    """The sheet that looks most like a log, and the names of those that seem to continue it."""
+def _choose_sheets(sheets: dict[str, Any], options: ReadOptions) -> tuple[list[Any], list[str]]:
+    """The sheets that look most like a log, and the names of others that seem to continue it."""
     if options.sheet is not None and options.sheet not in sheets:
         raise LogError(f"The file has no sheet {quoted(options.sheet)}, only {listed(sheets)}.")
     heads = {
@@ -93,7 +108,8 @@ def _choose_sheet(sheets: dict[str, Any], options: ReadOptions) -> tuple[Any, li
         name: 2 if h.keys >= 2 else bool(timed[name]) + h.keys / 2 for name, h in headers.items()
     }
     best = [name for name, score in scores.items() if score == max(scores.values())]
-    if len(best) > 1:
+    columns = {frozenset(map(plain, heads[name][headers[name].row])) - {""} for name in best}
+    if len(columns) > 1:
         raise LogError(
             f"The log could be on any of the sheets {listed(best)}. Name one with sheet."
         )
@@ -103,12 +119,12 @@ def _choose_sheet(sheets: dict[str, Any], options: ReadOptions) -> tuple[Any, li
     sequels = [
         name
         for name, header in headers.items()
-        if name != best[0]
+        if name not in best
         and timed[name] == timed[best[0]]
         and (width[name] == width[best[0]] if header.is_present else width[name] <= width[best[0]])
         and (not header.is_present or _shares_values(heads[name][header.row], heads[best[0]]))
     ]
-    return sheets[best[0]], sequels
+    return [sheets[name] for name in best], sequels
 
 
 def _timed_columns(rows: Rows) -> set[int]:

@@ -6,6 +6,7 @@ import codecs
 from dataclasses import dataclass
 
 from pm4py_bonita.errors import OptionError
+from pm4py_bonita.logs.keys import Columns, Keys
 from pm4py_bonita.logs.tables.times import DateOptions
 
 
@@ -13,9 +14,9 @@ from pm4py_bonita.logs.tables.times import DateOptions
 class ReadOptions:
     """The options of `read_log`. None means: find it out from the file."""
 
-    activity_key: str | None = None
+    activity_key: Columns | None = None
     timestamp_key: str | None = None
-    case_id_key: str | None = None
+    case_id_key: Columns | None = None
     start_timestamp_key: str | None = None
     lifecycle_key: str | None = None
     date_format: str | None = None
@@ -38,6 +39,10 @@ class ReadOptions:
             raise OptionError(f"separator must be one character such as ';': {self.separator!r}.")
         if self.encoding is not None and not is_encoding(self.encoding):
             raise OptionError(f"encoding {self.encoding!r} is unknown. One example is 'cp1250'.")
+
+    @property
+    def compounds(self) -> dict[str, list[str]]:
+        return Keys(activity_key=self.activity_key, case_id_key=self.case_id_key).compounds
 
     @property
     def dates(self) -> DateOptions:

@@ -15,6 +15,7 @@ import pyarrow.parquet
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.files.content import damaged
+from pm4py_bonita.logs.limits import EXACT_IN_FLOAT
 from pm4py_bonita.phrases import listed, quoted
 
 FAULTS = (pa.ArrowException, OSError, ValueError, KeyError, TypeError, OverflowError)
@@ -52,6 +53,16 @@ def read_parts(folder: Path) -> pd.DataFrame:
         return _frame(pa.concat_tables(tables, promote_options="permissive"))
     except FAULTS as error:
         raise LogError(f"The parts in {folder} differ in their types ({error}).") from error
+
+
+def is_table(folder: Path) -> bool:
+    """Whether the folder is meant as one Parquet table, and not as a place for other logs."""
+    for path in folder.rglob("*"):
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(4) == b"PAR1":
+                    return True
+    return False
 
 
 def open_parquet(source: Any, unit: str = "us") -> Any:
@@ -139,6 +150,11 @@ def _table(data: bytes) -> Any:
 
 def _frame(table: Any) -> pd.DataFrame:
     frame = to_pandas(table)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        has_gaps = pa.types.is_integer(column.type) and column.null_count
+        if has_gaps and [*frame].count(name) == 1 and (frame[name].abs() >= EXACT_IN_FLOAT).any():
+            exact = pd.UInt64Dtype() if column.type == pa.uint64() else pd.Int64Dtype()
+            frame[name] = column.to_pandas(types_mapper={column.type: exact}.get).array
     named = [name for name in frame.index.names if name is not None and name not in frame]
     frame = frame.reset_index(named) if named else frame
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))

@@ -4,33 +4,47 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.errors import OptionError, warn
+from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import messages
+from pm4py_bonita.logs.column_names import named_columns
 from pm4py_bonita.logs.files.arranging import arrange
 from pm4py_bonita.logs.files.classifiers import classify
 from pm4py_bonita.logs.files.content import Format, to_utf8, unpack
 from pm4py_bonita.logs.files.delimited import read_delimited
-from pm4py_bonita.logs.files.event_times import event_times
+from pm4py_bonita.logs.files.event_times import event_times, moved
 from pm4py_bonita.logs.files.excel import read_excel
 from pm4py_bonita.logs.files.grid import merge_look_alikes
 from pm4py_bonita.logs.files.guessing.columns import recognise
 from pm4py_bonita.logs.files.guessing.ties import Ties, break_ties, weigh_ties
+from pm4py_bonita.logs.files.merging import Paths, files_of, merged
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, name_of, own_zone
 from pm4py_bonita.logs.files.parquet import read_parquet, read_parts
 from pm4py_bonita.logs.files.records import read_json
+from pm4py_bonita.logs.files.traces import read_traces
 from pm4py_bonita.logs.files.xes import read_xml, sample_of_dates
-from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.keys import (
+    ACTIVITY,
+    CASE_ID,
+    LIFECYCLE,
+    START_TIMESTAMP,
+    TIMESTAMP,
+    Columns,
+    Keys,
+)
 from pm4py_bonita.logs.limits import check_case_length
+from pm4py_bonita.logs.tables.compounds import with_joined
 from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
+from pm4py_bonita.logs.tables.lifecycle import in_standard_words
 from pm4py_bonita.logs.tables.ordering import trace_order
 from pm4py_bonita.logs.tables.times import as_datetimes, ticks_of
+from pm4py_bonita.logs.tables.usual_order import place_within_days
 from pm4py_bonita.phrases import counted, quoted
 
 _STANDARD = Keys(ACTIVITY, TIMESTAMP, CASE_ID, START_TIMESTAMP, LIFECYCLE)
@@ -62,11 +76,11 @@ class _Source:
 
 
 def read_log(
-    path: str | os.PathLike[str],
+    path: Paths,
     *,
-    activity_key: str | None = None,
+    activity_key: Columns | None = None,
     timestamp_key: str | None = None,
-    case_id_key: str | None = None,
+    case_id_key: Columns | None = None,
     start_timestamp_key: str | None = None,
     lifecycle_key: str | None = None,
     date_format: str | None = None,
@@ -80,11 +94,13 @@ def read_log(
 
     The frame has `case:concept:name` and `concept:name` as text and `time:timestamp` in UTC; then
     `start_timestamp` and `lifecycle:transition` where the file has them; then its other columns.
-    The file may be compressed, or a folder of Parquet parts. Columns are found by their names, or
-    else by their content. No option is needed unless a message asks for it.
+    The file may be compressed. A list of files, a folder or a pattern such as `"2024-*.csv"` gives
+    one log, and so do sheets with the same columns. Columns are found by their names, or else by
+    their content. No option is needed unless a message asks for it.
 
     :param activity_key: the file's column for the activity, or a classifier of an XES file. The
-        other four keys name the other columns in the same way.
+        other four keys name the other columns in the same way. For the activity and the case, a
+        list names columns whose values count together.
     :param date_format: a `strptime` format such as `"%d/%m/%Y %H:%M"`; or, for numbers, their
         unit: `"s"`, `"ms"`, `"us"` or `"ns"` since 1970, or `"excel"` for a spreadsheet's days.
     :param day_first: whether 01/02/2024 is the first of February.
@@ -125,12 +141,15 @@ def read_log(
     return frame
 
 
-def name_of_file(path: str | os.PathLike[str]) -> str:
-    """
+def name_of_file(path: Paths) -> str:
+    """Of several files, that of the first, and how many more there are.
+
     >>> name_of_file("logs/orders 1.2.csv.gz")
     'orders 1.2'
     """
-    return re.sub(r"(\.[A-Za-z]\w{1,6}){1,2}$", "", Path(path).name)
+    first, *more = [path] if isinstance(path, str | os.PathLike) else path
+    name = re.sub(r"(\.[A-Za-z]\w{1,6}){1,2}$", "", Path(first).name)
+    return f"{name} and {len(more)} more" if more else name
 
 
 def name_of_log(log: object) -> str:
@@ -138,12 +157,13 @@ def name_of_log(log: object) -> str:
     return str(log.attrs.get(_NAME_ATTRIBUTE, "")) if isinstance(log, pd.DataFrame) else ""
 
 
-def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
-    source = _read_file(Path(path).expanduser(), options)
+def load(path: Paths, options: ReadOptions) -> FileLog:
+    source = _read_files(files_of(path), options)
     if source.frame.empty:
         raise messages.empty_log()
+    source = _with_compounds_joined(source)
     columns = recognise(source.frame, source.options)
-    frame, found = arrange(source.frame, columns)
+    frame, found = arrange(source.frame, columns, options.dates)
     if not len(frame):
         raise messages.empty_log()
     if source.kind in ("CSV", "Excel"):
@@ -158,7 +178,7 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
     times = event_times(frame, found, columns, case, options)
     found = found if START_TIMESTAMP in times else replace(found, start_timestamp_key=None)
     others = frame.drop(columns=[name for name in found.columns.values() if name is not None])
-    ticks = ticks_of([times[TIMESTAMP]])[0][0] if times else np.zeros(len(case), dtype=np.int64)
+    (ticks,), per_second = ticks_of([times[TIMESTAMP]]) if times else ([np.zeros(len(case))], 1)
     rows, ties = trace_order(case_rank, ticks)[0], Ties()
     if source.kind != "XML" and not options.row_order:  # a trace has an order of its own
         ties = weigh_ties(others, case, activity, ticks, rows)
@@ -167,6 +187,10 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
         times[TIMESTAMP] = _seconds_apart(frame.index, rows, settled)
     elif ties.note:
         warn(ties.note)
+    if found.timestamp_key is not None:
+        cells = frame[found.timestamp_key]
+        if placed := place_within_days(cells, case, activity, ticks / per_second, settled):
+            settled, times = placed[0], moved(times, placed[1])
 
     standard = {
         CASE_ID: ids.take(case).array,
@@ -174,7 +198,9 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
         **{name: column.array for name, column in times.items()},
     }
     if found.lifecycle_key is not None:
-        standard[LIFECYCLE] = frame[found.lifecycle_key].array
+        steps = frame[found.lifecycle_key]
+        turns = np.arange(len(case)) if settled is None else np.argsort(settled)
+        standard[LIFECYCLE] = in_standard_words(steps, case, activity, turns).array
     others = others.rename(columns={name: f"{name} (file)" for name in _STANDARD.columns.values()})
     result = pd.concat([pd.DataFrame(standard, index=frame.index), others], axis=1)
     result = result if settled is None else result.take(settled)
@@ -182,6 +208,52 @@ def load(path: str | os.PathLike[str], options: ReadOptions) -> FileLog:
     if written is None and found.timestamp_key is not None:
         written = frame[found.timestamp_key].iloc[:: len(frame) // ZONE_SAMPLE + 1].copy()
     return FileLog(result, found, source.empty_traces, ties.column, written)
+
+
+def _read_files(files: list[Path], options: ReadOptions) -> _Source:
+    if len(files) == 1:
+        return _read_file(files[0], options)
+    sources = {}
+    for file in files:
+        is_unique = sum(other.name == file.name for other in files) == 1
+        name = quoted(file.name) if is_unique else repr(str(file))
+        try:
+            sources[name] = _read_file(file, options)
+        except LogError as error:
+            raise LogError(f"In {name}: {error}") from error
+    first, *more = sources.values()
+    samples = [source.written_times for source in (first, *more)]
+    known = [sample for sample in samples if sample is not None]
+    return replace(
+        first,
+        frame=merged({name: _named_apart(source, name) for name, source in sources.items()}),
+        empty_traces=sum(source.empty_traces for source in sources.values()),
+        written_times=pd.concat(known) if len(known) == len(samples) else None,
+    )
+
+
+def _named_apart(source: _Source, file_name: str) -> pd.DataFrame:
+    """Ids that a reader made up count anew in each file, and must not join their cases."""
+    frame = source.frame
+    if CASE_ID not in frame or pd.api.types.infer_dtype(frame[CASE_ID]) != "string":
+        return frame
+    ids = frame[CASE_ID].str.replace(
+        r"^trace #\d+$", lambda n: f"{n[0]} of {file_name}", regex=True
+    )
+    return frame.assign(**{CASE_ID: ids})
+
+
+def _with_compounds_joined(source: _Source) -> _Source:
+    compounds = {
+        option: [(named_columns(name, source.frame.columns) or [name])[0] for name in names]
+        for option, names in source.options.compounds.items()
+    }
+    if not compounds:
+        return source
+    frame, names = with_joined(source.frame, compounds)
+    given = asdict(source.options)
+    given.update(names)
+    return replace(source, frame=frame, options=ReadOptions(**given))
 
 
 def _read_file(path: Path, options: ReadOptions) -> _Source:
@@ -195,12 +267,16 @@ def _read_file(path: Path, options: ReadOptions) -> _Source:
     if kind == "Excel":
         return _Source(read_excel(data, options), kind, options)
     data = to_utf8(data, options.encoding)
+    if kind == "CSV" and (traces := read_traces(data, options)) is not None:
+        return _Source(traces.frame, kind, options, traces.empty_traces)
     if kind != "XML":
         read = read_delimited if kind == "CSV" else read_json
         return _Source(read(data, options), kind, options)
     log = read_xml(data)
-    frame, activity_key = classify(log.frame, log.classifiers, options.activity_key)
-    options = replace(options, activity_key=activity_key)
+    frame = log.frame
+    if "activity_key" not in options.compounds:
+        frame, activity_key = classify(frame, log.classifiers, options.activity_key)
+        options = replace(options, activity_key=activity_key)
     return _Source(frame, kind, options, log.empty_traces, sample_of_dates(data, ZONE_SAMPLE))
 
 

@@ -19,11 +19,12 @@ from pm4py_bonita.logs.files.fast_xes import read_fast
 from pm4py_bonita.logs.files.mxml import Attributes
 from pm4py_bonita.logs.files.objects import object_centric
 from pm4py_bonita.logs.keys import CASE_ID, TIMESTAMP
+from pm4py_bonita.logs.limits import EXACT_IN_FLOAT
 from pm4py_bonita.phrases import counted, listed, quoted
 
 _TIMESTAMP = re.compile(rb"""key=["']time:timestamp["']\s+value=["']([^"']+)""")
 _TYPES: dict[str, Callable[[pd.Series], pd.Series]] = {
-    "int": pd.to_numeric,
+    "int": lambda text: _integers(text),
     "float": lambda text: text.astype(float),
     "boolean": lambda text: text.str.lower().map(
         {"true": True, "1": True, "false": False, "0": False}
@@ -172,6 +173,18 @@ def _convert(frame: pd.DataFrame, tags_of: dict[str, set[str]]) -> None:
                 typed = _TYPES[tag](frame[name])
                 if typed.count() == frame[name].count():
                     frame[name] = typed
+
+
+def _integers(text: pd.Series) -> pd.Series:
+    """Gaps make integers floats, unless that would round one. The very largest stay text."""
+    numbers = pd.to_numeric(text)
+    if numbers.dtype.kind != "f" or not (numbers.abs() >= EXACT_IN_FLOAT).any():
+        return numbers
+    try:
+        exact = pd.array([None if pd.isna(value) else int(value) for value in text], dtype="Int64")
+    except (OverflowError, TypeError):
+        return text
+    return pd.Series(exact, text.index)
 
 
 def _name_apart(traces: list[Attributes]) -> None:

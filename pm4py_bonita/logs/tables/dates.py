@@ -1,4 +1,4 @@
-"""Dates written as text. One format holds for a whole column, never value by value."""
+"""Dates written as text. Values that look alike share a format, never chosen one by one."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pm4py_bonita.errors import LogError, OptionError, warn
-from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.messages import PLACES, place
 from pm4py_bonita.logs.tables.layouts import LAYOUTS, split_times
 from pm4py_bonita.logs.tables.spellings import Spelling, read_spellings
 from pm4py_bonita.logs.tables.zones import in_utc
@@ -63,7 +63,10 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
             return {CERTAIN: moments.to_pandas().set_axis(text.index)}
     fields = _fields(array, _layout(array))
     if fields.bad.any():
-        raise unreadable(text, fields.bad, advice)
+        styles = _styles(text)
+        if styles.max() == 0:
+            raise unreadable(text, fields.bad, advice)
+        return _read_each_style(text, styles, advice)
     zoned = np.array([s.offset is not None or bool(s.zone) for s in fields.spellings])
     warn_of_mixed_zones(text, zoned[fields.codes])
     readings = {
@@ -74,6 +77,53 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
         return readings
     names = pd.Categorical([spelling.zone for spelling in fields.spellings])[fields.codes]
     return {order: in_utc(local, names, text) for order, local in readings.items()}
+
+
+def _styles(text: pd.Series) -> np.ndarray:
+    """A number for each way in which dates begin, such as `2024-`, `31.` or `31 Jan`."""
+    start = text.str.extract(r"^(\d{4}\W|\d\d?\W\w|\d{8}|\D|)", expand=False)
+    codes, starts = pd.factorize(start)
+    shapes = [re.sub(r"\d\d?", "0", re.sub(r"[^\W\d]", "a", each)) for each in starts]
+    return np.asarray(pd.factorize(pd.Index(shapes))[0][codes])
+
+
+def _read_each_style(text: pd.Series, styles: np.ndarray, advice: str) -> Readings:
+    """A column that was merged from several systems. Each style has a format of its own."""
+    placed = text if text.index.name in PLACES else text.reset_index(drop=True).rename_axis("row")
+    parts = [placed[styles == style] for style in range(styles.max() + 1)]
+    readings = [read_dates(part, None, advice) for part in parts]
+    doubtful = [found for found in readings if len(found) > 1]
+    orders = [o for o in doubtful[0] if all(o in d for d in doubtful)] if doubtful else [CERTAIN]
+    back = np.argsort(np.argsort(styles, kind="stable"))
+
+    def joined(order: str) -> pd.Series:
+        chosen = [found.get(order, next(iter(found.values()))) for found in readings]
+        moments: pd.Series = pd.concat([part.dt.as_unit("us") for part in chosen])
+        return moments.iloc[back].set_axis(text.index)
+
+    if not orders:
+        raise unreadable(text, styles > 0, advice)
+    merged = {order: joined(order) for order in orders}
+    _refuse_half_converted(text, merged[orders[0]])
+    zoned = np.array([any(z is not None for z in written_zones(p.iloc[:_PROBE])) for p in parts])
+    warn_of_mixed_zones(text, zoned[styles])
+    return merged
+
+
+def _refuse_half_converted(text: pd.Series, moments: pd.Series) -> None:
+    """A foreign spreadsheet swaps day and month where it can, and leaves the rest."""
+    is_iso = text.str.match(_DAY).to_numpy(dtype=bool)
+    converted, left = moments[is_iso], moments[~is_iso]
+    if not is_iso.any() or is_iso.all() or converted.dt.day.max() > 12 or left.dt.day.min() <= 12:
+        return
+    swapped = pd.to_datetime(converted.dt.strftime("%Y-%d-%m"), format="%Y-%m-%d", utc=True)
+    mended = pd.concat([swapped, left])
+    if (mended.max() - mended.min()) * 2 < moments.max() - moments.min():
+        raise LogError(
+            f"Column {quoted(text.name)} has dates in two formats, and a spreadsheet seems to have "
+            f"swapped day and month in some, such as {quoted(text[is_iso].iloc[0])}. Export the "
+            "log again, with its dates as text."
+        )
 
 
 def written_zones(text: pd.Series) -> list[timedelta | str | None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.keys import INSTANCE
+from pm4py_bonita.logs.keys import START_TIMESTAMP
 from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.tables import lifecycle
@@ -23,6 +24,7 @@ from pm4py_bonita.logs.tables.times import (
     refuse_unknown_times,
     ticks_of,
 )
+from pm4py_bonita.logs.tables.usual_order import place_within_days
 from pm4py_bonita.phrases import counted, quoted
 
 
@@ -49,14 +51,22 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
     started, completed, ticks_per_second = _times(table, case)
 
     rows, resorted = trace_order(case, completed)
+    if completed is not None and ticks_per_second is not None and started is None:
+        written = frame[keys.timestamp_key]
+        if written.dtype.kind == "O" and (
+            placed := place_within_days(written, case, activity, completed / ticks_per_second, rows)
+        ):
+            rows, completed = placed[0], completed[placed[1]]
+            resorted = bool(((rows[1:] < rows[:-1]) & (np.diff(case[rows]) == 0)).any())
     if resorted:
         messages.warn_of_sorting(keys.case_id_key, keys.timestamp_key)
     if keys.lifecycle_key is not None:
         completed = np.arange(len(case)) if completed is None else completed
-        group: Integers = case.astype(np.int64) * len(activities) + activity
-        if list(frame.columns).count(INSTANCE) == 1:
-            group = lifecycle.by_instance(frame[keys.lifecycle_key], group, frame[INSTANCE])
-        ends, starts = lifecycle.pair_rows(frame[keys.lifecycle_key], group, completed)
+        steps = lifecycle.in_standard_words(frame[keys.lifecycle_key], case, activity, completed)
+        is_key = frame.columns.isin([*keys.columns.values()]) | frame.columns.duplicated(keep=False)
+        group = lifecycle.groups_of(case, activity)
+        group = lifecycle.by_instance(steps, group, completed, frame.loc[:, ~is_key])
+        ends, starts = lifecycle.pair_rows(steps, group, completed)
         started = completed.copy()
         started[ends] = completed[starts]
         rows = ends if rows is None else rows[np.isin(rows, ends)]
@@ -88,10 +98,27 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
     )
 
 
-def warn_of_unused_lifecycle(table: Table) -> None:
-    name = None if table.keys.has_durations else lifecycle.standard_column(table.frame.columns)
-    if name is not None and lifecycle.needs_pairing(table.frame[name].unique()):
+def warn_of_unused_durations(table: Table) -> None:
+    """The command line would use them, so without a word its result would differ."""
+    frame, keys = table.frame, table.keys
+    if keys.has_durations:
+        return
+    name = lifecycle.standard_column(frame.columns)
+    if name is not None and (lifecycle.needs_pairing(frame[name].unique()) or _pairs(table, name)):
         messages.warn_of_lifecycle(name)
+    elif list(frame.columns).count(START_TIMESTAMP) == 1 and keys.timestamp_key is not None:
+        starts, ends = frame[START_TIMESTAMP], frame[keys.timestamp_key]
+        with suppress(TypeError, ValueError):  # a column that holds no times
+            if (starts.notna() & (starts != ends)).any():
+                messages.warn_of_start_times(START_TIMESTAMP)
+
+
+def _pairs(table: Table, name: str) -> bool:
+    steps = table.frame[name]
+    if steps.nunique() < 2:
+        return False
+    activity = code_activities(table.frame[table.keys.activity_key])[0]
+    return bool(lifecycle.own_words(steps, _cases(table)[0], activity, np.arange(len(steps))))
 
 
 def _cases(table: Table) -> tuple[Integers, pd.Index]:

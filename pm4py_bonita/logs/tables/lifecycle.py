@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
-from pm4py_bonita.logs.keys import LIFECYCLES
+from pm4py_bonita.logs.column_names import means
+from pm4py_bonita.logs.keys import INSTANCE, LIFECYCLES
 from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.phrases import counted, listed, quoted
@@ -23,6 +24,8 @@ _STEPS = {
     "ate_abort|pi_abort|abort|closed.cancelled.*": ABORT,
     "schedule|assign|reassign|suspend|resume|withdraw|autoskip|manualskip|open[.].*": OTHER,
 }
+_MOST_WORDS = 12  # in a lifecycle column
+_NEARLY_ALL = 0.8
 
 
 def standard_column(columns: Iterable[object]) -> str | None:
@@ -31,9 +34,9 @@ def standard_column(columns: Iterable[object]) -> str | None:
 
 
 def needs_pairing(values: Iterable[object]) -> bool:
-    """Whether these distinct values of a lifecycle column give one activity several rows."""
+    """Whether these distinct values of a lifecycle column mark rows that are no finished work."""
     steps = set(map(_step, values))
-    return COMPLETE in steps and not steps.isdisjoint({START, OTHER})
+    return COMPLETE in steps and not steps.isdisjoint({START, ABORT, OTHER})
 
 
 def has_starts(values: Iterable[object]) -> bool:
@@ -45,13 +48,106 @@ def are_transitions(values: Iterable[object]) -> bool:
     return None not in map(_step, values)
 
 
-def by_instance(column: pd.Series, group: Integers, instance: pd.Series) -> Integers:
-    """The groups, divided by the ids of instances, unless these join no start to an end."""
-    ids = pd.factorize(instance.mask(instance.isin([""])))[0]
-    divided: Integers = pd.factorize(pd.factorize(group)[0] * (ids.max() + 2) + ids + 1)[0]
+def own_words(
+    column: pd.Series, case: Integers, activity: Integers, times: Numbers
+) -> dict[object, str]:
+    """The column's own words for "start" and "complete", told by how its rows alternate.
+
+    They are its two commonest values, if nearly each row with one is followed by a row with the
+    other in the same case and activity. Activities that never start are no evidence against it.
+    """
+    try:
+        codes, values = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # lists and the like
+        return {}
+    if not 2 <= len(values) <= _MOST_WORDS or has_starts(values) or are_transitions(values):
+        return {}
+    spelling, words = pd.factorize(pd.Index([str(value).strip().casefold() for value in values]))
+    word = np.append(spelling, -1)[codes]
+    free = [code for code, text in enumerate(words) if text and _step(text) not in (ABORT, OTHER)]
+    pair = sorted(free, key=lambda code: -np.count_nonzero(word == code))[:2]
+    if len(pair) < 2:
+        return {}
+    group = groups_of(case, activity)
+    rows = np.flatnonzero(np.isin(word, pair))
+    rows = rows[np.lexsort((times[rows], group[rows]))]
+    heads = np.flatnonzero(np.diff(group[rows], prepend=-1, append=-1))
+    firsts = rows[heads[:-1][np.diff(heads) > 1]]
+    opener, closer = sorted(pair, key=lambda code: -np.count_nonzero(word[firsts] == code))
+    if _step(words[opener]) == COMPLETE or _step(words[closer]) == START:
+        return {}
+    rows = rows[np.isin(activity[rows], activity[word == opener])]
+    rows = rows[np.lexsort((word[rows] == closer, times[rows], group[rows]))]
+    if _lone(word[rows] == opener, group[rows]).mean() > 1 - _NEARLY_ALL:
+        return {}
+    meaning = {opener: "start", closer: "complete"}
+    return {
+        v: meaning[code]
+        for v, code in zip(values, spelling.tolist(), strict=True)
+        if code in meaning
+    }
+
+
+def in_standard_words(
+    column: pd.Series, case: Integers, activity: Integers, times: Numbers
+) -> pd.Series:
+    words = own_words(column, case, activity, times)
+    return column.astype(object).map(lambda value: words.get(value, value)) if words else column
+
+
+def groups_of(case: Integers, activity: Integers) -> Integers:
+    """One number for each case's rows of one activity."""
+    groups: Integers = case.astype(np.int64) * (int(activity.max()) + 1) + activity
+    return groups
+
+
+def by_instance(
+    column: pd.Series, group: Integers, times: Numbers, others: pd.DataFrame
+) -> Integers:
+    """The groups, divided by the column of `others` that tells their instances apart, if any."""
     step = _steps(column)
-    starts, ends = (divided[(step == wanted) & (ids >= 0)] for wanted in (START, COMPLETE))
-    return divided if np.isin(starts, ends).any() else group
+    if INSTANCE in others:
+        divided, has_id = _divided(group, others[INSTANCE])
+        starts, ends = (divided[(step == wanted) & has_id] for wanted in (START, COMPLETE))
+        if np.isin(starts, ends).any():
+            return divided
+    rows = np.flatnonzero(step != OTHER)
+    rows = rows[np.lexsort((times[rows], group[rows]))]
+    is_start = step[rows] == START
+    overlapping = group[rows[1:]][is_start[1:] & is_start[:-1] & (np.diff(group[rows]) == 0)]
+    if not len(overlapping):
+        return group
+    for name in sorted(others, key=lambda name: not means("instance", name)):
+        is_named = means("instance", name)
+        if means("resource", name):
+            continue
+        # Any column may fit a few rows by chance, so one without the name must fit them all.
+        tried = rows[np.isin(group[rows], overlapping)] if is_named else rows
+        if _pairs_exactly(others[name].iloc[tried], group[tried], step[tried] == START):
+            if not is_named:
+                warn(
+                    f"Runs of one activity that overlap were told apart by column {quoted(name)}. "
+                    f"To confirm that, or to choose another column, rename it to {INSTANCE!r}."
+                )
+            return _divided(group, others[name])[0]
+    return group
+
+
+def _divided(group: Integers, instance: pd.Series) -> tuple[Integers, Mask]:
+    ids = pd.factorize(instance.mask(instance.isin([""])))[0]
+    return pd.factorize(pd.factorize(group)[0] * (ids.max() + 2) + ids + 1)[0], ids >= 0
+
+
+def _pairs_exactly(ids: pd.Series, group: Integers, is_start: Mask) -> bool:
+    """Whether each id has one start and one end at most, and about as many of them pair up."""
+    try:
+        divided = _divided(group, ids)[0]
+    except (TypeError, NotImplementedError):  # lists and the like
+        return False
+    if np.bincount(2 * divided + is_start).max() > 1:
+        return False
+    paired = np.isin(divided[is_start], divided[~is_start]).sum()
+    return bool(paired and 2 * paired >= _NEARLY_ALL * (~_lone(is_start, group)).sum())
 
 
 def pair_rows(column: pd.Series, group: Integers, times: Numbers) -> tuple[Integers, Integers]:
@@ -65,7 +161,7 @@ def pair_rows(column: pd.Series, group: Integers, times: Numbers) -> tuple[Integ
     rows = np.flatnonzero(step != OTHER)
     rows = rows[np.lexsort((step[rows], times[rows], group[rows]))]
     is_start = step[rows] == START
-    lone = _unmatched(~is_start, group[rows]) | _unmatched(is_start[::-1], group[rows][::-1])[::-1]
+    lone = _lone(is_start, group[rows])
     start_of = np.full(len(column), -1)
     start_of[rows[~lone & ~is_start]] = rows[~lone & is_start]
     instants = rows[lone & (step[rows] != ABORT)]
@@ -109,6 +205,11 @@ def _steps(column: pd.Series) -> Integers:
             f"{listed(values, 8)}. Name another column with lifecycle_key, or leave it out."
         )
     return np.array([*steps, COMPLETE], dtype=np.int8)[codes]
+
+
+def _lone(is_start: Mask, group: Integers) -> Mask:
+    """Of rows in order of group and time, the starts and the ends that have no partner."""
+    return _unmatched(~is_start, group) | _unmatched(is_start[::-1], group[::-1])[::-1]
 
 
 def _unmatched(closes: Mask, group: Integers) -> Mask:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -11,8 +12,9 @@ import pandas as pd
 
 from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs import messages
-from pm4py_bonita.logs.column_names import usual_columns
-from pm4py_bonita.logs.keys import CASE_ID, INSTANCE, LIFECYCLES, TIMESTAMP, Keys
+from pm4py_bonita.logs.column_names import means, usual_columns
+from pm4py_bonita.logs.keys import CASE_ID, INSTANCE, LIFECYCLES, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.tables.compounds import with_joined
 from pm4py_bonita.phrases import counted
 
 CellKind = Literal["pandas", "traces", "stream", "polars", "spark"]
@@ -62,8 +64,9 @@ def table_of(log: Any, keys: Keys) -> Table:
     if kind == "traces":
         return _table_of_traces(log, keys)
     if kind == "polars":
-        keys = settle_keys(keys, log.collect_schema().names())
-        wanted = [name for name in log.collect_schema() if name in _names(keys)]
+        columns = log.collect_schema().names()
+        keys = keys if keys.compounds else settle_keys(keys, columns)
+        wanted = [name for name in columns if name in _names(keys, columns)]
         frame = log.lazy().select(wanted).collect().to_pandas()
     else:
         frame = _frame_of_events(log, keys) if kind == "stream" else log
@@ -71,12 +74,25 @@ def table_of(log: Any, keys: Keys) -> Table:
         raise messages.empty_log()
     if in_index := [name for name in frame.index.names if name in _names(keys) - {*frame.columns}]:
         frame = frame.reset_index(in_index)
-    return Table(frame, keys if kind == "polars" else settle_keys(keys, list(frame.columns)))
+    if kind == "polars" and not keys.compounds:
+        return Table(frame, keys)
+    return _settled(frame, keys)
+
+
+def _settled(frame: pd.DataFrame, keys: Keys, case_ids: pd.Index | None = None) -> Table:
+    if keys.compounds:
+        frame, names = with_joined(frame, keys.compounds)
+        keys = replace(keys, **names)
+    return Table(frame, settle_keys(keys, list(frame.columns)), case_ids)
 
 
 def settle_keys(keys: Keys, columns: Sequence[str]) -> Keys:
     """Check that the columns exist. A log without the default timestamp is taken in row order."""
     check_durations(keys.start_timestamp_key, keys.lifecycle_key)
+    for option in keys.compounds:
+        raise OptionError(
+            f"{option} takes a list only for a log in memory. Join the columns into one first."
+        )
     timeless = keys.timestamp_key == TIMESTAMP and TIMESTAMP not in columns
     if timeless and keys.start_timestamp_key is None:
         keys = replace(keys, timestamp_key=None)
@@ -104,14 +120,19 @@ def check_durations(start_timestamp_key: str | None, lifecycle_key: str | None) 
         )
 
 
-def _names(keys: Keys) -> set[str]:
-    names = (*keys.columns.values(), *LIFECYCLES, keys.lifecycle_key and INSTANCE)
+def _names(keys: Keys, columns: Iterable[str] = ()) -> set[str]:
+    """The columns that the events are made from, or that a warning may be about."""
+    names = [name for option, name in keys.columns.items() if option not in keys.compounds]
+    names += [*chain(*keys.compounds.values()), *LIFECYCLES, START_TIMESTAMP]
+    if keys.lifecycle_key is not None:
+        names += [INSTANCE, *(name for name in columns if means("instance", name))]
     return {name for name in names if name is not None}
 
 
 def _frame_of_events(events: Sequence[Any], keys: Keys) -> pd.DataFrame:
     """The key attributes, and those of the first event so that an error can list them."""
-    columns = {name: [event.get(name) for event in events] for name in sorted(_names(keys))}
+    names = sorted(_names(keys, events[0] if len(events) else ()))
+    columns = {name: [event.get(name) for event in events] for name in names}
     held = {
         name: pd.Series(values, dtype=object)
         for name, values in columns.items()
@@ -131,16 +152,17 @@ def _table_of_traces(log: Any, keys: Keys) -> Table:
     if case_key == CASE_ID:
         frame[case_key] = np.repeat(np.arange(len(log)), lengths)
         ids = [trace.attributes.get("concept:name", number) for number, trace in enumerate(log)]
-        return Table(frame, settle_keys(keys, list(frame.columns)), pd.Index(ids, dtype=object))
-    if case_key not in frame:
-        attribute = str(case_key).removeprefix("case:")
-        values = pd.Series([trace.attributes.get(attribute) for trace in log], dtype=object)
-        if values.notna().any():
-            frame[case_key] = values.repeat(lengths).to_numpy()
-    keys = settle_keys(keys, list(frame.columns))
+        return _settled(frame, keys, pd.Index(ids, dtype=object))
+    for name in keys.compounds.get("case_id_key", [case_key]):
+        if name not in frame:
+            attribute = str(name).removeprefix("case:")
+            values = pd.Series([trace.attributes.get(attribute) for trace in log], dtype=object)
+            if values.notna().any():
+                frame[name] = values.repeat(lengths).to_numpy()
+    table = _settled(frame, keys)
     if 0 in lengths:
         warn(
             f"Events are grouped into cases by {case_key!r}, which leaves out "
             f"{counted(lengths.count(0), 'empty trace')}."
         )
-    return Table(frame, keys)
+    return table

@@ -58,3 +58,20 @@ def test_strict_open_xml(saved):
         for part, name in (("spreadsheetml", "main"), ("officeDocument", "relationships"))
     } | {"<workbook ": '<workbook conformance="strict" '}
     assert traces_of(read_log(saved(rewritten(workbook(Log=[HEADER, *ROWS]), strict)))) == TRACES
+
+
+def test_an_escaped_underscore_is_unescaped_once(saved):
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    changes = {
+        "inline#": "Step_x005F_x0041_",
+        't="inlineStr"><is><t>shared#</t></is>': 't="s"><v>0</v>',
+        "</Types>": f'<Override PartName="/xl/sharedStrings.xml" ContentType="{kind}"/></Types>',
+    }
+    rows = [HEADER, [1, "inline#", 1], [1, "shared#", 2]]
+    with zipfile.ZipFile(path := saved(rewritten(workbook(Log=rows), changes)), "a") as book:
+        book.writestr(
+            "xl/sharedStrings.xml",
+            '<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+            "<si><t>Step_x005F_x0041_</t></si></sst>",
+        )
+    assert traces_of(read_log(path)) == {"1": ["Step_x0041_"] * 2}

@@ -20,7 +20,7 @@ IDS = [uuid.UUID(int=2**128 - number).bytes for number in (1, 1, 2)]
 COLUMNS = {
     "a zone of half hours": {"time": pa.array(HOURS, pa.timestamp("us", "+05:30"))},
     "text of mixed precision": {
-        "time": ["2024-01-01", "2024-01-01 10:00", "2024-01-01T11:00:00.5"]
+        "time": ["2023-12-31", "2024-01-01 10:00", "2024-01-01T11:00:00.5"]
     },
     "text in nanoseconds": {"time": [f"2024-01-01T10:00:00.00000000{n}" for n in (1, 2, 3)]},
     "binary ids": {"case": pa.array(IDS, pa.binary(16))},

@@ -182,7 +182,10 @@ BROKEN = {
         text_of([(c, a, "2024-02-01") for c, a, _ in NAIVE], ["case", "activity", "due"]),
         "'due'.*timestamp_key.*row_order",
     ),
-    "two sheets": (workbook(a=[HEADER, *NAIVE], b=[HEADER, *NAIVE]), "'a', 'b'.* with sheet"),
+    "two sheets": (
+        workbook(a=[HEADER, *NAIVE], b=[[*HEADER, "by"], *NAIVE]),
+        "'a', 'b'.* with sheet",
+    ),
     "ids as activities": (text_of([(n, n, n) for n in range(5001)]), "id or timestamp column"),
 }
 

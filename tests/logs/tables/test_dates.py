@@ -106,8 +106,8 @@ def test_a_zone_name_with_several_meanings_is_told(read):
 
 
 def test_noon_and_midnight(read):
-    found = read("1/31/2024 12:10 AM", "1/31/2024 12:10 PM", "1/31/2024")
-    assert found == [utc("2024-01-31 00:10"), utc("2024-01-31 12:10"), utc("2024-01-31")]
+    found = read("1/31/2024 12:10 AM", "1/31/2024 12:10 PM", "2/1/2024")
+    assert found == [utc("2024-01-31 00:10"), utc("2024-01-31 12:10"), utc("2024-02-01")]
 
 
 def test_nanoseconds_and_far_years_are_kept(read):
@@ -153,7 +153,6 @@ def test_a_short_year_in_front_is_not_taken_for_a_day(read):
     ("times", "options"),
     [
         (("13/01/2024", "01/13/2024"), {}),
-        (("2024-01-13", "14/01/2024"), {}),
         (("2024-01-13", "2024-02-30"), {}),
         (("2024-01-13 10:00", "2024-01-13 25:00"), {}),
         (("2024-01-13 10:00", "2024-01-13 10:00 XYZ"), {}),

@@ -5,10 +5,11 @@ from __future__ import annotations
 from contextlib import closing
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import LogError
-from pm4py_bonita.logs.column_names import plain, usual_groups
+from pm4py_bonita.logs.column_names import means, plain, usual_groups
 from pm4py_bonita.logs.files.guessing.cells import CellKind, mostly
 from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
 from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
@@ -22,7 +23,8 @@ from pm4py_bonita.logs.files.guessing.verdict import (
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import LIFECYCLE
 from pm4py_bonita.logs.tables.clocks import no_dates
-from pm4py_bonita.logs.tables.lifecycle import are_transitions, has_starts, needs_pairing
+from pm4py_bonita.logs.tables.labels import text_of
+from pm4py_bonita.logs.tables.lifecycle import are_transitions, has_starts, needs_pairing, own_words
 from pm4py_bonita.phrases import listed, quoted
 
 
@@ -65,6 +67,7 @@ def _recognise(evidence: Evidence, options: ReadOptions) -> Columns:
     taken = {case, activity, *(name for time in (start, end) if time for name in time.columns)}
     lifecycle = by_option("lifecycle_key", evidence, options) or _lifecycle(evidence, taken)
     lifecycle = lifecycle or _lifecycle_by_content(cases, activity, taken, verdict)
+    lifecycle = _lifecycle_in_own_words(cases, activity, end, lifecycle, taken, options, verdict)
     if verdict.guessed:
         verdict.notes.insert(0, _guesses(case, activity, start, end))
     return Columns(case, activity, end, start, lifecycle, notes=tuple(verdict.notes))
@@ -132,6 +135,40 @@ def _lifecycle_by_content(
                 )
                 return name
     return None
+
+
+def _lifecycle_in_own_words(
+    cases: Cases,
+    activity: str,
+    time: Time | None,
+    known: str | None,
+    taken: set[str],
+    options: ReadOptions,
+    verdict: Verdict,
+) -> str | None:
+    """The `known` column, or else one in which two words alternate as start and complete do."""
+    evidence = cases.evidence
+    if options.lifecycle_key or not cases.steps:
+        return known
+    usual = [name for group in usual_groups("lifecycle_key", evidence.names) for name in group]
+    texts = [name for name in evidence.of_kind(CellKind.TEXT) if not means("resource", name)]
+    ranks = np.argsort(cases.order(time))
+    for name in [known] if known else [n for n in (*usual, *texts) if n not in taken]:
+        if name not in evidence.names or cases.distinct(name) < 2:
+            continue
+        column = cases.rows[name].map(text_of, na_action="ignore")
+        words = own_words(column, cases.case, cases.codes(activity) + 1, ranks)
+        starts = [word for word, meaning in words.items() if meaning == "start"]
+        # Under any other name, one activity that is always done twice is too little evidence.
+        is_likely = known or (name in usual and any(means("start", word) for word in starts))
+        if words and (is_likely or column.isin(starts).sum() > max(len(column) / 4, 1)):
+            verdict.notes.append(
+                f"Column {quoted(name)} was taken as the lifecycle, since its rows alternate: "
+                + ", ".join(f"{quoted(word)} as {meaning}" for word, meaning in words.items())
+                + ". To confirm it, name it with lifecycle_key."
+            )
+            return name
+    return known
 
 
 def _guesses(case: str, activity: str, start: Time | None, end: Time | None) -> str:

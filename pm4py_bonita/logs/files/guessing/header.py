@@ -69,11 +69,12 @@ def _is_event(rows: Sequence[Sequence[str]], index: int) -> bool:
 
 
 def _keys_named(row: Sequence[str], options: ReadOptions) -> int:
+    first = {option: next(iter(names), None) for option, names in options.compounds.items()}
     return sum(
         bool(usual_columns(option, row) if name is None else named_columns(name, row))
         for option, name in (
-            ("case_id_key", options.case_id_key),
-            ("activity_key", options.activity_key),
+            ("case_id_key", first.get("case_id_key", options.case_id_key)),
+            ("activity_key", first.get("activity_key", options.activity_key)),
             ("timestamp_key", options.timestamp_key),
         )
     )

@@ -11,6 +11,7 @@ import pandas as pd
 from pm4py_bonita.logs.column_names import means
 from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.usual_order import usual_order
 from pm4py_bonita.phrases import quoted
 
 _SAMPLE_ROWS = 50_000
@@ -153,9 +154,5 @@ def _ties_run_forward(steps: _Steps) -> bool:
     """Whether tied rows have their activities in the order that these have where times differ."""
     tied = steps.tied
     pairs = Counter(zip(steps.activity[:-1][tied], steps.activity[1:][tied], strict=True))
-    firsts = pd.Series(steps.ticks).groupby([steps.activity, steps.case]).min()
-    votes = 0.0
-    for (a, b), count in pairs.most_common(_MOST_PAIRS):
-        later = np.sign((firsts[b] - firsts[a]).dropna())
-        votes += count * later.sum() / (np.abs(later).sum() + _FEW_STEPS)
-    return votes > 0
+    lead = usual_order(steps.case, steps.activity, steps.ticks)
+    return sum(count * lead(a, b) for (a, b), count in pairs.most_common(_MOST_PAIRS)) > 0

@@ -19,8 +19,8 @@ from pm4py_bonita.logs.files.guessing.verdict import (
     without_doubles,
 )
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.keys import START_TIMESTAMP
-from pm4py_bonita.phrases import quoted
+from pm4py_bonita.logs.keys import START_TIMESTAMP, TIMESTAMP
+from pm4py_bonita.phrases import listed, quoted
 
 
 def start_and_end(
@@ -51,11 +51,42 @@ def start_and_end(
     if end is None:
         return None, None
     start = start or _usual_start(cases, activity, names, end, verdict)
-    if start is None and cases.rows[end.name].dtype.kind in "OM" and _has_gaps(end, evidence):
-        starts = [time for time in others() if _is_interval(cases, time, end)]
-        if len(starts) == 1:
-            start, verdict.guessed = starts[0], True
-    return start, end
+    if start is not None:
+        return start, end
+    is_settled = bool(given) or end.name == TIMESTAMP
+    rivals = [t for t in others() if t.columns[-1] not in end.columns and cases.varies(t)]
+    if is_settled and not _has_gaps(end, evidence):
+        rivals = [time for time in rivals if means("start", time.columns[-1])]
+    return _with_other_end(cases, end, rivals, verdict, may_be_start=not is_settled)
+
+
+def _with_other_end(
+    cases: Cases, time: Time, rivals: list[Time], verdict: Verdict, *, may_be_start: bool
+) -> tuple[Time | None, Time]:
+    """The one interval that `time` forms with a rival. Or else, a note on the near misses."""
+    pairs = [(rival, time) for rival in rivals]
+    if may_be_start and not means("end", time.columns[-1]):
+        pairs += [(time, rival) for rival in rivals]
+    intervals = [pair for pair in pairs if _is_interval(cases, *pair)]
+    intervals = [pair for pair in intervals if _are_named_start_and_end(*pair)] or intervals
+    if len(intervals) == 1:
+        verdict.guessed |= not _are_named_start_and_end(*intervals[0])
+        return intervals[0]
+    near = {each for pair in pairs if _mostly_precedes(cases, *pair) for each in pair}
+    if unused := [rival.columns[-1] for rival in rivals if rival in near]:
+        verdict.notes.append(
+            f"Events have the times in column {quoted(time.columns[-1])}, and take no time. "
+            f"The times in {listed(unused)} were not used. If two columns are the start and the "
+            "end of an activity, name them with start_timestamp_key and timestamp_key."
+        )
+    return None, time
+
+
+def _mostly_precedes(cases: Cases, start: Time, end: Time) -> bool:
+    began, ended = cases.seconds(start), cases.seconds(end)
+    if began is None or ended is None:
+        return False
+    return bool((began < ended).sum() * (1 - CLEARLY_LESS) > (began > ended).sum())
 
 
 def _has_gaps(time: Time, evidence: Evidence) -> bool:
@@ -165,7 +196,7 @@ def _is_interval(cases: Cases, start: Time, end: Time) -> bool:
         return True
     before, after = cases.neighbours(start)
     same_kind = cases.evidence.kind(start.name) is cases.evidence.kind(end.name)
-    return same_kind and (ended[before] > began[after]).mean() < 1 - CLEARLY_LESS
+    return same_kind and not mostly(ended[before] > began[after])
 
 
 def _are_named_start_and_end(start: Time, end: Time) -> bool:

@@ -1,0 +1,121 @@
+"""Text with one trace on each line, as in textbooks: `a b c`, `a,b,c`, `abc` or `<a,b,c>^3`."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from pm4py_bonita.errors import LogError, warn
+from pm4py_bonita.logs.column_names import usual_columns
+from pm4py_bonita.logs.files.delimited import HEAD_BYTES
+from pm4py_bonita.logs.files.guessing.cells import SPACES, is_number, looks_like_time, mostly
+from pm4py_bonita.logs.files.options import ReadOptions
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
+from pm4py_bonita.phrases import listed
+
+Trace = tuple[list[str], int]  # its activities, and its number of cases
+
+_BRACKETED = re.compile(r"[<⟨〈〈]([^<>⟨⟩〈〉〈〉\n]*)[>⟩〉〉](?: *[\^x×*:]? *\{?(\d+)\}?)?")  # noqa: RUF001
+_AROUND_BRACKETS = re.compile(r"(?:\w+ *=)?[\s\[\]{},;.]*")
+_COUNTED = re.compile(r"(\d+) ?[x×*] +(.+)|(.+?) *(?:\^| [x×*] ?)(\d+)")  # noqa: RUF001
+_SEPARATORS = ("->", "→", "\t", ";", ",", "|", ">", " ")
+_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_MOST_EVENTS = 50_000_000
+
+
+@dataclass(frozen=True)
+class TraceList:
+    frame: pd.DataFrame  # a row for each event
+    empty_traces: int
+
+
+def read_traces(data: bytes, options: ReadOptions) -> TraceList | None:
+    """None if the text is no list of traces."""
+    if replace(options, encoding=None, separator=None, row_order=False) != ReadOptions():
+        return None
+    head = data if len(data) <= HEAD_BYTES else data[: data.rfind(b"\n", 0, HEAD_BYTES) + 1]
+    lines = _lines(head)
+    separator = options.separator or _separator(lines)
+    if not _in_brackets(lines) and not _are_traces(_split(lines, separator), separator):
+        return None
+    lines = _lines(data)
+    traces = _in_brackets(lines) or _split(lines, separator)
+    if sum(len(trace) * count for trace, count in traces) > _MOST_EVENTS:
+        raise LogError(f"The traces have over {_MOST_EVENTS:,} events. Make their counts smaller.")
+    cases = [trace for trace, count in traces for _ in range(count)]
+    events = [(f"trace #{n}", name) for n, trace in enumerate(cases, 1) for name in trace]
+    warn(
+        f"The file was read as a list of traces, such as {listed(traces[0][0], 6)}. If it is a "
+        "table, name its columns with case_id_key and activity_key."
+    )
+    index = pd.RangeIndex(1, len(events) + 1, name="event")
+    return TraceList(pd.DataFrame(events, index, [CASE_ID, ACTIVITY], dtype=str), cases.count([]))
+
+
+def _lines(data: bytes) -> list[str]:
+    lines = (line.strip(SPACES) for line in data.decode().splitlines())
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def _separator(lines: list[str]) -> str:
+    """None of the usual ones, in most lines, means that each letter is an activity."""
+    bodies = [_without_count(line)[0] for line in lines]
+    return next((s for s in _SEPARATORS if sum(s in b for b in bodies) * 3 > len(bodies)), "")
+
+
+def _without_count(line: str) -> tuple[str, int]:
+    found = _COUNTED.fullmatch(line)
+    return (found[2] or found[3], int(found[1] or found[4])) if found else (line, 1)
+
+
+def _activities(text: str, separator: str) -> list[str]:
+    """A name in quotes may hold the separator."""
+    gap = re.escape(separator)
+    cells = re.findall(rf' *("[^"]*"|.*?) *(?:{gap}|$)', text) if separator else list(text)
+    return [name for cell in cells if (name := cell.strip(SPACES + '"'))]
+
+
+def _split(lines: list[str], separator: str) -> list[Trace]:
+    return [(_activities(body, separator), count) for body, count in map(_without_count, lines)]
+
+
+def _in_brackets(lines: list[str]) -> list[Trace]:
+    text = "\n".join(lines)
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: power[0].translate(_DIGITS), text)
+    if not _AROUND_BRACKETS.fullmatch(_BRACKETED.sub("", text)):
+        return []
+    found = _BRACKETED.findall(text)
+    separator = "," if any("," in body for body, _ in found) else " "
+    return [(_activities(body, separator), int(count or 1)) for body, count in found]
+
+
+def _are_traces(traces: list[Trace], separator: str) -> bool:
+    """A table has a header, or times, or columns that each keep to values of their own."""
+    rows = [trace for trace, _ in traces if trace]
+    uses = Counter(name for row in rows for name in row)
+    if len(rows) < 2 or len(uses) * 4 > uses.total() * 3 or any(map(looks_like_time, uses)):
+        return False
+    if not separator:
+        text = "".join(uses)
+        return text.isalpha() and text in (text.lower(), text.upper()) and not _is_header(rows[:1])
+    if _is_header([[name] for name in rows[0] if uses[name] == 1]):
+        return False
+    if len({row[0] for row in rows}) * 2 > max(len(uses), 4):  # ids, which start each row
+        return False
+    places = Counter(name for name, _ in {(n, i) for row in rows for i, n in enumerate(row)})
+    wandering = sum(uses[name] for name in uses if places[name] > 1)
+    if max(map(len, rows)) < 3 and len(set(map(len, rows))) == 1:
+        return separator in ("->", "→")
+    if mostly(map(is_number, uses)) and len(set(map(len, rows))) == 1:
+        return separator == " " and wandering * 2 > uses.total()
+    # With one value in its first column and few in the others, a table would have no case id.
+    has_no_ids = len({row[0] for row in rows}) == 1 and not any(re.search(r"\d", n) for n in uses)
+    return separator in ("->", "→", ">") or has_no_ids or wandering * 4 > uses.total()
+
+
+def _is_header(cells: list[list[str]]) -> bool:
+    names = ["".join(cell) for cell in cells]
+    return any(usual_columns(option, names) for option in ("case_id_key", "activity_key"))
