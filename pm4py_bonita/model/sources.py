@@ -29,11 +29,9 @@ def opened_model(model: Model | Source) -> Source:
     if isinstance(model, str | os.PathLike):
         path = Path(model).expanduser()
         return read_net(path) if path.suffix.lower() == ".pnml" else read_document(path)
-    from pm4py.objects.bpmn.obj import BPMN
+    from pm4py_bonita.model.nets.objects import source_of
 
-    from pm4py_bonita.model.nets.objects import net_in
-
-    if (source := model if isinstance(model, BPMN) else net_in(model)) is None:
+    if (source := source_of(model)) is None:
         raise TypeError(
             "The model must be a pm4py BPMN, a (net, initial_marking, final_marking), a process "
             f"tree, or the path of a BPMN or PNML file, not {type(model).__name__}. The log comes "

@@ -95,11 +95,20 @@ def test_arcs_have_weights():
     assert result.cases["deviations"].tolist() == [0, 1, 1]
 
 
-def test_a_wide_tree_needs_no_reachability_graph():
-    trace = "abcdefghijklmnopqrst"
-    tree = pm4py.parse_process_tree(f"+({', '.join(map(repr, trace))})")
+@pytest.mark.parametrize(
+    "text",
+    ["->(O('a', 'b', ->('c', 'a')), 'd')", "*(O('a', tau, O('b', X('c', tau))), +('d', 'e'))"],
+)
+def test_an_inclusive_tree_costs_what_its_net_does(text):
+    assert costs(pm4py.parse_process_tree(text)) == costs(tree_net(text))
+
+
+@pytest.mark.parametrize("operator", "+O")
+def test_a_wide_tree_needs_no_reachability_graph(operator):
+    trace = "abcdefghijklmn"
+    tree = pm4py.parse_process_tree(f"{operator}({', '.join(map(repr, trace))})")
     result = evaluate(frame_of([trace, trace[::-1]]), tree)
-    assert (result.fitness, result.size, result.sound) == (1, 24, True)
+    assert (result.fitness, result.size, result.sound) == (1, 18, True)
 
 
 def test_token_replay_is_on_the_net_itself():

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import pm4py
+from pm4py.objects.bpmn.obj import BPMN
 from pm4py.objects.petri_net.obj import InhibitorNet, Marking, PetriNet, ResetNet
 from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
-from pm4py.objects.process_tree.obj import ProcessTree
+from pm4py.objects.process_tree.obj import Operator, ProcessTree
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.nets.marked_net import (
@@ -20,12 +21,17 @@ from pm4py_bonita.model.nets.marked_net import (
 )
 from pm4py_bonita.model.petri_net import Transition
 
+_IN_BPMN = {Operator.SEQUENCE, Operator.XOR, Operator.PARALLEL, Operator.LOOP, Operator.OR}
 _ARC_TYPES = {InhibitorNet.InhibitorArc: "inhibitor", ResetNet.ResetArc: "reset"}
 
 
-def net_in(model: object) -> MarkedNet | None:
-    """For a process tree, a net, or a net with its markings. None for anything else."""
+def source_of(model: object) -> BPMN | MarkedNet | None:
+    """One of pm4py's models in the form in which it is judged. None for anything else."""
     match model:
+        case BPMN():
+            return model
+        case ProcessTree() if _is_better_as_bpmn(model):
+            return pm4py.convert_to_bpmn(model)
         case ProcessTree():
             return _marked(*pm4py.convert_to_petri_net(model))
         case PetriNet():
@@ -34,6 +40,15 @@ def net_in(model: object) -> MarkedNet | None:
             if all(each is None or isinstance(each, Mapping) for each in markings):
                 return _marked(net, *markings)
     return None
+
+
+def _is_better_as_bpmn(tree: ProcessTree) -> bool:
+    """pm4py's net for an inclusive choice is not free-choice, and has very many markings."""
+    nodes = [tree]
+    for node in nodes:
+        nodes += node.children
+    operators = {node.operator for node in nodes} - {None}
+    return type(tree) is ProcessTree and Operator.OR in operators and operators <= _IN_BPMN
 
 
 def _marked(
