@@ -32,7 +32,7 @@ from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import check_unused, checked_options
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.drawn.elements import Document
-from pm4py_bonita.model.drawn.pools import chosen_pool
+from pm4py_bonita.model.drawn.preparing.pools import chosen_pool
 from pm4py_bonita.model.drawn.translation import sheet_of
 from pm4py_bonita.model.nets.marked_net import MarkedNet
 from pm4py_bonita.model.process import Process, process_of

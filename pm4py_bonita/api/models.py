@@ -120,7 +120,7 @@ def _of_object(
     model: BPMN, events: Mapping[str, int], labels: Mapping[str, str], pool: str | None
 ) -> Process:
     """A miner's model keeps its own graph, so its pictures are the same from any call."""
-    from pm4py_bonita.model.drawn.from_object import document_of, plain_process
+    from pm4py_bonita.model.drawn.reading.from_object import document_of, plain_process
 
     if pool is None and (process := plain_process(model)):
         graph = _renamed(process.graph, events, labels)

@@ -27,8 +27,8 @@ from pm4py_bonita.errors import ModelError
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, TIMESTAMP
 from pm4py_bonita.logs.variants import Variants, variants_from_counts
 from pm4py_bonita.model.drawn.elements import Document
-from pm4py_bonita.model.drawn.from_object import document_of, plain_process
 from pm4py_bonita.model.drawn.labels import matched_names
+from pm4py_bonita.model.drawn.reading.from_object import document_of, plain_process
 from pm4py_bonita.model.drawn.translation import translated
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.nets.marked_net import MarkedNet

@@ -10,7 +10,7 @@ from pm4py_bonita.errors import ModelError, OptionError
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.model.convert import to_bpmn
-from pm4py_bonita.model.drawn.core import as_plain
+from pm4py_bonita.model.drawn.core.building import as_plain
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.nets.objects import to_pm4py
 from pm4py_bonita.model.process import Process

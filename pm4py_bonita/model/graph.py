@@ -20,7 +20,7 @@ class Kind(Enum):
     TASK = "task"
     EXCLUSIVE = "exclusive"
     PARALLEL = "parallel"
-    # Only the outline of a drawn model has these two. See `drawn/outline.py`.
+    # Only the outline of a drawn model has these two. See `drawn/semantics/outline.py`.
     INCLUSIVE = "inclusive"
     EVENT = "event"
 

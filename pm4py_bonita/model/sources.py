@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from pm4py_bonita.model.drawn.elements import Document
-from pm4py_bonita.model.drawn.from_file import read_document
+from pm4py_bonita.model.drawn.reading.from_file import read_document
 from pm4py_bonita.model.nets.from_file import read_net
 from pm4py_bonita.model.nets.marked_net import MarkedNet
 

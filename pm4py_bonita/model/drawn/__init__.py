@@ -5,5 +5,5 @@
 A `Document` holds what was drawn. An `Outline` says the same with a few kinds of node, and the
 core is a plain `FlowGraph` with the same traces, which the aligner runs on.
 
-Begin with `translation.py`.
+The steps are `reading/`, `preparing/`, `semantics/` and `core/`. Begin with `translation.py`.
 """

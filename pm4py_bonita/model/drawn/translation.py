@@ -6,19 +6,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from pm4py_bonita.errors import ModelError, warn
-from pm4py_bonita.model.drawn.checks import (
+from pm4py_bonita.model.drawn.core.building import core_of
+from pm4py_bonita.model.drawn.core.faults import described, in_words
+from pm4py_bonita.model.drawn.core.unfolding import MOST_STATES, TooManyStates, Unsound
+from pm4py_bonita.model.drawn.elements import Document, Pool, Scope, Sheet
+from pm4py_bonita.model.drawn.labels import as_given
+from pm4py_bonita.model.drawn.preparing.checks import (
     doubts_about,
     refuse_what_cannot_be_judged,
     without_strays,
 )
-from pm4py_bonita.model.drawn.core import core_of
-from pm4py_bonita.model.drawn.elements import Document, Pool, Scope, Sheet
-from pm4py_bonita.model.drawn.faults import described, in_words
-from pm4py_bonita.model.drawn.labels import as_given
-from pm4py_bonita.model.drawn.logged import as_logged, names_of
-from pm4py_bonita.model.drawn.pools import chosen_pool, without_flows_between_pools
-from pm4py_bonita.model.drawn.semantics import outline_of
-from pm4py_bonita.model.drawn.unfolding import MOST_STATES, TooManyStates, Unsound
+from pm4py_bonita.model.drawn.preparing.logged import as_logged, names_of
+from pm4py_bonita.model.drawn.preparing.pools import chosen_pool, without_flows_between_pools
+from pm4py_bonita.model.drawn.semantics.scopes import outline_of
 from pm4py_bonita.model.graph import CONDITION
 from pm4py_bonita.model.process import Process
 

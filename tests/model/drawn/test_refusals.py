@@ -142,7 +142,7 @@ def test_a_large_file_is_refused(limit, tmp_path, monkeypatch):
 
 
 def test_too_many_states_are_refused_by_their_fork(tmp_path, monkeypatch):
-    monkeypatch.setattr("pm4py_bonita.model.drawn.unfolding.MOST_STATES", 10)
+    monkeypatch.setattr("pm4py_bonita.model.drawn.core.unfolding.MOST_STATES", 10)
     paths = "start>and1>a>end1 " + " ".join(f"and1>{task}>end2" for task in "bcdef")
     with pytest.raises(ModelError, match=r"'The one'.*too many to follow"):
         check_conformance(LOG, drawn(tmp_path, paths, and1=IT, end1=event("terminate")))

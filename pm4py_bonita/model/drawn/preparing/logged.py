@@ -8,8 +8,8 @@ from dataclasses import replace
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.drawn.elements import Element, Scope, tidy
 from pm4py_bonita.model.drawn.labels import matched_names
-from pm4py_bonita.model.drawn.links import as_called
-from pm4py_bonita.model.drawn.outline import MOST_NODES
+from pm4py_bonita.model.drawn.semantics.links import as_called
+from pm4py_bonita.model.drawn.semantics.outline import MOST_NODES
 from pm4py_bonita.model.xml_tree import DEEPEST_NESTING
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import networkx as nx
 
-from pm4py_bonita.model.drawn.outline import Outlet, OutlineDraft
+from pm4py_bonita.model.drawn.semantics.outline import Outlet, OutlineDraft
 from pm4py_bonita.model.graph import Kind
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.drawn.elements import Element, Scope
-from pm4py_bonita.model.drawn.logged import steps_of
+from pm4py_bonita.model.drawn.preparing.logged import steps_of
 
 _GATEWAYS = ("exclusiveGateway", "parallelGateway", "inclusiveGateway", "eventBasedGateway")
 

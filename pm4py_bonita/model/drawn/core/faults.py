@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pm4py_bonita.model.drawn.outline import Outline
+from pm4py_bonita.model.drawn.semantics.outline import Outline
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.model.soundness import Fault
 

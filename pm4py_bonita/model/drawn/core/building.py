@@ -9,15 +9,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
-from pm4py_bonita.model.drawn.outline import Outlet, Outline
-from pm4py_bonita.model.drawn.regions import (
+from pm4py_bonita.model.drawn.core.regions import (
     Region,
     blocks_of,
     cycles_through,
     is_closed,
     region_between,
 )
-from pm4py_bonita.model.drawn.unfolding import TooManyStates, Unsound, unfolded
+from pm4py_bonita.model.drawn.core.unfolding import TooManyStates, Unsound, unfolded
+from pm4py_bonita.model.drawn.semantics.outline import Outlet, Outline
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind, Node
 from pm4py_bonita.model.process import Core
 from pm4py_bonita.model.soundness import fault_of, fault_of_shape

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pm4py_bonita.errors import ModelError, OptionError, warn
 from pm4py_bonita.model.drawn.elements import Pool, tidy
-from pm4py_bonita.model.drawn.logged import steps_of
+from pm4py_bonita.model.drawn.preparing.logged import steps_of
 from pm4py_bonita.phrases import listed, percent, quoted
 
 

@@ -12,8 +12,8 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
-from pm4py_bonita.model.drawn.outline import Outline
-from pm4py_bonita.model.drawn.regions import Region
+from pm4py_bonita.model.drawn.core.regions import Region
+from pm4py_bonita.model.drawn.semantics.outline import Outline
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.model.soundness import Fault, members
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from pm4py_bonita.model.drawn.outline import Outline
+from pm4py_bonita.model.drawn.semantics.outline import Outline
 from pm4py_bonita.model.graph import FlowGraph
 
 

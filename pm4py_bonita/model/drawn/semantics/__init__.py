@@ -1,0 +1,1 @@
+"""Turn BPMN elements into an `Outline`, which says how tokens move. Begin with `scopes.py`."""
