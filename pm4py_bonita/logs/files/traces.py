@@ -57,7 +57,14 @@ def read_traces(data: bytes, options: ReadOptions) -> TraceList | None:
 
 def _lines(data: bytes) -> list[str]:
     lines = (line.strip(SPACES) for line in data.decode().splitlines())
-    return [line for line in lines if line and not line.startswith("#")]
+    return [_bare(line) for line in lines if line and not line.startswith("#")]
+
+
+def _bare(line: str) -> str:
+    """Without a label such as `case 1:`, round or square brackets, or the marks of SPMF."""
+    line = re.sub(r"^\w* ?\d+: +", "", line)
+    line = re.sub(r"^[(\[]([^()\[\]<⟨]*)[)\]]", r"\1", line)
+    return line.removesuffix(" -2").replace(" -1", "") if line.endswith(" -1 -2") else line
 
 
 def _separator(lines: list[str]) -> str:
@@ -79,7 +86,25 @@ def _activities(text: str, separator: str) -> list[str]:
 
 
 def _split(lines: list[str], separator: str) -> list[Trace]:
-    return [(_activities(body, separator), count) for body, count in map(_without_count, lines)]
+    """A first or last cell that is unlike all the activities is the line's id or its count."""
+    traces = [(_activities(body, separator), count) for body, count in map(_without_count, lines)]
+    rows = [row for row, _ in traces]
+    if not rows or min(map(len, rows)) < 2:
+        return traces
+    is_ragged = len(set(map(len, rows))) > 1
+    for end, rest in ((0, slice(1, None)), (-1, slice(-1))):
+        cells, others = [row[end] for row in rows], {name for row in rows for name in row[rest]}
+        if not all(cell[-1].isdigit() for cell in cells) or not others.isdisjoint(cells):
+            continue
+        are_numbers = all(map(str.isdecimal, cells))
+        if are_numbers and any(map(is_number, others)):
+            continue
+        rise = not are_numbers or sorted(cells, key=int) == cells
+        if end == 0 and rise and len(set(cells)) == len(cells):
+            return [(row[rest], count) for row, count in traces]
+        if are_numbers and (is_ragged or separator == " "):
+            return [(row[rest], int(row[end])) for row in rows]
+    return traces
 
 
 def _in_brackets(lines: list[str]) -> list[Trace]:
@@ -101,9 +126,11 @@ def _are_traces(traces: list[Trace], separator: str) -> bool:
     if not separator:
         text = "".join(uses)
         return text.isalpha() and text in (text.lower(), text.upper()) and not _is_header(rows[:1])
-    if _is_header([[name] for name in rows[0] if uses[name] == 1]):
+    once = [name for name in rows[0] if uses[name] == 1]
+    if len(once) == len(rows[0]) > 1 or _is_header([[name] for name in once]):
         return False
-    if len({row[0] for row in rows}) * 2 > max(len(uses), 4):  # ids, which start each row
+    firsts = {row[0] for row in rows}
+    if len(firsts) * 2 > max(len(uses), 4) or _are_ids(firsts, rows):
         return False
     places = Counter(name for name, _ in {(n, i) for row in rows for i, n in enumerate(row)})
     wandering = sum(uses[name] for name in uses if places[name] > 1)
@@ -112,8 +139,15 @@ def _are_traces(traces: list[Trace], separator: str) -> bool:
     if mostly(map(is_number, uses)) and len(set(map(len, rows))) == 1:
         return separator == " " and wandering * 2 > uses.total()
     # With one value in its first column and few in the others, a table would have no case id.
-    has_no_ids = len({row[0] for row in rows}) == 1 and not any(re.search(r"\d", n) for n in uses)
+    has_no_ids = len(firsts) == 1 and (
+        separator == " " or not any(re.search(r"\d", name) for name in uses)
+    )
     return separator in ("->", "→", ">") or has_no_ids or wandering * 4 > uses.total()
+
+
+def _are_ids(firsts: set[str], rows: list[list[str]]) -> bool:
+    is_apart = firsts.isdisjoint(name for row in rows for name in row[1:])
+    return len(firsts) > 2 and is_apart and all(name[-1].isdigit() for name in firsts)
 
 
 def _is_header(cells: list[list[str]]) -> bool:

@@ -82,7 +82,7 @@ def place_within_days(
     spans = spans_of(written, seconds)
     if not spans.any():
         return None
-    rows = np.arange(len(case)) if rows is None else rows
+    rows = np.arange(len(case)) if rows is None else rows.astype(np.int64)
     vague = spans[rows] > 0
     inside = np.diff(case[rows]) == 0
     opens_day = np.concatenate([[True], ~inside | (np.diff(seconds[rows] // _DAY) != 0)])

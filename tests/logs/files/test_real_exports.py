@@ -93,6 +93,12 @@ def test_the_rows_place_a_date_without_a_clock(saved, day):
     assert "without a clock" in text
 
 
+def test_the_rows_place_a_date_in_a_file_with_the_newest_first(saved):
+    steps = [("Order", "01 08:00"), ("Pack", "02 09:10"), ("Bill", "02"), ("Pay", "04 10:00")]
+    rows = [(case, name, f"2024-03-{time}") for name, time in steps[::-1] for case in (1, 2)]
+    assert variants(told(read_log, saved(table(HEADER, rows)))[0]) == {"Order Pack Bill Pay"}
+
+
 def test_a_date_without_a_clock_is_placed_in_memory_too():
     frame = pd.DataFrame({"c": 1, "a": ["Order", "Bill"], "t": ["2024-03-01 09:10", "2024-03-01"]})
     with pytest.warns(BonitaWarning, match="without a clock"):
@@ -237,6 +243,12 @@ def test_sheets_with_the_same_columns_are_one_log(saved):
         "a b c d\na b c d\na c b d\na e d",
         "a,b,c,d\r\na,b,c,d\r\n\r\na,c,b,d\r\na,e,d\r\n",
         "a; b; c; d\na; b; c; d\na; c; b; d\na; e; d;\n",
+        "case 1: a b c d\ncase 2: a b c d\ncase 3: a c b d\ncase 4: a e d\n",
+        "1,a,b,c,d\n2,a,b,c,d\n3,a,c,b,d\n4,a,e,d\n",
+        "2 a b c d\n1 a c b d\n1 a e d\n",
+        "a;b;c;d;2\na;c;b;d;1\na;e;d;1\n",
+        "(a, b, c, d)^2\n(a, c, b, d)\n(a, e, d)\n",
+        "a -1 b -1 c -1 d -1 -2\n" * 2 + "a -1 c -1 b -1 d -1 -2\na -1 e -1 d -1 -2\n",
         "abcd\nabcd\nacbd\naed\n",
         "# from a book\n2x a -> b -> c -> d\n1x a -> c -> b -> d\n1x a -> e -> d\n",
         "<a,b,c,d>^2\n<a,c,b,d>\n<a,e,d>\n",
@@ -246,6 +258,13 @@ def test_sheets_with_the_same_columns_are_one_log(saved):
 def test_a_trace_on_each_line(saved, text):
     log, _ = told(read_log, saved(text, "log.txt"))
     assert list(map("".join, traces_of(log).values())) == ["abcd", "abcd", "acbd", "aed"]
+
+
+@pytest.mark.parametrize("header", ["Auftrag,Schritt,Von,An", ""])
+def test_a_table_without_times_is_no_list_of_traces(saved, header):
+    steps = [("Take", "x", "y"), ("Pack", "y", "z"), ("Ship", "z", "x")]
+    path = saved(table(header, [(f"o{case}", *step) for case in range(9) for step in steps]))
+    assert variants(told(read_log, path)[0]) == {"Take Pack Ship"}
 
 
 def test_large_integers_with_gaps_stay_exact(saved, tmp_path):
