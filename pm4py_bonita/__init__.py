@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from pm4py_bonita.logs.files.reading import read_log
     from pm4py_bonita.logs.filtering import filter_rare_variants
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Analysis",

@@ -137,7 +137,8 @@ class Outputs:
         return sketch.bpmn(self.look.title)
 
     def pnml(self) -> bytes:
-        return pnml_of(self.graph, self.discovery.mined.guards if self.discovery else ())
+        guards = self.discovery.mined.guards if self.discovery else ()
+        return pnml_of(self.graph, guards, self.look.selection)
 
     def sketch(self, overlay: str) -> Sketch:
         """For a picture or the report."""

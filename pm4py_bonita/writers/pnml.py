@@ -20,7 +20,7 @@ _NAMESPACE = "http://www.pnml.org/version-2009/grammar/pnml"
 _NET_TYPE = "http://www.pnml.org/version-2009/grammar/ptnet"  # the core model has no markings
 
 
-def pnml_of(graph: FlowGraph, guards: Sequence[Guard] = ()) -> bytes:
+def pnml_of(graph: FlowGraph, guards: Sequence[Guard] = (), title: str = "") -> bytes:
     """The file, with one token on the start at first and one on the end at last."""
     net = net_of(graph)
     if guards:
@@ -29,6 +29,8 @@ def pnml_of(graph: FlowGraph, guards: Sequence[Guard] = ()) -> bytes:
         net = reduced(net)
     root = Element("pnml", xmlns=_NAMESPACE)
     body = child(root, "net", id="net", type=_NET_TYPE)
+    if title:
+        child(child(body, "name"), "text", name_for_xml(title))
     page = child(body, "page", id="page")
     for id_ in net.places:
         place = _named(page, "place", id_, id_)

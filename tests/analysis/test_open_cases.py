@@ -89,13 +89,13 @@ def test_the_shell_selects_cases_and_says_so(tmp_path, monkeypatch, capsys):
     log = simulate_orders(200)
     log.to_csv("log.csv", index=False)
     flags = "--where channel=p* --since 2024-03 --until 2024-06 --ignore Goods* Invoice*"
-    assert main(f"discover log.csv -o m.svg -o m.bpmn --json {flags}".split()) == 0
+    assert main(f"discover log.csv -o m.svg -o m.bpmn -o m.pnml --json {flags}".split()) == 0
     data, first = json.loads(capsys.readouterr().out), log.groupby(CASE).first()
     cases = (first[TIME].dt.month.between(3, 6) & (first["channel"] != "web")).sum()
     assert (data["cases"], data["activities"]) == (cases, 10)
     for text in (
         data["selection"],
-        *(Path(name).read_text("utf-8") for name in ("m.svg", "m.bpmn")),
+        *(Path(name).read_text("utf-8") for name in ("m.svg", "m.bpmn", "m.pnml")),
     ):
         assert f"Selected {cases} of 200 cases" in text
     assert main(["discover", "log.csv", "-o", "m.svg", "--where", "channel=fax"]) == 1
