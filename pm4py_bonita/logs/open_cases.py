@@ -52,7 +52,7 @@ def warn_of_open_cases(variants: Variants, variant_of_case: Integers, last: Numb
     endings, known = _endings_of(studied), {activity for trace in studied for activity in trace}
     is_open = np.array([endings.isdisjoint(trace) for trace in variants.traces])
     # A case that stops at a new activity has found a new ending.
-    stalled = [v for v in np.flatnonzero(is_open) if known.issuperset(variants.traces[v][-1:])]
+    stalled = [v for v in np.flatnonzero(is_open) if known.intersection(variants.traces[v][-1:])]
     usual = max(middle[stalled].sum(), _UNEXPLAINED * recent.sum())
     enough = max(_FEWEST_OPEN, _TIMES_AS_MANY * usual)
     if endings and recent[stalled].sum() >= enough:

@@ -130,12 +130,17 @@ def _events(records: list[Record]) -> list[Record]:
     cases = [record for record in records if _is_list_of(record.get(key), dict)]
     warn(
         f"Each record of the file was taken as a case, with its events in {quoted(key)}."
-        + f" Left out {len(records) - len(cases):,} that have none." * (len(cases) < len(records))
+        + (
+            f" Left out {len(records) - len(cases):,} that have none."
+            if len(cases) < len(records)
+            else ""
+        )
     )
     events = [(case, _flat(event)) for case in cases for event in case[key]]
     own = {name for _, event in events for name in event} | {"id"}
     return [
-        {"case:" * (name in own) + name: v for name, v in case.items() if name != key} | event
+        {("case:" if name in own else "") + name: v for name, v in case.items() if name != key}
+        | event
         for case, event in events
     ]
 
