@@ -1,4 +1,4 @@
-"""What every reader and engine tells the user, worded once."""
+"""Errors and warnings that several readers and engines share."""
 
 from __future__ import annotations
 

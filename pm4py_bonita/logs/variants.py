@@ -1,4 +1,4 @@
-"""The projection of a log that the miner sees."""
+"""`Variants`: a log reduced to its distinct traces and their counts. The miner sees only this."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A table whose columns are known, made into one row for each event."""
+"""Reshapes a file's table into one row for each event, once its key columns are known."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a file holds, told from its bytes and never from its name."""
+"""Unpacks a file, and detects its format and encoding from its bytes, never from its name."""
 
 from __future__ import annotations
 

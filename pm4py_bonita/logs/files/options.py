@@ -1,4 +1,4 @@
-"""What the user may say about a file."""
+"""The options of `read_log`, and their checks."""
 
 from __future__ import annotations
 

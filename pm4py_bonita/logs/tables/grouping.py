@@ -1,4 +1,4 @@
-"""Equal sequences, found without a Python step for each."""
+"""Groups equal sequences of integers, vectorised with NumPy."""
 
 from __future__ import annotations
 

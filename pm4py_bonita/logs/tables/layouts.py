@@ -1,4 +1,4 @@
-"""Where the clock stands in a written time, and its numbers.
+"""Finds the time of day within a timestamp text, and reads its hours, minutes and seconds.
 
 A regular expression is slow on millions of rows. But with their digits made alike, the rows have
 few distinct shapes, so it runs on those, and the digits are then picked out by their position.

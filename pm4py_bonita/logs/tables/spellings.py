@@ -1,4 +1,4 @@
-"""What stands around the clock in a written time: the date, a.m. or p.m., and the zone.
+"""Parses the other parts of a timestamp text: the date, a.m. or p.m., and the zone.
 
 A log has few distinct such texts, so each is read by itself, and never row by row.
 """

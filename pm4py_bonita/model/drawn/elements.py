@@ -1,4 +1,4 @@
-"""What a BPMN file says, before any meaning is given to it."""
+"""Data classes for the elements of a BPMN file, as they are written there."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a case remembers of an earlier activity, and the guard that asks for it on a flow."""
+"""Flags record that a case did an activity. Guards test them before a flow is taken."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the options settle, and what the weighing leaves to be told or asked."""
+"""Turns the result of a column guess into a choice, a warning, or an error that asks."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def without_doubles(names: list[str]) -> list[str]:
 def unclear(doubts: dict[str, list[str]], frame: pd.DataFrame) -> LogError:
     sentences = [
         f"It is unclear which column holds the {PARTS.get(option, 'values')}"
-        + (f": it could be {'any of ' * (len(names) > 1)}{listed(names)}" if names else "")
+        + (f": it could be {'any of ' if len(names) > 1 else ''}{listed(names)}" if names else "")
         + f". Name it with {option}"
         + (", or take the rows as they stand with row_order." if option == TIME else ".")
         for option, names in doubts.items()

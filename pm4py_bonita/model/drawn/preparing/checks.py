@@ -1,4 +1,4 @@
-"""What a drawing holds that no log can be judged against, or only with a doubt."""
+"""Refuses BPMN elements that no log can be checked against, and warns of doubtful ones."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The pool that a log is about."""
+"""Chooses the pool of a BPMN file that best matches a log."""
 
 from __future__ import annotations
 
