@@ -37,9 +37,10 @@ def warn_of_placeholders(moments: pd.Series, written: pd.Series) -> None:
     if far.any():
         row = int(np.arange(len(values))[known][far.argmax()])
         dates = [str(day) for day in np.unique(days[far])]
+        more = " and more" if len(dates) > 3 else ""
         warn(
             f"Column {quoted(written.name)} has {counted(int(far.sum()), 'time')} far from all "
-            f"others, on {', '.join(dates[:3])}{' and more' if len(dates) > 3 else ''}, the first at "
+            f"others, on {', '.join(dates[:3])}{more}, the first at "
             f"{place(written, row)}: {quoted(written.iloc[row])}. If they are placeholders for an "
             "unknown time, these events stand at the wrong place in their case, and times of "
             "waiting and work are wrong. Correct them, or remove those rows."
