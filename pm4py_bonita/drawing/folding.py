@@ -13,12 +13,14 @@ from pm4py_bonita.drawing.layout import LANE_BAND, Diagram, squeezer
 from pm4py_bonita.drawing.symbols import POOL_BAND
 
 _TRACK, _MARGIN = 12, 24
+_MOST_TRACKS = 30  # more flows round the end of a row would bury the model
 _TRACK_COST = 60  # a cut may move by so many pixels to cross one flow less
 
 
 def folded(diagram: Diagram, width: int) -> Diagram:
     """The diagram in the fewest rows that are no wider than this, or else in the narrowest."""
     best, places = diagram, _places_to_cut(diagram)
+    places = {x: heights for x, heights in places.items() if len(heights) <= _MOST_TRACKS}
     fewest = max(2, ceil(diagram.size[0] / width))
     for rows in range(fewest, min(2 * fewest + 1, len(places) + 2)):
         if best.size[0] <= width:

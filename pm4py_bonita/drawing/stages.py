@@ -131,13 +131,15 @@ def _best_disjoint(cuts: Sequence[_Cut], activities: int, size: int) -> list[_Cu
 
 
 def _names(stages: Sequence[Sequence[Shape]]) -> list[str]:
-    """What a stage's tasks share, if no other's share the same; and else its first and last."""
+    """What a stage's tasks share, unless a larger one's share it too; else its first and last."""
     labels = [[shape.name for shape in own if shape.kind is Kind.TASK] for own in stages]
     distinct = [list(dict.fromkeys(own)) for own in labels]
     shared = list(map(shared_words, labels))
+    by_size = sorted(range(len(stages)), key=lambda stage: len(labels[stage]))
+    largest = {shared[stage]: stage for stage in by_size}
     return [
-        words if words and shared.count(words) == 1 else " to ".join(own[:1] + own[1:][-1:])
-        for words, own in zip(shared, distinct, strict=True)
+        words if words and largest[words] == stage else " to ".join(own[:1] + own[1:][-1:])
+        for stage, (words, own) in enumerate(zip(shared, distinct, strict=True))
     ]
 
 

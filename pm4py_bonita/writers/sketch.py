@@ -130,6 +130,7 @@ class Sketch:
         ]
 
     def _laid_out(self, level: Level, opened: Mapping[int, Diagram] | None = None) -> Diagram:
-        return lay_out(
-            level, self.loads, COMPACT if self.is_compact else STANDARD, self.overlay, opened
-        )
+        style = COMPACT if self.is_compact else STANDARD
+        if opened:  # there is such a view for each stage, and they share the work of one
+            style = replace(style, effort=style.effort / len(self.stages))
+        return lay_out(level, self.loads, style, self.overlay, opened)
