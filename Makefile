@@ -9,7 +9,7 @@ demo: .venv/has-package
 	@$(BIN)/python -m pm4py_bonita.demo
 
 test: .venv/has-test tests/js/node_modules
-	$(BIN)/python -m pytest -n auto --dist loadfile
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/has-lint tests/js/node_modules
 	$(BIN)/ruff check .

@@ -37,16 +37,19 @@ def with_open_cases(variants: Variants, finished_by: object) -> Variants:
     return replace(variants, open=frozenset(found), finished_by=tuple(sorted(wanted)))
 
 
-def warn_of_open_cases(variants: Variants, variant_of_case: Integers, last: Numbers) -> None:
-    """Warn if the latest cases stop where older ones go on. `last` is each one's last time.
+def warn_of_open_cases(variants: Variants, variant_of_case: Integers, spans: Numbers) -> None:
+    """Warn if the latest cases stop where older ones go on. `spans` is as in `Events`.
 
     The older half shows how cases end. The third quarter shows how often a finished case has none
     of those endings, and the last quarter is held against that.
     """
+    first, last = spans.astype(np.float64)
     half, three_quarters = np.quantile(last, [0.5, 0.75])
+    # A case that has been silent for longer than any case has lasted is not waiting.
+    is_recent = (last > three_quarters) & (last.max() - last <= (last - first).max())
     old, middle, recent = (
         np.bincount(variant_of_case[own], minlength=len(variants.traces))
-        for own in (last <= half, (last > half) & (last <= three_quarters), last > three_quarters)
+        for own in (last <= half, (last > half) & (last <= three_quarters), is_recent)
     )
     studied = {variants.traces[v]: int(old[v]) for v in np.flatnonzero(old)[:_STUDIED]}
     endings, known = _endings_of(studied), {activity for trace in studied for activity in trace}

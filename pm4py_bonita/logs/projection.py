@@ -49,8 +49,8 @@ def group_cases(events: Events, keys: Keys) -> tuple[Variants, Integers]:
         count_overlaps(events),
     )
     variant_of_case = np.argsort(ranking)[trace_of_case]
-    if keys.finished_by is None and events.last is not None:
-        warn_of_open_cases(variants, variant_of_case, events.last)
+    if keys.finished_by is None and events.spans is not None:
+        warn_of_open_cases(variants, variant_of_case, events.spans)
     return _marked(variants, keys), variant_of_case
 
 

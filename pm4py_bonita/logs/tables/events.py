@@ -40,7 +40,7 @@ class Events:
     started: Numbers | None  # None without durations
     completed: Numbers | None
     ticks_per_second: float | None  # None without times; durations are then counted in rows
-    last: Numbers | None  # when each case's last event completed, if it has any and is timed
+    spans: Numbers | None  # the times of each case's first and last event, in two rows
 
 
 def events_of(table: Table, *, with_times: bool = False) -> Events:
@@ -72,9 +72,10 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         rows = ends if rows is None else rows[np.isin(rows, ends)]
     counted_cases = case if keys.lifecycle_key is None else case[rows]
     offsets = np.concatenate([[0], np.bincount(counted_cases, minlength=len(case_ids)).cumsum()])
-    last = None
+    spans = None
     if completed is not None and ticks_per_second is not None:
-        last = completed[offsets[1:] - 1 if rows is None else rows[offsets[1:] - 1]]
+        edges = np.array([offsets[:-1].clip(max=offsets[-1] - 1), offsets[1:] - 1])
+        spans = completed[edges if rows is None else rows[edges]]
     if started is None and not with_times:
         completed = None
     if rows is not None:
@@ -94,7 +95,7 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         used, activity = np.unique(activity, return_inverse=True)
         activities = tuple(activities[code] for code in used)
     return Events(
-        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second, last
+        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second, spans
     )
 
 
