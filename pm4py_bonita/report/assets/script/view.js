@@ -9,6 +9,7 @@ const LARGEST_SCALE = 3;
 const SMALLEST_NAME = 11.05; // pixels, when a model opens
 const SMALLEST_PRINT = 9.5; // pixels, which is just over 7 points
 const PAPER = { width: 960, height: 620, overlap: 90 }; // pixels of A4 or Letter, across
+const MOST_PRINTED_PARTS = 50000; // each sheet copies the whole drawing, so a tangle gets few
 const EDGE = 24;
 
 const model = { width: 1, height: 1 };
@@ -65,7 +66,10 @@ function open() {
 /** Cut the model into as many sheets as keep its smallest text legible. */
 function paginate() {
   const whole = Math.min(PAPER.width / model.width, PAPER.height / model.height, 1);
-  const scale = Math.max(whole, SMALLEST_PRINT / smallestFont("#drawing text"));
+  const affordable = MOST_PRINTED_PARTS / byId("drawing").querySelectorAll("*").length;
+  const paper = affordable * PAPER.width * PAPER.height;
+  const largest = Math.sqrt(paper / (model.width * model.height));
+  const scale = Math.max(whole, Math.min(largest, SMALLEST_PRINT / smallestFont("#drawing text")));
   const starts = (length, paper) => {
     const [seen, step] = [paper / scale, (paper - PAPER.overlap) / scale];
     const sheets = 1 + Math.max(0, Math.ceil((length - seen) / step - 1e-6));
