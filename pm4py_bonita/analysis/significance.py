@@ -11,7 +11,7 @@ from pm4py_bonita.phrases import percent
 
 CHANCE = 0.01  # that a whole table has a row which is only noise
 
-_FEWEST, _MOST_TESTED = 8, 20_000  # cases on each side
+_FEWEST, _MOST_TESTED = 8, 5_000  # cases on each side
 _LEAST_RATIO, _LEAST_GAP = 1.25, 0.05  # of two medians; between two shares
 
 

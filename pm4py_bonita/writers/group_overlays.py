@@ -22,7 +22,9 @@ def group_overlays(tables: Tables, level: Level | None) -> Iterator[tuple[str, O
     groups, log = tables.log.groups, tables.log
     if groups is None:
         return
-    tasks = tables.events[["task", "case", "wait"]].rename(columns={"task": "key"})
+    tasks = (
+        tables.events[["task", "case", "wait"]].rename(columns={"task": "key"}).query("key >= 0")
+    )
     flows = for_each_case(tables.replay.passes[["variant", "flow", "cases"]], log.timeline)
     stages = {
         s.key: own.key
@@ -32,7 +34,9 @@ def group_overlays(tables: Tables, level: Level | None) -> Iterator[tuple[str, O
     }
     in_stages = tasks[tasks["key"].isin(stages)].assign(key=lambda rows: rows["key"].map(stages))
     tasks = pd.concat([tasks, in_stages.groupby(["key", "case"], as_index=False).sum(min_count=1)])
+    tasks = tasks.astype({"key": int})
     arrivals = tables.arrivals.rename(columns={"flow": "key"})
+    timed = [rows.dropna(subset="wait").sort_values(["key", "wait"]) for rows in (tasks, arrivals)]
     visits = [
         rows[["key", "case"]].drop_duplicates()
         for rows in (tasks, flows.rename(columns={"flow": "key"}))
@@ -43,22 +47,33 @@ def group_overlays(tables: Tables, level: Level | None) -> Iterator[tuple[str, O
         legend = (
             f"of {groups.name} “{group}”. Orange is more than in the other cases, and blue less."
         )
-        shares = (_sides(rows, is_member, "case", "size").fillna(0).div(sizes) for rows in visits)
+        shares = (_counts(rows, is_member).div(sizes) for rows in visits)
         nodes, links = (_marks(own, percent, lambda a, b: (a - b) / _FULL_SHARE) for own in shares)
         words = f"The share of the cases that pass here, {legend}"
         yield f"frequency:{code}", Overlay(nodes, _bare(links), _TINTS, words)
         if log.has_times:
-            waits = (_sides(rows, is_member, "wait", "median") for rows in (tasks, arrivals))
+            waits = (_medians(rows, is_member) for rows in timed)
             nodes, links = (_marks(own, log.span, _on_a_log_scale) for own in waits)
             words = f"The median wait, or a stage's sum of waits, in the cases {legend}"
             yield f"performance:{code}", Overlay(nodes, _bare(links), _TINTS, words)
 
 
-def _sides(rows: pd.DataFrame, is_member: np.ndarray, column: str, figure: str) -> pd.DataFrame:
-    """A row for each task or flow, with the figure of the group and that of the others."""
-    own = is_member[rows["case"]]
-    sides = (rows[side].groupby("key")[column].agg(figure) for side in (own, ~own))
-    return pd.concat(sides, axis=1, keys=["own", "others"])
+def _counts(visits: pd.DataFrame, is_member: np.ndarray) -> pd.DataFrame:
+    """A row for each task or flow, with the cases of the group and those of the others."""
+    keys, own = visits["key"].to_numpy(), is_member[visits["case"]]
+    return pd.DataFrame({"own": np.bincount(keys, own), "others": np.bincount(keys, ~own)})
+
+
+def _medians(waits: pd.DataFrame, is_member: np.ndarray) -> pd.DataFrame:
+    """The same with median waits. The rows are sorted by key and wait, once for all groups."""
+    own, sides = is_member[waits["case"]], {}
+    for name, side in (("own", own), ("others", ~own)):
+        seconds, counts = waits["wait"].to_numpy()[side], np.bincount(waits["key"].to_numpy()[side])
+        keys = np.flatnonzero(counts)
+        ends, sizes = counts.cumsum()[keys], counts[keys]
+        middles = seconds[ends - sizes // 2 - 1] + seconds[ends - (sizes + 1) // 2]
+        sides[name] = pd.Series(middles / 2, keys)
+    return pd.DataFrame(sides)
 
 
 def _on_a_log_scale(own: float, others: float) -> float:

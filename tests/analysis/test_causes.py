@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from output_support import opened, timed_log
+from support import frame_of
 
 import pm4py_bonita as bonita
+from pm4py_bonita.phrases import duration
 from pm4py_bonita.simulation import simulate_claims, simulate_orders
 
 CASE, ACTIVITY, TIME = "case:concept:name", "concept:name", "time:timestamp"
@@ -131,6 +133,12 @@ def test_the_report_leads_from_a_finding_to_its_cases_and_answers_a_deadline(
     assert "channel “post”" in page.inner_text("#legend")
     assert page.locator("#drawing [fill='#f5a05a']").count() > 0
 
+    waits = log.groupby(CASE)[TIME].diff().dt.total_seconds()[log[ACTIVITY] == "Order checked"]
+    own, rest = (
+        duration(waits[(log["channel"] == "post") == side].median()) for side in (True, False)
+    )
+    assert f"{own}rest {rest}" in page.locator("[aria-label='Task: Order checked']").text_content()
+
     times = log.groupby([ACTIVITY, CASE])[TIME].min()
     spans = (times["Goods shipped"] - times["Order received"]).dropna().dt.total_seconds()
     page.locator("#between-from").select_option(label="Order received")
@@ -139,3 +147,10 @@ def test_the_report_leads_from_a_finding_to_its_cases_and_answers_a_deadline(
     page.get_by_text(f"Late: {(spans > 7 * DAY).sum()} of {len(spans)} cases").wait_for()
     page.click("#late")
     page.locator("#case-list li").first.get_by_text(spans.idxmax(), exact=True).wait_for()
+
+
+def test_a_model_without_stages_shows_each_group_s_share(page, tmp_path):
+    log = frame_of(["ab"] * 3 + ["ac"] * 5).assign(site=["x"] * 8 + ["y"] * 8)
+    bonita.write_report(log, tmp_path / "r.html", by="site")
+    opened(page, tmp_path / "r.html").locator("#group").select_option(label="x")
+    assert "25%rest 100%" in page.locator("[aria-label='Task: c']").text_content()
