@@ -95,7 +95,7 @@ def test_a_large_file_is_left_to_polars(saved, every_file_is_large, content):
         ("case,activity\n1,a,\n", "differ in length"),
         ("case,activity\r1,a\r", "line ends"),
         ("case,activity\n1,a\n".encode("utf-16"), "UTF-8"),
-        (gzip.compress(b"case,activity\n1,a\n"), "uncompressed"),
+        (gzip.compress(b"case,activity\n1,a\n", mtime=0), "uncompressed"),
     ],
 )
 def test_a_large_file_that_polars_would_misread_says_so(
