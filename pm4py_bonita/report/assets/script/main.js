@@ -29,6 +29,7 @@ const state = {
   overlay: "frequency",
   group: "", // the number of the one that is shown, which only the default stop can do
   detail: null,
+  isGoingBack: false, // the page has asked the browser for that, which answers later
 };
 
 function showStop(stop) {
@@ -87,7 +88,19 @@ function deselect() {
   state.detail = null;
   lightUp(null, state.stop);
   leavePanel();
-  if (history.state?.hasPanel) history.back();
+  if (history.state?.hasPanel && !state.isGoingBack) {
+    state.isGoingBack = true;
+    history.back();
+  }
+}
+
+/** Back closes the panel, but not one that was opened while the page's own step was under way. */
+function onHistory() {
+  const wasOwnStep = state.isGoingBack;
+  state.isGoingBack = false;
+  if (history.state?.hasPanel) return;
+  if (wasOwnStep && isPanelOpen()) history.pushState({ hasPanel: true }, "");
+  else deselect();
 }
 
 function locate() {
@@ -96,7 +109,7 @@ function locate() {
 }
 
 history.scrollRestoration = "manual";
-addEventListener("popstate", () => history.state?.hasPanel || deselect());
+addEventListener("popstate", onHistory);
 addEventListener("click", (event) => {
   const origin = event.target.closest("[data-select]");
   if (origin) select(origin, event);
