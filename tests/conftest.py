@@ -65,15 +65,28 @@ def browser(browser_name):
             yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """The tests of a module share one offline tab, since opening it takes longer than most."""
+    tab = browser.new_context(offline=True).new_page()
+    tab.set_default_timeout(30_000)
+    return tab
+
+
 @pytest.fixture
-def page(browser):
-    """An offline page. The test fails if it logs a problem or asks the network for anything."""
-    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 800})
-    page, problems = context.new_page(), []
-    page.set_default_timeout(10_000)
-    page.on("console", lambda m: m.type in ("warning", "error") and problems.append(m.text))
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("request", lambda r: r.url.startswith(LOCAL) or problems.append(r.url))
-    yield page
-    context.close()
+def page(tab):
+    """An empty page. The test fails if it logs a problem or asks the network for anything."""
+    tab.goto("about:blank")
+    tab.set_viewport_size({"width": 1280, "height": 800})
+    problems = []
+    listeners = {
+        "console": lambda m: m.type in ("warning", "error") and problems.append(m.text),
+        "pageerror": lambda error: problems.append(error),
+        "request": lambda r: r.url.startswith(LOCAL) or problems.append(r.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    yield tab
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert problems == []

@@ -97,3 +97,9 @@ def opened(page, path, size=None):
     page.goto(path.as_uri())
     page.locator("body.ready").wait_for()
     return page
+
+
+def listed_ids(page):
+    """The cases in the panel. The page unpacks them after the click, so they come late."""
+    page.locator("#cases").wait_for()
+    return page.locator("#case-list bdi").all_text_contents()

@@ -4,7 +4,7 @@ import csv
 from io import BytesIO
 
 import pytest
-from output_support import HOSTILE, opened, timed_log
+from output_support import HOSTILE, listed_ids, opened, timed_log
 from pm4py.objects.log.obj import Event, EventLog, Trace
 from pypdf import PdfReader
 from support import frame_of, is_sound
@@ -122,7 +122,7 @@ def test_the_cases_of_a_wait_are_whole_and_the_slowest_come_first(page, tmp_path
     assert {id_: float(seconds) for id_, seconds in rows} == pytest.approx(longest.to_dict(), abs=1)
     assert [float(row[1]) for row in rows] == sorted((float(row[1]) for row in rows), reverse=True)
     assert page.inner_text("#case-heading") == f"All {len(longest):,} cases, slowest first"
-    assert page.inner_text("#case-list bdi") == longest.idxmax()
+    assert listed_ids(page)[0] == longest.idxmax()
 
 
 def test_a_bar_of_a_histogram_opens_its_cases(report):
@@ -159,6 +159,20 @@ def test_the_panel_covers_nothing_that_was_clicked_and_back_closes_it(page, path
         page.evaluate("history.back()")
         page.locator("#panel").wait_for(state="hidden")
         assert origin.evaluate("(origin) => origin === document.activeElement")
+
+
+def test_a_panel_that_opens_right_after_another_has_closed_stays_open(report):
+    task(report, "a").click()
+    task(report, "b").evaluate(
+        """(task) => new Promise((resolve) => {
+            addEventListener("popstate", () => resolve());
+            document.getElementById("close").click();
+            task.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+        })"""
+    )
+    assert (report.is_visible("#panel"), lit(report)) == (True, ["b"])
+    report.evaluate("history.back()")
+    report.locator("#panel").wait_for(state="hidden")
 
 
 def test_tab_follows_the_process(report):
@@ -234,6 +248,7 @@ def test_the_wheel_scrolls_the_page_and_zooms_only_with_control(report):
     assert task(report, "b").bounding_box()["width"] == fitted["width"]
     report.keyboard.down("Control")
     report.mouse.wheel(0, -100)
+    report.keyboard.up("Control")
     report.locator("#canvas.zoomed").wait_for()
     assert task(report, "b").bounding_box()["width"] > 1.2 * fitted["width"]
     assert report.evaluate("scrollY") == 60
@@ -371,7 +386,7 @@ def test_users_text_stays_text_everywhere(page, tmp_path):
     )
     assert made_up == []
     page.locator("#deviations").get_by_role("button", name=strays[0]).click()
-    assert "=</script><i>case 300" in page.inner_text("#panel")
+    assert listed_ids(page) == ["=</script><i>case 300"]
     assert saved_ids(page) == ["'=</script><i>case 300"]
     task(page, "End").click()
     assert "</script><img src=who>" in page.inner_text("#panel")
