@@ -67,7 +67,7 @@ def running_example() -> str:
 def orders_in_lanes() -> str:
     """The overview alone, without the stages below it."""
     timeline = timeline_of(simulate_orders(), Keys())
-    outputs = discovered(timeline.variants, Options(), LogTables(timeline), Look(lanes=True))
+    outputs = discovered(LogTables(timeline), Options(), Look(lanes=True))
     sketch = outputs.sketch("frequency")
     return svg_of(sketch.overview(), sketch.overlay)
 

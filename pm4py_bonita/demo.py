@@ -32,9 +32,8 @@ def run_demo(folder: Path) -> None:
     print(f"Mining {len(log):,} simulated events of insurance claims...", flush=True)
     timeline = timeline_of(log, Keys())
     outputs = discovered(
-        timeline.variants,
-        Options(),
         LogTables(timeline),
+        Options(),
         Look(lanes=True, title="Insurance claims"),
     )
     write_whole(files["Log"], log.to_csv(index=False).encode())

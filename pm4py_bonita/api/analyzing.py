@@ -141,7 +141,7 @@ def analyze(
     if model is None or source is None:
         model = source = discover(timeline.variants, coverage=coverage, keep=options.keep)
     process, timeline = model_and_log(source, timeline, labels, pool, ignore_unmodelled)
-    outputs = Outputs(process, timeline.variants, LogTables(timeline, hours, by), look=look)
+    outputs = Outputs(process, LogTables(timeline, hours, by), look=look)
     tables = outputs.tables
     return Analysis(
         activities=tables.activities.reset_index(drop=True),

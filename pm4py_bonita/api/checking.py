@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from pm4py_bonita.api.aligning import checked_alignment
 from pm4py_bonita.api.models import model_and_log
+from pm4py_bonita.api.running import checked_alignment
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import deviations_by_variant, findings_by_variant
 from pm4py_bonita.conformance.tables import cases_table, deviations_table, summary_table

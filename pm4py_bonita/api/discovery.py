@@ -52,7 +52,7 @@ def discover_bpmn_bonita(
     >>> sorted(node.get_id().split("_")[0] for node in discover_bpmn_bonita(log).get_nodes())
     ['end', 'parallel', 'parallel', 'start', 'task', 'task']
     """
-    from pm4py_bonita.api.mining import mine_log
+    from pm4py_bonita.api.running import mine_log
     from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn
 
@@ -82,7 +82,7 @@ def discover_petri_net_bonita(
     """
     import pm4py
 
-    from pm4py_bonita.api.mining import mine_log
+    from pm4py_bonita.api.running import mine_log
     from pm4py_bonita.mining.options import checked_options
     from pm4py_bonita.model.convert import to_bpmn, to_petri_net
     from pm4py_bonita.model.guards.nets import guarded_net

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from pm4py_bonita.api.aligning import checked_alignment, measured
 from pm4py_bonita.api.compared_miners import further_miners, miners_for
 from pm4py_bonita.api.models import model_and_log
+from pm4py_bonita.api.running import checked_alignment, measured
 from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.conformance.comparison import Miner, compare_miners
 from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluation_of

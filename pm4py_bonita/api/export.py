@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.analysis.log_tables import LogTables
@@ -20,7 +19,7 @@ from pm4py_bonita.api.models import (
     model_and_log,
     optional_model,
 )
-from pm4py_bonita.api.outputs import Look, Outputs, checked_look, discovered, projected
+from pm4py_bonita.api.outputs import Look, Outputs, checked_look, discovered, projected, with_tables
 from pm4py_bonita.api.reporting import report_of
 from pm4py_bonita.conformance.vocabulary import warn_if_unrelated
 from pm4py_bonita.drawing.authored import authored_diagram
@@ -29,7 +28,7 @@ from pm4py_bonita.logs.files.reading import name_of_log
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import timeline_of
-from pm4py_bonita.mining.options import check_unused, checked_options
+from pm4py_bonita.mining.options import check_flag, check_unused, checked_options
 from pm4py_bonita.model.convert import from_bpmn
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.preparing.pools import chosen_pool
@@ -46,7 +45,7 @@ from pm4py_bonita.writers.pictures import PICTURE_SUFFIXES
 from pm4py_bonita.writers.sketch import Sketch
 
 if TYPE_CHECKING:
-    from pm4py_bonita.model.sources import Model, Source
+    from pm4py_bonita.model.sources import Model
 
 
 @takes_keys(KeyOptions)
@@ -77,14 +76,13 @@ def write_bpmn(
     look = checked_look(
         lanes, compact, name_of_log(log) if title is None else title, has_log=log is not None
     )
-    if not isinstance(counts, bool | np.bool_):
-        raise OptionError(f"counts must be True or False, not {counts!r}.")
+    check_flag("counts", counts)
     check_writable(path)
     outputs = Outputs(Process(graph, None), look=look)
     if log is not None:
-        variants, tables = projected(log, Keys(**keys), needs_events=look.lanes is not False)
-        warn_if_unrelated(graph, variants.activities)
-        outputs = Outputs(process_of(graph), variants, tables, look=look, is_log_optional=True)
+        own = with_tables(projected(log, Keys(**keys), needs_events=look.lanes is not False))
+        outputs = Outputs(process_of(graph), own, look=look, is_log_optional=True)
+        warn_if_unrelated(graph, outputs.variants.activities)
     write_whole(path, outputs.bpmn(with_counts=counts))
 
 
@@ -116,17 +114,13 @@ def save_vis(
     :param holidays: the dates on which nobody works, as in `["2024-12-25"]`.
     :param labels: as in `check_conformance`, and so are `pool` and `ignore_unmodelled`.
     """
-    source, suffix = opened_model(model), Path(path).suffix.lower()
+    suffix = Path(path).suffix.lower()
     if suffix not in PICTURE_SUFFIXES:
         raise OptionError(f"Cannot tell the format of {str(path)!r}. End it in .svg, .png or .pdf.")
-    look, hours = (
-        checked_look(lanes, compact, has_log=log is not None),
-        working_hours_of(working_hours, holidays),
-    )
     check_writable(path)
-    sketch = _sketch(
-        source, log, overlay, look, hours, labels, pool, ignore_unmodelled, Keys(**keys)
-    )
+    look = checked_look(lanes, compact, has_log=log is not None)
+    hours = working_hours_of(working_hours, holidays)
+    sketch = _sketch(model, log, overlay, look, hours, labels, pool, ignore_unmodelled, keys)
     write_whole(path, sketch.picture(suffix))
 
 
@@ -159,26 +153,14 @@ def view(
     **keys: Unpack[KeyOptions],
 ) -> Picture:
     """The picture of `save_vis`, with the same options, for a notebook."""
-    look, hours = (
-        checked_look(lanes, compact, has_log=log is not None),
-        working_hours_of(working_hours, holidays),
-    )
-    sketch = _sketch(
-        opened_model(model),
-        log,
-        overlay,
-        look,
-        hours,
-        labels,
-        pool,
-        ignore_unmodelled,
-        Keys(**keys),
-    )
+    look = checked_look(lanes, compact, has_log=log is not None)
+    hours = working_hours_of(working_hours, holidays)
+    sketch = _sketch(model, log, overlay, look, hours, labels, pool, ignore_unmodelled, keys)
     return Picture(sketch.svg())
 
 
 def _sketch(
-    source: Source,
+    model: Model,
     log: Any,
     overlay: str,
     look: Look,
@@ -186,20 +168,18 @@ def _sketch(
     labels: Mapping[str, str] | None,
     pool: str | None,
     ignore_unmodelled: bool,
-    keys: Keys,
+    keys: KeyOptions,
 ) -> Sketch:
     """Without a log, a model is drawn as it stands, even one that no log could be replayed on."""
+    source = opened_model(model)
     if overlay not in OVERLAYS:
         raise OptionError(f"Unknown overlay {overlay!r}. Use one of {listed(OVERLAYS)}.")
     if log is not None:
         needs_events = overlay == "performance" or look.lanes is not False
-        variants, tables = projected(log, keys, hours, needs_events=needs_events)
-        if tables is None:
-            process, variants = model_and_log(source, variants, labels, pool, ignore_unmodelled)
-        else:
-            process, part = model_and_log(source, tables.timeline, labels, pool, ignore_unmodelled)
-            variants, tables = part.variants, LogTables(part, hours)
-        return Outputs(process, variants, tables, look=look, is_log_optional=True).sketch(overlay)
+        whole = projected(log, Keys(**keys), needs_events=needs_events)
+        process, part = model_and_log(source, whole, labels, pool, ignore_unmodelled)
+        outputs = Outputs(process, with_tables(part, hours), look=look, is_log_optional=True)
+        return outputs.sketch(overlay)
     check_model_options(labels, pool)
     if isinstance(source, Document):
         if sheet := sheet_of(source, chosen_pool(source.pools, {}, pool)):
@@ -249,20 +229,17 @@ def write_report(
     """
     options = checked_options(variant, noise_threshold, duplicate_tasks, coverage, keep)
     look = checked_look(lanes, compact, name_of_log(log) if title == REPORT_TITLE else title)
-    if not isinstance(case_ids, bool | np.bool_):
-        raise OptionError(f"case_ids must be True or False, not {case_ids!r}.")
-    hours, source = (
-        working_hours_of(working_hours, holidays),
-        optional_model(model, labels, pool, ignore_unmodelled),
-    )
+    check_flag("case_ids", case_ids)
+    hours = working_hours_of(working_hours, holidays)
+    source = optional_model(model, labels, pool, ignore_unmodelled)
     if source is not None:
         check_unused(options)
     check_writable(path)
     with recording_warnings() as doubts:
         timeline = timeline_of(log, Keys(**keys))
         if source is None:
-            outputs = discovered(timeline.variants, options, LogTables(timeline, hours, by), look)
+            outputs = discovered(LogTables(timeline, hours, by), options, look)
         else:
             process, timeline = model_and_log(source, timeline, labels, pool, ignore_unmodelled)
-            outputs = Outputs(process, timeline.variants, LogTables(timeline, hours, by), look=look)
+            outputs = Outputs(process, LogTables(timeline, hours, by), look=look)
     write_whole(path, report_of(outputs, Cover(title, name_of_log(log), doubts, case_ids)))

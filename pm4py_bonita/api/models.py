@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
 from pm4py_bonita.conformance.vocabulary import tasks_of, warn_if_unrelated, warn_of_unmatched
 from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.logs.variants import Variants, with_only
+from pm4py_bonita.mining.options import check_flag
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.labels import as_given, matched_names
 from pm4py_bonita.model.drawn.translation import translated
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
 
     from pm4py_bonita.model.sources import Model, Source
 
-_Log = TypeVar("_Log", Variants, Timeline)
+_Log = TypeVar("_Log", bound=Variants | Timeline)
 
 
 def optional_model(
@@ -80,8 +79,7 @@ def model_and_log(
     doubts_names: bool = False,
 ) -> tuple[Process, _Log]:
     """The `given_model`, and the part of the log that is to be held against it."""
-    if not isinstance(ignore_unmodelled, bool | np.bool_):
-        raise OptionError(f"ignore_unmodelled must be True or False, not {ignore_unmodelled!r}.")
+    check_flag("ignore_unmodelled", ignore_unmodelled)
     variants = log.variants if isinstance(log, Timeline) else log
     if not ignore_unmodelled:
         return given_model(model, variants, labels, pool, doubts_names=doubts_names), log
@@ -101,8 +99,10 @@ def model_and_log(
 
 
 def check_model_options(labels: object, pool: object) -> None:
-    pairs = labels.items() if isinstance(labels, Mapping) else () if labels is None else [[None]]
-    if not all(isinstance(name, str) for pair in pairs for name in pair):
+    if labels is not None and not (
+        isinstance(labels, Mapping)
+        and all(isinstance(name, str) for name in (*labels, *labels.values()))
+    ):
         raise OptionError("labels must map names to names, as in {'Task': 'its activity'}.")
     if pool is not None and not isinstance(pool, str):
         raise OptionError(f"pool must be the name or the id of a pool, not {pool!r}.")

@@ -17,8 +17,7 @@ from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.roles import roles_of, usual_roles, work_by_task
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.analysis.working_hours import WorkingHours
-from pm4py_bonita.api.aligning import checked_alignment
-from pm4py_bonita.api.mining import mine_log
+from pm4py_bonita.api.running import checked_alignment, mine_log
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.drawing.authored import AuthoredDiagram, authored_diagram
 from pm4py_bonita.drawing.notation import Level, level_of
@@ -27,11 +26,11 @@ from pm4py_bonita.errors import LogError, OptionError
 from pm4py_bonita.logs.keys import Keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.logs.tables.table import kind_of
-from pm4py_bonita.logs.timeline import timeline_of
+from pm4py_bonita.logs.timeline import Timeline, timeline_of
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.explain import reasons_for
 from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.options import Options
+from pm4py_bonita.mining.options import Options, check_flag
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.process import Core, Process
@@ -56,8 +55,8 @@ class Look:
 def checked_look(lanes: Any, compact: Any, title: Any = "", *, has_log: bool = True) -> Look:
     if lanes is not None and not isinstance(lanes, str | bool | np.bool_):
         raise OptionError(f"lanes must be True or the name of a column, not {lanes!r}.")
-    if compact is not None and not isinstance(compact, bool | np.bool_):
-        raise OptionError(f"compact must be True or False, not {compact!r}.")
+    if compact is not None:
+        check_flag("compact", compact)
     if not isinstance(title, str):
         raise TypeError(f"title must be a string, not {type(title).__name__}.")
     lanes = lanes if isinstance(lanes, str) else bool(lanes)
@@ -76,12 +75,11 @@ class Discovery:
 class Outputs:
     """The log is aligned when a file first needs that, and only once.
 
-    Counts need the `variants` of a log. Times, rules and lanes need the tables of the `log`.
+    For counts, the variants of the `log` will do. Times, rules and lanes need its tables.
     """
 
     process: Process
-    variants: Variants | None = None
-    log: LogTables | None = None
+    log: LogTables | Variants | None = None
     discovery: Discovery | None = None  # None for a model that was given
     look: Look = field(default_factory=Look)
     is_log_optional: bool = False  # for the message about a model that is not sound
@@ -91,9 +89,13 @@ class Outputs:
     def graph(self) -> FlowGraph:
         return self.process.graph
 
+    @property
+    def variants(self) -> Variants:
+        assert self.log is not None
+        return _variants_of(self.log)
+
     @cached_property
     def aligned(self) -> AlignedLog:
-        assert self.variants is not None
         return checked_alignment(self.process, self.variants, is_optional=self.is_log_optional)
 
     @cached_property
@@ -102,12 +104,12 @@ class Outputs:
 
     @cached_property
     def tables(self) -> Tables:
-        assert self.log is not None
+        assert isinstance(self.log, LogTables)
         return Tables(self.log, self.replay)
 
     @cached_property
     def reasons(self) -> Reasons:
-        assert self.variants is not None and self.discovery is not None
+        assert self.discovery is not None
         return reasons_for(
             self.variants, self.discovery.mined, lambda: flow_counts(self.replay)["cases"].tolist()
         )
@@ -165,9 +167,9 @@ class Outputs:
 
     @cached_property
     def _evidence(self) -> Evidence:
-        if self.variants is None:
-            return Evidence()
         if self.log is None:
+            return Evidence()
+        if isinstance(self.log, Variants):
             return Evidence(self.replay.loads)
         rules = {flow: rule.condition for flow, rule in self.tables.rules.items() if rule.decides}
         work = {} if self.roles is None else work_by_task(self.tables.events["task"], self.roles)
@@ -184,12 +186,12 @@ class Outputs:
         return Sketch(level, about=about, is_compact=is_compact)
 
     def _about(self, most: int | None) -> str:
-        if self.variants is None:
+        if self.log is None:
             return ""
         return f"{self.look.selection} {left_out_line(self.aligned, most)}".lstrip()
 
     def _with_figures(self, sketch: Sketch, overlay: str) -> Sketch:
-        if overlay == "none" or self.variants is None:
+        if overlay == "none" or self.log is None:
             return sketch
         level = sketch.notation if isinstance(sketch.notation, Level) else None
         if overlay != "performance":
@@ -204,24 +206,30 @@ class Outputs:
         return replace(sketch, overlay=marks, loads=self.replay.loads)
 
 
-def discovered(
-    variants: Variants, options: Options, log: LogTables | None = None, look: Look | None = None
-) -> Outputs:
-    if log and look and look.lanes is not False:
-        roles_of(log, look.lanes)  # refused now, and not after the mining
-    mined = mine_log(variants, options, Keys())
-    process = Process(mined.graph, Core(mined.graph))
-    return Outputs(process, variants, log, Discovery(mined, options), look or Look())
+def discovered(log: LogTables | Variants, options: Options, look: Look | None = None) -> Outputs:
+    look = look or Look()
+    if isinstance(log, LogTables) and look.lanes is not False:
+        roles_of(log, look.lanes)  # bad lanes are refused now, and not after the mining
+    mined = mine_log(_variants_of(log), options, Keys())
+    return Outputs(Process(mined.graph, Core(mined.graph)), log, Discovery(mined, options), look)
 
 
-def projected(
-    log: Any, keys: Keys, hours: WorkingHours | None = None, *, needs_events: bool
-) -> tuple[Variants, LogTables | None]:
-    """A log that is not in memory stays there, unless the caller `needs_events`."""
+def projected(log: Any, keys: Keys, *, needs_events: bool) -> Timeline | Variants:
+    """A Polars or Spark log gives only its variants, unless the caller `needs_events`."""
     if not needs_events and kind_of(log) in ("polars", "spark"):
-        return variants_of(log, keys), None
-    timeline = timeline_of(log, keys)
-    return timeline.variants, LogTables(timeline, hours)
+        return variants_of(log, keys)
+    return timeline_of(log, keys)
+
+
+def with_tables(
+    log: Timeline | Variants, hours: WorkingHours | None = None, by: str | None = None
+) -> LogTables | Variants:
+    """Variants have no times or attributes, so they stay as they are."""
+    return LogTables(log, hours, by) if isinstance(log, Timeline) else log
+
+
+def _variants_of(log: LogTables | Variants) -> Variants:
+    return log.timeline.variants if isinstance(log, LogTables) else log
 
 
 def _svg(

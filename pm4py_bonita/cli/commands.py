@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.working_hours import WorkingHours, working_hours_of
-from pm4py_bonita.api.outputs import Look, Outputs, discovered, projected
+from pm4py_bonita.api.outputs import Look, Outputs, discovered, projected, with_tables
 from pm4py_bonita.cli import results
 from pm4py_bonita.cli.results import Result
 from pm4py_bonita.cli.wording import Teller
@@ -51,9 +51,8 @@ def discover(arguments: Namespace, tell: Teller) -> Result:
     needs_events = arguments.overlay == "performance" or ".html" in _suffixes(files)
     needs_events |= arguments.lanes is not False
     opened = _open(arguments, tell, lazy=not needs_events)
-    variants, tables = projected(opened.log, opened.keys, hours, needs_events=needs_events)
-    tables = tables and replace(tables, by=arguments.by)
-    outputs = discovered(variants, options, tables, _look(arguments, opened))
+    log = projected(opened.log, opened.keys, needs_events=needs_events)
+    outputs = discovered(with_tables(log, hours, arguments.by), options, _look(arguments, opened))
     for file in files:
         with _status("writing"):
             write_whole(file, _content(file.suffix.lower(), outputs, arguments, tell))
@@ -143,7 +142,7 @@ def check(arguments: Namespace, tell: Teller) -> Result:
         model, timeline, dict(arguments.labels), arguments.pool, arguments.ignore_unmodelled
     )
     log = LogTables(timeline, hours, arguments.by)
-    outputs = Outputs(process, timeline.variants, log, look=_look(arguments, opened))
+    outputs = Outputs(process, log, look=_look(arguments, opened))
     result = conformance_of(outputs.aligned, timeline)
     sheets = {"Cases": result.cases, "Deviations": result.deviations, "Summary": result.summary}
     for file in files:

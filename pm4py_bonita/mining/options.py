@@ -35,11 +35,7 @@ def checked_options(
     """Refuse bad options, before any time is spent on the log."""
     if variant not in VARIANTS:
         raise OptionError(f"Unknown variant {variant!r}. Use 'tuned' or 'classic'.")
-    if not isinstance(duplicate_tasks, bool | np.bool_):
-        raise OptionError(
-            f"duplicate_tasks must be True or False, not {duplicate_tasks!r}. "
-            "False keeps one task for each activity."
-        )
+    check_flag("duplicate_tasks", duplicate_tasks, "False keeps one task for each activity.")
     names = _names(keep)
     steering = {"noise_threshold": noise_threshold, "coverage": coverage, "keep": names or None}
     for name, value in steering.items():
@@ -59,6 +55,11 @@ def checked_options(
         _share("coverage", coverage, "0.8 asks that at least 80% of the cases fit"),
         names,
     )
+
+
+def check_flag(name: str, value: object, advice: str = "") -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise OptionError(f"{name} must be True or False, not {value!r}. {advice}".rstrip())
 
 
 def check_unused(options: Options) -> None:
