@@ -9,6 +9,8 @@ demo: .venv/has-package
 	@$(BIN)/python -m pm4py_bonita.demo
 
 test: .venv/has-test tests/js/node_modules
+	@# Many tests start Python. Where it may not write bytecode, each would compile the package.
+	$(BIN)/python -m compileall -q pm4py_bonita
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/has-lint tests/js/node_modules

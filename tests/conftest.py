@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -7,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 # pm4py reads this when it is first imported.
 os.environ.setdefault("PM4PY_SHOW_PROGRESS_BAR", "False")
+# Each core has a worker already, and OpenBLAS's threads would spin while they wait for one.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",
@@ -33,6 +36,12 @@ QUIET_BROWSER = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+def pytest_collection_finish():
+    """Python would search all the imported modules for cycles again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

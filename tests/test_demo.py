@@ -61,8 +61,16 @@ def test_the_demo_writes_its_files_and_says_how_well_the_model_fits(tmp_path):
     assert f"fitness {fitness:.3f}" in done.stdout
 
 
+@pytest.fixture(scope="module")
+def client():
+    """One kernel for all notebooks, since it takes seconds to start and to import pm4py."""
+    client = NotebookClient(nbformat.v4.new_notebook(), timeout=600)
+    with client.setup_kernel():
+        yield client
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs(path, tmp_path):
+def test_a_notebook_runs(path, client, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs for cell in code), "commit notebooks without their outputs"
@@ -70,7 +78,10 @@ def test_a_notebook_runs(path, tmp_path):
         pytest.skip("the stages are drawn by Graphviz's dot")
     for model in ROOT.glob("notebooks/*.bpmn"):
         shutil.copy(model, tmp_path)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    afresh = nbformat.v4.new_code_cell(f"__import__('os').chdir({str(tmp_path)!r})\n%reset -f")
+    client.nb.cells = [afresh, *code]
+    for index, cell in enumerate(client.nb.cells):
+        client.execute_cell(cell, index)
     shown = {kind for cell in code for output in cell.outputs for kind in output.get("data", ())}
     assert shown & {"image/svg+xml", "image/png"}
 

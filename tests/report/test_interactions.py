@@ -35,6 +35,14 @@ def path(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module")
+def claims(tmp_path_factory):
+    """A log with much noise, and its report."""
+    log, path = simulate_claims(600, noise=0.3), tmp_path_factory.mktemp("claims") / "report.html"
+    write_report(log, path)
+    return log, path
+
+
 @pytest.fixture
 def report(page, path):
     return opened(page, path)
@@ -108,10 +116,9 @@ def test_saved_files_are_named_after_the_log_and_their_content(report):
     assert downloaded(report, "Save as CSV")[0] == "Process-report_Task_b_cases.csv"
 
 
-def test_the_cases_of_a_wait_are_whole_and_the_slowest_come_first(page, tmp_path):
-    log = simulate_claims(600, noise=0.3)
-    write_report(log, tmp_path / "claims.html")
-    first = opened(page, tmp_path / "claims.html").locator("#time table button").first
+def test_the_cases_of_a_wait_are_whole_and_the_slowest_come_first(page, claims):
+    log, path = claims
+    first = opened(page, path).locator("#time table button").first
     first.click()
     by_case = log.groupby("case:concept:name")
     step = by_case["concept:name"].shift() + " → " + log["concept:name"]
@@ -308,9 +315,8 @@ def test_fifteen_tasks_open_whole_and_readable_on_a_canvas_that_fits(page, tmp_p
     assert page.locator("#drawing [data-node] text").first.bounding_box()["height"] >= 11
 
 
-def test_on_a_phone_nothing_is_off_the_screen(page, tmp_path):
-    write_report(simulate_claims(150, noise=0.2), tmp_path / "claims.html")
-    opened(page, tmp_path / "claims.html", (390, 800))
+def test_on_a_phone_nothing_is_off_the_screen(page, claims):
+    opened(page, claims[1], (390, 800))
     task(page, "Register claim").click()
     page.evaluate("document.querySelectorAll('details').forEach((each) => { each.open = true; })")
     outside = page.evaluate(
