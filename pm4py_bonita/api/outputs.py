@@ -66,7 +66,9 @@ def checked_look(lanes: Any, compact: Any, title: Any = "", *, has_log: bool = T
 
 
 @dataclass(frozen=True)
-class Discovery:
+class MinerRun:
+    """What the miner found, and the options that it was given."""
+
     mined: Mined
     options: Options
 
@@ -80,7 +82,7 @@ class Outputs:
 
     process: Process
     log: LogTables | Variants | None = None
-    discovery: Discovery | None = None  # None for a model that was given
+    discovery: MinerRun | None = None  # None for a model that was given
     look: Look = field(default_factory=Look)
     is_log_optional: bool = False  # for the message about a model that is not sound
     _sketches: dict[str, Sketch] = field(default_factory=dict, init=False)  # by overlay
@@ -211,7 +213,7 @@ def discovered(log: LogTables | Variants, options: Options, look: Look | None = 
     if isinstance(log, LogTables) and look.lanes is not False:
         roles_of(log, look.lanes)  # bad lanes are refused now, and not after the mining
     mined = mine_log(_variants_of(log), options, Keys())
-    return Outputs(Process(mined.graph, Core(mined.graph)), log, Discovery(mined, options), look)
+    return Outputs(Process(mined.graph, Core(mined.graph)), log, MinerRun(mined, options), look)
 
 
 def projected(log: Any, keys: Keys, *, needs_events: bool) -> Timeline | Variants:

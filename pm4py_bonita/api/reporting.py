@@ -9,7 +9,7 @@ from itertools import count
 
 from pm4py_bonita.analysis.differences import difference_table
 from pm4py_bonita.analysis.headlines import headlines_of
-from pm4py_bonita.api.outputs import Discovery, Outputs
+from pm4py_bonita.api.outputs import MinerRun, Outputs
 from pm4py_bonita.conformance.main_paths import coarser_models
 from pm4py_bonita.mining.mined import Mined, Rung
 from pm4py_bonita.mining.options import Options
@@ -35,7 +35,7 @@ def report_of(outputs: Outputs, cover: Cover) -> bytes:
     return page_of(tables.log, stops, cover, Findings(headlines, drivers, differences))
 
 
-def _stops_around(asked: Outputs, found: Discovery) -> Iterator[Stop]:
+def _stops_around(asked: Outputs, found: MinerRun) -> Iterator[Stop]:
     """From the main path to nearly every case. At each stop, more cases fit than at the last."""
     fitting, options = asked.tables.fitting_share, found.options
     if options.variant == "classic":

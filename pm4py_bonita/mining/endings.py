@@ -43,6 +43,6 @@ def with_endings(variants: Variants) -> Variants:
 
 
 def _points(prefix: Trace) -> tuple[Hashable, ...]:
-    """Ways to say where a case stands, from the most exact to its last activity alone."""
+    """Keys for a prefix: its last activity with the multiset, with the set, and alone."""
     last = prefix[-1:]
     return (last, frozenset(Counter(prefix).items())), (last, frozenset(prefix)), last

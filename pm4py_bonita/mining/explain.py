@@ -1,4 +1,4 @@
-"""Build a model's explanation, by translating the miner's activity codes back to names."""
+"""Explain a model: the miner's stages by activity name, its conditions, and the misfits."""
 
 from __future__ import annotations
 
@@ -9,16 +9,15 @@ from dataclasses import replace
 from pm4py_bonita.logs.variants import Variants, cases_per_activity
 from pm4py_bonita.mining.classic.step1_directly_follows import directly_follows
 from pm4py_bonita.mining.classic.step3_looping_edges import looping_edges
-from pm4py_bonita.mining.classic.step5_loop_blocks import Block, loop_blocks
+from pm4py_bonita.mining.classic.step5_loop_blocks import CodedBlock, loop_blocks
 from pm4py_bonita.mining.conditions.evidence import Run, fitting_runs
 from pm4py_bonita.mining.edges import Edge
 from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.misfits import misfits_of
-from pm4py_bonita.mining.reasons import Condition, LoopBlock, Reasons, Step, TaskStep
+from pm4py_bonita.mining.reasons import Condition, LoopBlock, Misfit, Reasons, Step, TaskStep
 from pm4py_bonita.mining.task_steps import task_steps_of
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.guards.flags import barred_flows
-from pm4py_bonita.model.language import Language
+from pm4py_bonita.model.language import START, Language
 from pm4py_bonita.model.nearest_tasks import nearest_tasks
 from pm4py_bonita.model.silent_steps import copied_tasks
 
@@ -69,7 +68,7 @@ def _stages(variants: Variants, mined: Mined) -> Reasons:
     )
 
 
-def _named(blocks: Iterable[Block], names: Mapping[int, str]) -> tuple[LoopBlock, ...]:
+def _named(blocks: Iterable[CodedBlock], names: Mapping[int, str]) -> tuple[LoopBlock, ...]:
     def named(members: Iterable[int]) -> tuple[str, ...]:
         return tuple(sorted({names[member] for member in members if member in names}))
 
@@ -77,7 +76,7 @@ def _named(blocks: Iterable[Block], names: Mapping[int, str]) -> tuple[LoopBlock
 
 
 def _by_task(reasons: Reasons, graph: FlowGraph, runs: Sequence[Run]) -> Reasons:
-    """With copies, only the tasks tell what is a loop."""
+    """With duplicate tasks, loops are found between tasks, and not between activities."""
     steps, blocks = task_steps_of(graph, reasons.directly_follows, runs)
     labels = {i: node.label for i, node in enumerate(graph.nodes) if node.kind is Kind.TASK}
 
@@ -119,3 +118,29 @@ def _conditions(mined: Mined, runs: Sequence[Run], taken: Sequence[int]) -> tupl
         )
         for flow, text in graph.conditions
     )
+
+
+def misfits_of(language: Language, variants: Variants) -> tuple[Misfit, ...]:
+    """Where cases first depart from the model, the commonest way first. It needs no alignment."""
+    cases: Counter[tuple[str | None, str | None, int]] = Counter()
+    for index, (trace, count) in enumerate(zip(variants.traces, variants.counts, strict=True)):
+        departure = _departure(language, [variants.activities[code] for code in trace])
+        if departure and (departure[1] is not None or index not in variants.open):
+            cases[departure] += count
+    found: Counter[tuple[str | None, str | None, tuple[str | None, ...]]] = Counter()
+    for (after, instead, state), count in cases.items():
+        expected = (*language.options(state), *([None] if language.can_end(state) else []))
+        found[after, instead, expected] += count
+    return tuple(Misfit(*departure, count) for departure, count in found.most_common())
+
+
+def _departure(
+    language: Language, labels: Sequence[str]
+) -> tuple[str | None, str | None, int] | None:
+    """The last activity that fits, the one that does not, and the state between them."""
+    state, last = START, None
+    for label in labels:
+        if (following := language.after(state, label)) is None:
+            return last, label, state
+        state, last = following, label
+    return None if language.can_end(state) else (last, None, state)

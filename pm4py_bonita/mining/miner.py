@@ -1,4 +1,4 @@
-"""The two variants behind one call."""
+"""The miners' entry point: run the chosen variant, and add conditions to the default's model."""
 
 from __future__ import annotations
 
@@ -60,6 +60,7 @@ def _with_guards(
 
 
 def _rungs_in_turn(ladder: Callable[[], Iterable[Rung]], variants: Variants) -> Iterator[Rung]:
+    """Each rung is searched for on demand, so `_searching` is entered for each."""
     pending = iter(ladder())
     while True:
         with _searching(variants):

@@ -11,7 +11,7 @@ from functools import cache, partial
 from itertools import pairwise
 
 from pm4py_bonita.mining.classic.step3_looping_edges import looping_edges
-from pm4py_bonita.mining.classic.step5_loop_blocks import Block, loop_blocks
+from pm4py_bonita.mining.classic.step5_loop_blocks import CodedBlock, loop_blocks
 from pm4py_bonita.mining.digraph import both_ways
 from pm4py_bonita.mining.edges import Edge, Pair
 from pm4py_bonita.mining.reasons import Step, Task, TaskStep
@@ -22,7 +22,7 @@ from pm4py_bonita.model.soundness import simultaneous_tasks
 
 def task_steps_of(
     graph: FlowGraph, follows: Mapping[Step, int], runs: Iterable[tuple[Iterable[int], int]]
-) -> tuple[tuple[TaskStep, ...], tuple[Block, ...]]:
+) -> tuple[tuple[TaskStep, ...], tuple[CodedBlock, ...]]:
     """The steps, most frequent first, and the loops among the task nodes.
 
     A step has the log's count of its two activities. Where several steps share those, each has

@@ -16,8 +16,8 @@ import pm4py_bonita
 from pm4py_bonita.cli import main
 from pm4py_bonita.mining import miner
 from pm4py_bonita.mining.edges import END, START
+from pm4py_bonita.mining.explain import misfits_of
 from pm4py_bonita.mining.mined import Mined
-from pm4py_bonita.mining.misfits import misfits_of
 from pm4py_bonita.mining.reasons import LoopBlock, Misfit
 from pm4py_bonita.model.convert import to_bpmn
 from pm4py_bonita.model.language import Language

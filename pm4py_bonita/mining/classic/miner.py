@@ -9,8 +9,7 @@ from functools import partial
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.classic.repair import sound_model, with_fewer_overlaps
 from pm4py_bonita.mining.classic.step1_directly_follows import directly_follows
-from pm4py_bonita.mining.classic.step2_concurrency import concurrent_pairs
-from pm4py_bonita.mining.classic.step2_filtered_graph import filtered_graph
+from pm4py_bonita.mining.classic.step2_concurrency import concurrent_pairs, filtered_graph
 from pm4py_bonita.mining.classic.step3_looping_edges import looping_edges
 from pm4py_bonita.mining.classic.step4_branching import NotNestable
 from pm4py_bonita.mining.classic.step5_loop_blocks import merged_loops

@@ -7,21 +7,15 @@ The repair starts from there, and takes back each piece of concurrency that leav
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
 from pm4py_bonita.logs.variants import Variants
-from pm4py_bonita.mining.classic.repair_edges import (
-    Stray,
-    plausible_pairs,
-    with_orders,
-    without_strays,
-)
 from pm4py_bonita.mining.classic.step4_branching import branching_parallel
-from pm4py_bonita.mining.digraph import both_ways, neighbours
-from pm4py_bonita.mining.edges import Edge, Pair, pair_of
+from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours
+from pm4py_bonita.mining.edges import END, START, Edge, Pair, pair_of
 from pm4py_bonita.mining.mined import Mined
 from pm4py_bonita.model.reachability import reachable
 
@@ -40,7 +34,7 @@ def sound_model(
     trials = _Trials(build, follows, filtered, evidence)
     mined = (
         trials.keeping(frozenset(evidence), strays={})
-        or _regained(trials, plausible_pairs(filtered, evidence))
+        or _regained(trials, _plausible_pairs(filtered, evidence))
         or trials.keeping(frozenset(), strays={})
     )
     assert mined, "a connected graph of choices is sound"
@@ -66,12 +60,12 @@ class _Trials:
     filtered: Counter[Edge]
     evidence: Mapping[Pair, int]
 
-    def keeping(self, pairs: frozenset[Pair], strays: Mapping[Pair, list[Stray]]) -> Mined | None:
+    def keeping(self, pairs: frozenset[Pair], strays: Mapping[Pair, list[_Stray]]) -> Mined | None:
         """The sound model, if there is one, with these pairs parallel and the others given up."""
         while True:
             in_the_way = [stray for pair in pairs for stray in strays.get(pair, ())]
-            edges = without_strays(self.filtered.keys(), in_the_way)
-            mined = self.build(with_orders(edges, self._given_up(pairs), self.follows), pairs)
+            edges = _without_strays(self.filtered.keys(), in_the_way)
+            mined = self.build(_with_orders(edges, self._given_up(pairs), self.follows), pairs)
             if not mined or pairs <= mined.parallel:
                 return mined
             pairs &= mined.parallel  # no gateway came of the others, so they are given up too
@@ -94,7 +88,7 @@ class _Trials:
         return sorted(orders, key=self.follows.__getitem__, reverse=True)
 
 
-def _regained(trials: _Trials, strays: Mapping[Pair, list[Stray]]) -> Mined | None:
+def _regained(trials: _Trials, strays: Mapping[Pair, list[_Stray]]) -> Mined | None:
     """Add groups of pairs to a model that has none, the best attested first. None if none fits."""
     untried = deque(_groups(trials.filtered.keys(), {p: trials.evidence[p] for p in strays}))
     refused: list[frozenset[Pair]] = []
@@ -146,3 +140,79 @@ def _regions(pairs: Set[Pair]) -> list[frozenset[Pair]]:
             placed |= (members := reachable([activity], partners))
             regions.append(frozenset((a, b) for a in members for b in partners[a] if a < b))
     return regions
+
+
+@dataclass(frozen=True)
+class _Stray:
+    """An edge into or out of one parallel branch alone, and the one that the other branch lacks."""
+
+    edge: Edge
+    counterpart: Edge
+
+
+def _plausible_pairs(
+    filtered: Counter[Edge], evidence: Mapping[Pair, int]
+) -> dict[Pair, list[_Stray]]:
+    """The pairs that were seen at least as often as their stray edges, each with those edges.
+
+    An edge is stray unless the other branch shares it, or is concurrent with its far end. So one
+    pair's fall can bring down the next, and little is left of a large and tangled log's pairs.
+    """
+    successors, predecessors = neighbours(filtered)
+    pairs = list(evidence)
+    while True:
+        partners = both_ways(pairs)
+        kept = {}
+        for pair in pairs:
+            strays = []
+            for a, b in (pair, pair[::-1]):
+                strays += [_Stray((a, x), (b, x)) for x in _unshared(a, b, successors, partners)]
+                strays += [_Stray((x, a), (x, b)) for x in _unshared(a, b, predecessors, partners)]
+            if sum(filtered[stray.edge] for stray in strays) <= evidence[pair]:
+                kept[pair] = strays
+        if len(kept) == len(pairs):
+            return kept
+        pairs = list(kept)
+
+
+def _unshared(a: int, b: int, following: Neighbours, partners: Neighbours) -> set[int]:
+    """What follows `a` although it is neither beside `b` nor after the branch of `b`."""
+    odd = following[a] - following[b] - partners[b]
+    if odd:
+        for member in reachable([b], following, within=partners[a]):
+            odd -= following[member]
+    return odd
+
+
+def _without_strays(edges: Set[Edge], strays: list[_Stray]) -> Set[Edge]:
+    """Leave the stray edges out. Where an activity hangs on one, add its counterpart instead."""
+    if not strays:
+        return edges
+    mended = set(edges - {stray.edge for stray in strays})
+    successors, predecessors = neighbours(mended)
+    entered, left = reachable([START], successors), reachable([END], predecessors)
+    for stray in strays:
+        if stray.edge[0] not in left or stray.edge[1] not in entered:
+            mended |= {stray.edge, stray.counterpart}
+    return mended
+
+
+def _with_orders(edges: Set[Edge], orders: Iterable[Edge], follows: Counter[Edge]) -> set[Edge]:
+    """Put each order `a, b` back, unless a path leads that way already.
+
+    The order `b, a` also left a way in to `b` and a way out of `a`. They go where it accounts for
+    all their use, since the new edge gives a way around them.
+    """
+    successors, predecessors = neighbours(edges)
+    for a, b in orders:
+        if successors[a] & predecessors[b] or b in reachable([a], successors):
+            continue
+        echoes = [(x, b) for x in predecessors[a] & predecessors[b] - {a, b}]
+        echoes += [(a, x) for x in successors[a] & successors[b] - {a, b}]
+        for source, target in echoes:
+            if follows[source, target] <= follows[b, a]:
+                successors[source].remove(target)
+                predecessors[target].remove(source)
+        successors[a].add(b)
+        predecessors[b].add(a)
+    return {(source, target) for source, targets in successors.items() for target in targets}

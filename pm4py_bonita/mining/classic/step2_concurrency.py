@@ -1,39 +1,38 @@
-"""Step 2: which activities are concurrent, and which only take turns in a short loop."""
+"""Step 2: tell concurrent pairs from short loops, and drop the edges that concurrency explains."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain, combinations, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pm4py_bonita.logs.variants import Variants
-from pm4py_bonita.mining.digraph import both_ways
-from pm4py_bonita.mining.edges import Edge, Pair
-
-Numbers = NDArray[np.int64]
+from pm4py_bonita.logs.packed import Ints
+from pm4py_bonita.logs.variants import Trace, Variants
+from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours
+from pm4py_bonita.mining.edges import END, START, Edge, Pair, pair_of
+from pm4py_bonita.model.reachability import reachable
 
 
 @dataclass(frozen=True)
 class Concurrency:
-    """The evidence in a log, before any model has had its say."""
+    """The concurrency that a log shows. The model may not be able to draw all of it."""
 
     pairs: Mapping[Pair, int]  # each with how often it was seen: overlapping, or in its rarer order
-    in_step: frozenset[Pair]  # the pairs of which both repeat, round for round
+    in_step: frozenset[Pair]  # the pairs that repeat together, as in a loop around both
 
 
 @dataclass(frozen=True)
 class _Occurrences:
     """For one activity: the traces that have it, and where it is first and last, and how often."""
 
-    traces: Numbers
-    firsts: Numbers
-    lasts: Numbers
-    counts: Numbers
+    traces: Ints
+    firsts: Ints
+    lasts: Ints
+    counts: Ints
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def concurrent_pairs(variants: Variants, follows: Counter[Edge]) -> Concurrency:
     )
 
 
-def short_loops(events: Numbers, trace_of: Numbers) -> set[Pair]:
+def short_loops(events: Ints, trace_of: Ints) -> set[Pair]:
     """The pairs that follow each other both ways within one trace. `events` is all the traces."""
     activities, traces = int(events.max()) + 1, int(trace_of[-1]) + 1
     a, b = events[:-1], events[1:]
@@ -109,7 +108,7 @@ def _block_mates(pairs: set[Pair], occurrences: list[_Occurrences]) -> set[Pair]
     return {pair for mates in partners.values() for pair in combinations(sorted(mates), 2)} - pairs
 
 
-def _occurrences(events: Numbers, trace_of: Numbers, activities: int) -> list[_Occurrences]:
+def _occurrences(events: Ints, trace_of: Ints, activities: int) -> list[_Occurrences]:
     # Each activity's positions in the log, in rising order.
     ranked, positions = np.divmod(
         np.sort(events * len(events) + np.arange(len(events))), len(events)
@@ -138,3 +137,62 @@ def _meeting(a: _Occurrences, b: _Occurrences) -> _Meeting:
         both_repeat=bool(np.count_nonzero(np.minimum(of_a, of_b) > 1)),
         inseparable=shared == len(a.traces) == len(b.traces),
     )
+
+
+def filtered_graph(
+    variants: Variants, follows: Counter[Edge], concurrency: Concurrency
+) -> Counter[Edge]:
+    """The edges that stay, with their counts. Every activity is on a path from start to end."""
+    partners = both_ways(concurrency.pairs)
+    if variants.overlaps:
+        # Activities that overlap may always complete in one order, which hides their real
+        # neighbours. So every trace is read as a partial order.
+        edges: Counter[Edge] = Counter()
+        for trace, count in zip(variants.traces, variants.counts, strict=True):
+            for edge in causal_steps(trace, partners):
+                edges[edge] += count
+        return edges
+    edges = Counter({e: n for e, n in follows.items() if pair_of(*e) not in concurrency.pairs})
+    for activity, times in _gaps(edges.keys(), len(variants.activities), concurrency):
+        trace, count = next(
+            (trace, count)
+            for trace, count in zip(variants.traces, variants.counts, strict=True)
+            if trace.count(activity) >= times
+        )
+        edges |= Counter(dict.fromkeys(causal_steps(trace, partners), count))
+    return edges
+
+
+def causal_steps(trace: Trace, partners: Neighbours) -> Iterator[Edge]:
+    """From each event to the nearest later ones that are not concurrent with it.
+
+    >>> sorted(causal_steps((0, 1), both_ways([(0, 1)])))
+    [(-1, 0), (-1, 1), (0, -2), (1, -2)]
+    """
+    events = (START, *trace, END)
+    for position, source in enumerate(events):
+        still_open: Set[int] | None = None  # what is concurrent with all that followed `source`
+        for later in range(position + 1, len(events)):
+            target = events[later]
+            if target in partners[source]:
+                continue
+            if still_open is None or target in still_open:
+                yield source, target
+            still_open = partners[target] if still_open is None else still_open & partners[target]
+            if not still_open:
+                break
+
+
+def _gaps(edges: Set[Edge], activities: int, concurrency: Concurrency) -> list[tuple[int, int]]:
+    """The activities that the edges cannot run as often as the log does: once, or twice.
+
+    This is what a log with only some of the interleavings leaves.
+    """
+    successors, predecessors = neighbours(edges)
+    connected = reachable([START], successors) & reachable([END], predecessors)
+    repeating = sorted({activity for pair in concurrency.in_step for activity in pair})
+    return [(activity, 1) for activity in range(activities) if activity not in connected] + [
+        (activity, 2)
+        for activity in repeating
+        if activity not in reachable(successors[activity], successors)
+    ]

@@ -8,7 +8,7 @@ from pm4py_bonita.mining.digraph import linked_groups, neighbours
 from pm4py_bonita.mining.edges import Edge, Pair
 
 Concurrent = Callable[[int, int], bool]
-Branches = list[list[int]]  # groups that run side by side; a lone symbol is one group of one
+ParallelGroups = list[list[int]]  # groups that run side by side; a lone symbol is one group of one
 
 
 class NotNestable(Exception):
@@ -26,12 +26,12 @@ def merge_exclusive(symbols: list[int], concurrent: Concurrent) -> list[list[int
     return linked_groups(symbols, concurrent)
 
 
-def merge_parallel(symbols: list[int], concurrent: Concurrent) -> Branches:
+def merge_parallel(symbols: list[int], concurrent: Concurrent) -> ParallelGroups:
     """The groups of which a case takes all: all of a group is concurrent with all other groups."""
     return linked_groups(symbols, lambda a, b: not concurrent(a, b))
 
 
-def alternatives(symbols: list[int], concurrent: Concurrent) -> list[Branches]:
+def alternatives(symbols: list[int], concurrent: Concurrent) -> list[ParallelGroups]:
     """One level of nesting: a choice among alternatives, each made of parallel branches.
 
     >>> alternatives([1, 2, 3], lambda a, b: {a, b} == {2, 3})

@@ -15,7 +15,7 @@ Loop = tuple[Group, Group]  # sources and targets
 
 
 @dataclass(frozen=True)
-class Block:
+class CodedBlock:
     """A repeated part of the process: after `sources`, the case may go back to `targets`."""
 
     sources: Group
@@ -25,14 +25,14 @@ class Block:
 
 def loop_blocks(
     edges: Set[Edge], looping: Set[Edge], parallel: Set[tuple[int, int]]
-) -> tuple[Block, ...]:
+) -> tuple[CodedBlock, ...]:
     """The merged loops, each with the activities that it repeats."""
     acyclic = edges - looping
     successors, predecessors = neighbours(acyclic)
     blocks = []
     for sources, targets in merged_loops(acyclic, looping, parallel):
         between = reachable(targets, successors) & reachable(sources, predecessors)
-        blocks.append(Block(sources, targets, sources | targets | between))
+        blocks.append(CodedBlock(sources, targets, sources | targets | between))
     return tuple(blocks)
 
 

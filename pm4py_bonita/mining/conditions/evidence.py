@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pm4py_bonita.logs.packed import FlagTable, Floats
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
 from pm4py_bonita.model.graph import FlowGraph, Kind
@@ -16,23 +16,22 @@ from pm4py_bonita.model.guards.flags import Flag, FlagReader, Guard
 from pm4py_bonita.model.language import Language
 
 Run = tuple[Sequence[int], int]  # the flows that cases take, and how many cases
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Visits:
-    """Each row is a time that some cases come to one choice."""
+    """The visits of cases to one choice. Visits with the same flags and way out share a row."""
 
     flows: Sequence[int]  # out of the choice
     flags: Sequence[Flag]  # those that it may ask for
-    values: NDArray[np.bool_]  # by row and flag
-    had_chance: NDArray[np.bool_]  # likewise: whether the case has passed that activity's choice
-    took: NDArray[np.bool_]  # by row and flow
+    values: FlagTable  # by row and flag
+    had_chance: FlagTable  # likewise: whether the case has passed that activity's choice
+    took: FlagTable  # by row and flow
     cases: Floats
 
 
 def fitting_runs(language: Language, variants: Variants, counts: Iterable[int]) -> list[Run]:
-    """The run of each trace with a count. One that does not fit has no certain run."""
+    """The run of each trace that fits the model, and whose count is above 0."""
     names = variants.activities
     return [
         (run, cases)

@@ -19,7 +19,10 @@ from pm4py_bonita.model.language import Language
 
 
 class Promises:
-    """They are checked on the whole log. With `spares_cases`, no guard bars a fitting case."""
+    """What guards must not spoil, checked on the whole log.
+
+    With `spares_cases`, every case that fits the model must also obey the guards.
+    """
 
     def __init__(
         self,

@@ -29,7 +29,7 @@ MOST_EVENTS, MOST_WORK, MOST_WORK_PER_NET = 30_000, 10_000, 3_000
 def find_guards(
     graph: FlowGraph, variants: Variants, noise_threshold: float | None, spares_cases: bool = False
 ) -> tuple[Guard, ...]:
-    """The guards of a sound model. Their net is sound, true and keeps to the threshold.
+    """The guards of a sound model. Their net is sound, and keeps the `Promises`.
 
     With `spares_cases`, no case that fits the model goes against a guard.
     """
@@ -39,11 +39,12 @@ def find_guards(
     possible = sum(2 * len(each.flags) * len(each.flows) for each in choices)
     price = max(log2(possible or 1) + SURE_BITS, BITS_PER_CASE * sum(cases for _, cases in runs))
     exceptions = EXCEPTIONS if noise_threshold is None else min(EXCEPTIONS, noise_threshold)
-    exceptions *= not spares_cases
+    if spares_cases:
+        exceptions = 0.0
     offers = partial(proposals, exceptions=exceptions, least_bits=price)
     guards, states = _greedily(nets, choices, offers, lambda guards, states: True)
     if states is not None:
-        # The promises are dear to check and seldom broken, so they come in only where they are.
+        # The promises are slow to check and seldom broken, so the first search ignores them.
         promises = Promises(nets, variants, noise_threshold, spares_cases)
         if not promises.hold(guards, states):
             guards, _ = _greedily(nets, choices, offers, promises.hold)

@@ -28,7 +28,7 @@ from pm4py_bonita.mining.tuned.constants import (
 
 
 def model_bits(log: Packed, tables: Tables, tallies: Tallies) -> float:
-    """For the model itself, and for the runs that the cases take in it.
+    """The bits for the model itself, and for the runs that the cases take in it.
 
     The runs are coded twice. Once by how often each way is taken. And once, as *freedom*, for a
     reader who takes all ways and all interleavings as equally likely, but see `width_of_way`. A
@@ -50,7 +50,7 @@ def model_bits(log: Packed, tables: Tables, tallies: Tallies) -> float:
 
 
 def width_of_way(log: Packed, labels: Ints | int, uses: Floats | float) -> Floats:
-    """How much a reader makes of a rare way into a task with this label: from 0 to 1.
+    """The least weight of a flow in the freedom of its choice, from 0 to 1, by its target.
 
     Noise is scattered, so a flow for it takes few of its activity's events, and misleads as much as
     a busy flow informs. An exception such as a rejection comes at one steady place. Its flow takes
@@ -73,7 +73,7 @@ def element_bits(log: Packed) -> float:
 
 
 def _elements(tables: Tables, ways: Ints) -> float:
-    """Each node needs one flow to be reached, and any other is one more way out of a choice."""
+    """The model's size: a flow into each node, each further way out of a choice, and duplicates."""
     labels = tables.nodes[LABEL][tables.tasks[ways[tables.tasks] > 0]]
     duplicates = np.count_nonzero(labels[1:] == labels[:-1])
     scopes = np.count_nonzero(ways[tables.scopes])
@@ -81,7 +81,7 @@ def _elements(tables: Tables, ways: Ints) -> float:
 
 
 def entropy_bits(counts: Iterable[float]) -> float:
-    """To say which way each case takes at one choice, by how often each way is taken."""
+    """The bits to code all visits to one choice: their number times its Shannon entropy."""
     taken = [count for count in counts if count > 0]
     total = sum(taken)
     return sum(count * log2(total / count) for count in taken)
@@ -99,7 +99,7 @@ def bits_for_one_more_way(ways: Ints | Floats | int, width: Floats) -> Floats:
 
 
 def deviation_bits(log: Packed, counts: Floats, misfits: float) -> float:
-    """For so many deviations of each kind, in so many cases."""
+    """The bits for `counts` deviations of each kind, and for `misfits` cases that do not fit."""
     # Saying that all other events do not deviate comes to log2(e) bits for each one that does.
     own = code_lengths(log, counts)
     return float(counts @ (np.array([*own, own.swap]) + log2(e))) + _misfit_bits(log, misfits)

@@ -95,7 +95,7 @@ class Rules:
         return Rules(self.words & _words(is_one) * is_one[:, None])
 
     def share_not_in(self, other: Rules) -> float:
-        """Each template weighs the same, however many pairs it has."""
+        """The share of these rules that `other` lacks, as the mean over the templates."""
         return float(((self - other).counts / np.maximum(self.counts, 1)).sum()) / len(Template)
 
 
@@ -179,7 +179,7 @@ def stated_by(structure: Structure, activities: int) -> Rules:
 
 
 def stated_rules(tables: Tables) -> Rules:
-    """They are read from the model's shape and not from its states, so concurrency is no cost."""
+    """The rules that all runs obey. They are read from the shape, with no state space."""
     own = _singletons(len(tables.task_bounds) - 1)
     words, size = np.zeros((len(Template), *own.shape), np.int64), tables.nodes.shape[1]
     _read_rules(tables, own, words, np.empty((6, size), np.int64), np.zeros((2, size), np.int64))

@@ -97,10 +97,10 @@ def marked(log: Packed, traces: Set[Trace]) -> Flags:
 
 
 def _with_overlaps(log: Packed, variants: Variants) -> Packed:
-    """Activities that ran at the same time might as well have completed in the other order.
+    """Add copies of the traces in which activities that overlap in time change places.
 
-    Part of each trace's weight goes to copies in which they do, so that overlap reaches every
-    later step as the evidence that those steps already know: both orders occur.
+    They take part of each trace's weight. The search then sees overlap as it sees any concurrency:
+    both orders occur.
     """
     together: Counter[Pair] = Counter()
     for trace, count in zip(variants.traces, variants.counts, strict=True):

@@ -25,7 +25,7 @@ NOWHERE = -1  # the parent of the top scope, and of a node that is not in use
 
 @dataclass(frozen=True)
 class Structure:
-    """A node keeps its number through every edit, so that alignments stay valid."""
+    """A model. A node keeps its number through every edit, so that alignments stay valid."""
 
     labels: tuple[int, ...] = (SCOPE,)  # a task's is its activity
     parents: tuple[int, ...] = (NOWHERE,)  # a task or block is in a scope, and a scope in a block
@@ -50,7 +50,7 @@ class Structure:
 
     @cached_property
     def scopes(self) -> list[int]:
-        """Each is followed at once by those inside it."""
+        """In depth-first preorder."""
         return [node for node in self.within(TOP) if self.labels[node] == SCOPE]
 
     @cached_property
@@ -116,7 +116,7 @@ class Edit:
     order: set[Flow] = field(default_factory=set)
 
     def add(self, label: int, parent: int) -> int:
-        """A node that is no longer in use serves again, so that the tables do not grow."""
+        """Add a node and return its number. An unused one is reused, to keep the tables small."""
         for node, own in enumerate(self.labels if parent != NOWHERE else ()):
             if own == label and self.parents[node] == NOWHERE and node != TOP:
                 self.parents[node] = parent
@@ -134,7 +134,7 @@ class Edit:
         )
 
     def finished(self) -> Structure:
-        """Without all that lies on no path from start to end, and so sound."""
+        """The structure without the nodes that lie on no path from start to end. It is sound."""
         while self._trim():
             pass
         self.flows = self.flows or {(TOP, TOP)}
@@ -144,7 +144,7 @@ class Edit:
         return self.untrimmed()
 
     def _trim(self) -> bool:
-        """Whether anything changed, after which more may have to go."""
+        """Remove some useless nodes or one needless block. Returns whether there was any."""
         after, before = neighbours(self.flows)
         scopes = [node for node in after if self.labels[node] == SCOPE]
         useful = reachable(scopes, after) & reachable(scopes, before)
@@ -178,7 +178,7 @@ class Edit:
             self.order |= {(a, branch) for a, b in self.order if b == scope}
 
     def _inline(self, block: int, branch: int, after: Neighbours, before: Neighbours) -> None:
-        """A block of one branch is no block."""
+        """Replace a block that has only one branch by the content of that branch."""
         firsts, lasts = after[branch] - {branch}, before[branch] - {branch}
         sources, targets = before[block] - {block}, after[block] - {block}
         self.disconnect({block, branch})

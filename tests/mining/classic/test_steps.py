@@ -9,7 +9,7 @@ from pm4py_bonita.mining.classic.step1_directly_follows import directly_follows
 from pm4py_bonita.mining.classic.step2_concurrency import concurrent_pairs
 from pm4py_bonita.mining.classic.step3_looping_edges import looping_edges
 from pm4py_bonita.mining.classic.step4_branching import NotNestable, alternatives
-from pm4py_bonita.mining.classic.step5_loop_blocks import Block, loop_blocks
+from pm4py_bonita.mining.classic.step5_loop_blocks import CodedBlock, loop_blocks
 from pm4py_bonita.mining.classic.step6_gateways import depth_first
 from pm4py_bonita.mining.digraph import neighbours
 from pm4py_bonita.mining.edges import END, START
@@ -47,8 +47,8 @@ def test_a_loop_inside_a_loop_is_a_block_of_its_own():
     looping = looping_edges(edges, set())
     assert looping == {(C, B), (D, A)}
     assert loop_blocks(edges, looping, set()) == (
-        Block(sources={C}, targets={B}, body={B, C}),
-        Block(sources={D}, targets={A}, body={A, B, C, D}),
+        CodedBlock(sources={C}, targets={B}, body={B, C}),
+        CodedBlock(sources={D}, targets={A}, body={A, B, C, D}),
     )
 
 

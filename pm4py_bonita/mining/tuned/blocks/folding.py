@@ -79,7 +79,7 @@ def instances_of(log: Packed, runs: Instances, branch_of: Ints, branches: int) -
 
 
 def distinct(log: Packed, instances: Instances) -> Instances:
-    """One of each that have the same events, with the weight of them all."""
+    """Instances with the same events are made one, with the sum of their weights."""
     found = instances.begins.copy(), instances.ends.copy(), instances.weights.copy()
     table = np.zeros(2 << len(instances.begins).bit_length(), np.int64)
     return _first(_merge_equal(log.events, *found, table), *found)

@@ -1,7 +1,7 @@
 """Find the parallel blocks of a log: those that describe it in the fewest bits.
 
-A branch is priced as a flat graph, which wrongs a block that has blocks inside. So close rivals
-for one place are each searched to the bottom before one of them is chosen.
+A branch is priced as a flat graph, which underrates a block that has blocks inside. So where blocks
+overlap and save about as much, the nested blocks of each are found before one of them is chosen.
 """
 
 from __future__ import annotations
@@ -14,8 +14,8 @@ import numpy as np
 
 from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
-from pm4py_bonita.mining.tuned.blocks.candidates import appraiser_for, candidates
 from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
+from pm4py_bonita.mining.tuned.blocks.hill_climbing import appraiser_for, paying_blocks
 from pm4py_bonita.mining.tuned.blocks.savings import Appraisal
 from pm4py_bonita.mining.tuned.constants import MOST_SYMBOLS
 
@@ -35,7 +35,7 @@ class Nest:
     saving: float = field(default=0.0, compare=False)
 
 
-def plain(block: Block) -> Nest:
+def flat_nest(block: Block) -> Nest:
     return Nest(block, ((),) * len(block.branches))
 
 
@@ -75,7 +75,7 @@ class _Finder:
         if not len(log.events) or depth > _DEEPEST:
             return []
         appraiser = appraiser_for(log, self.cases)
-        pool, favourites = candidates(appraiser, 1 if depth else self.effort, around)
+        pool, favourites = paying_blocks(appraiser, 1 if depth else self.effort, around)
         self.spent += appraiser.spent if depth else 0
         nest = cache(partial(self._nest, appraiser.log, depth))
         chosen = []

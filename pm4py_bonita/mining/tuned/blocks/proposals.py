@@ -24,11 +24,11 @@ def noise_ceiling(chances: float, cases: float) -> float:
 
 
 def branches_of(groups: Iterable[Iterable[int]]) -> Branches:
-    """The one way to write a set of branches."""
+    """The canonical form of a set of branches: sorted, and with none empty."""
     return tuple(sorted(branch for group in groups if (branch := tuple(sorted(group)))))
 
 
-def both_ways(counts: Floats, chances: Floats, cases: float) -> Flags:
+def seen_in_both_orders(counts: Floats, chances: Floats, cases: float) -> Flags:
     ceilings = np.array([noise_ceiling(own, cases) for own in chances.tolist()])
     related: Flags = np.minimum(counts, counts.T) >= np.minimum.outer(ceilings, ceilings)
     np.fill_diagonal(related, False)
@@ -36,9 +36,13 @@ def both_ways(counts: Floats, chances: Floats, cases: float) -> Flags:
 
 
 def relations(log: Packed, follows: Floats, cases: float) -> list[Flags]:
-    """Several views of which pairs may be concurrent. A loop fools each of them differently."""
+    """Four estimates of which pairs are concurrent, since a loop misleads each differently.
+
+    A pair counts if either comes first in some case; if also either directly follows the other; if
+    either comes first in a case without repeats; and if either directly follows the other.
+    """
     size = len(follows) - 1
-    adjacent = both_ways(follows[:size, :size], follows[:size].sum(axis=1) / 2, cases)
+    adjacent = seen_in_both_orders(follows[:size, :size], follows[:size].sum(axis=1) / 2, cases)
     first, last = log.spans(size)
     present = first <= last
     without_repeats = present.sum(axis=1) == log.lengths
@@ -49,7 +53,9 @@ def relations(log: Packed, follows: Floats, cases: float) -> list[Flags]:
         rows = present[:, activity]
         own = first[rows]
         earlier[:, activity] = weights[:, rows] @ (own < own[:, activity, None])
-    views += [both_ways(*each, cases) for each in zip(earlier, weights @ present, strict=True)]
+    views += [
+        seen_in_both_orders(*each, cases) for each in zip(earlier, weights @ present, strict=True)
+    ]
     return [views[1], views[0] & views[1], views[2], views[0]]
 
 
@@ -83,7 +89,7 @@ def _two_sides(related: Flags, group: list[int]) -> Branches:
 
 
 def around_pair(related: Flags, a: int, b: int) -> Branches:
-    """`a` with whatever else mixes with `b` but not with `a`, and the other way round."""
+    """A block around a pair: the branch of `a` has all that is concurrent with `b` alone."""
     with_a, with_b = related[b] & ~related[a], related[a] & ~related[b]
     rest = _components(~related, np.flatnonzero(related[a] & related[b]).tolist())
     return branches_of([np.flatnonzero(with_a).tolist(), np.flatnonzero(with_b).tolist(), *rest])

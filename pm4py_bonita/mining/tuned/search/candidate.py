@@ -87,6 +87,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class Change:
+    """A new structure, with what is needed to align only the traces that it affects."""
+
     structure: Structure
     # Flows that stay only if the traces find them worth their price, with the uses to expect.
     on_trial: Mapping[Flow, float] = field(default_factory=dict)
@@ -95,6 +97,8 @@ class Change:
 
 @dataclass(frozen=True)
 class Candidate:
+    """A model of the search, with the alignments of the sample that give its bits."""
+
     problem: Problem
     structure: Structure
     tables: Tables
@@ -124,7 +128,7 @@ class Candidate:
 
     @cached_property
     def stated(self) -> Rules:
-        """By the flows that are taken."""
+        """The rules that the model states, without the flows that no case takes."""
         return stated_rules(with_flows(self.tables, self.tallies.uses > 0))
 
     @cached_property
@@ -137,13 +141,13 @@ class Candidate:
 
     @cached_property
     def visits(self) -> Floats:
-        """By node."""
+        """How often cases pass each node."""
         size = len(self.structure.labels)
         return np.bincount(self.tables.sources, self.tallies.uses, size).astype(np.float64)
 
     @cached_property
     def deviations(self) -> Floats:
-        """By trace."""
+        """The number of deviations of each trace."""
         counts: Floats = self.tallies.deviations @ np.ones(KINDS)
         return counts
 
@@ -154,7 +158,7 @@ class Candidate:
 
     @cached_property
     def log_moves(self) -> Floats:
-        """By activity."""
+        """For each activity, the events that no task takes."""
         log, is_one = self.problem.log, self.tallies.flow_of_step == len(self.tallies.uses)
         events = self.alignments.steps[np.flatnonzero(is_one), EVENT]
         weights = log.weights[log.owners[events]]
@@ -168,14 +172,14 @@ class Candidate:
         return stated_rules(with_flows(self.tables, ~_marked(self.structure, flows)))
 
     def after(self, change: Change, free: Iterable[Flow] = ()) -> Candidate:
-        """The `free` flows are new, and cost nothing in this alignment."""
+        """The candidate with the change made. The `free` flows cost nothing in its alignment."""
         return _settled(self.problem, change, self, self.uses, self.prices, free)
 
     def changed(self, **options: Any) -> Candidate:
-        """For a problem with the same log and other fields. New guarantees may need a repair."""
+        """The same candidate with other options of its problem. It may then need a repair."""
         return replace(self, problem=replace(self.problem, **options), views={})
 
-    def facing(self, problem: Problem) -> Candidate:
+    def realigned(self, problem: Problem) -> Candidate:
         """The same structure, with every trace of the problem's log aligned anew."""
         return first_candidate(problem, Change(self.structure), self.prices, self.uses)
 
@@ -191,7 +195,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Move:
-    """Other moves may be taken between its proposal and its turn, so its change is made late."""
+    """A step of the local search. Other moves may come first, so its change is made on demand."""
 
     name: Hashable
     nodes: Sequence[int]  # it needs these, and is tried again only if their flows have changed
@@ -199,7 +203,7 @@ class Move:
 
 
 def remembered(view: _View) -> _View:
-    """For a function of a candidate and hashable arguments, which many moves call alike."""
+    """Cache a function of a candidate and hashable arguments, while the candidate lives."""
 
     @wraps(view)
     def recall(candidate: Candidate, *args: Hashable) -> Any:
@@ -250,12 +254,12 @@ def _settled(
         tallies = tallies_of(log, tables, alignments, tallies, anew)
         problem.work.spend(_work(log, tables, anew))
         on_trial |= tallies.uses < expected / 2
-        if not (
-            is_rare := on_trial & (tallies.uses > 0) & (tallies.uses < element_bits(log))
-        ).any():
+        is_rare = on_trial & (tallies.uses > 0) & (tallies.uses < element_bits(log))
+        if not is_rare.any():
             break
         before, bits = bits, _flow_bits(log, tables, tallies.uses, on_trial, prices) * is_priced
-        if not (is_doubtful := is_rare & (bits > _DEARER * before + 1)).any():
+        is_doubtful = is_rare & (bits > _DEARER * before + 1)
+        if not is_doubtful.any():
             break
         anew = _takers(alignments, tallies, is_doubtful)
     assert tallies is not None
@@ -277,6 +281,7 @@ def _takers(alignments: Alignments, tallies: Tallies, flows: Flags) -> Flags:
 def _flow_bits(
     log: Packed, tables: Tables, uses: Floats, on_trial: Flags, prices: Prices
 ) -> Floats:
+    """What one use of each flow costs in an alignment. A flow on trial adds its own price."""
     sources, uses = tables.sources, np.maximum(uses, 1e-9)
     visits = np.bincount(sources, uses)[sources]
     bits: Floats = np.minimum(np.log2(visits / uses), min(prices.model_move, prices.swap))
@@ -291,7 +296,7 @@ def _flow_bits(
 
 
 def _work(log: Packed, tables: Tables, aligned_anew: Flags) -> float:
-    """Beside aligning, there are steps to copy and count, and flows and routes to keep."""
+    """The events aligned, and the fixed costs of a round in the same unit."""
     flows, nodes = len(tables.sources), tables.nodes.shape[1]
     upkeep: float = len(log.events) / 10 + flows * (50 + nodes / 10) + 2_000
     return float(log.lengths @ aligned_anew) + upkeep

@@ -42,7 +42,7 @@ def completed(candidate: Candidate, names: Sequence[str]) -> Structure:
 
 
 def _alike(candidate: Candidate) -> list[list[int]]:
-    """Groups of nodes in which no flow that one lacks would be missed, at the odds of them all."""
+    """Groups of choices whose ways out differ only by flows too rare to be expected."""
     log, after = candidate.problem.log, candidate.structure.successors
     too_rare = max(_UNSEEN_BY_CHANCE, element_bits(log) / candidate.prices.model_move)
     too_rare = min(too_rare, COMMON * log.cases)

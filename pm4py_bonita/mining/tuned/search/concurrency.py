@@ -10,15 +10,15 @@ import numpy as np
 
 from pm4py_bonita.logs.packed import Floats, Packed
 from pm4py_bonita.mining.digraph import both_ways
-from pm4py_bonita.mining.tuned.blocks.candidates import (
+from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
+from pm4py_bonita.mining.tuned.blocks.hill_climbing import (
     Appraiser,
     appraiser_for,
     improvements,
     mixing_pairs,
     side_branches,
 )
-from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
-from pm4py_bonita.mining.tuned.blocks.nesting import Nest, nests_in, plain
+from pm4py_bonita.mining.tuned.blocks.nesting import Nest, flat_nest, nests_in
 from pm4py_bonita.mining.tuned.blocks.proposals import branches_of, chained
 from pm4py_bonita.mining.tuned.constants import (
     BLOCK_EVENTS,
@@ -41,9 +41,8 @@ class Regrouping:
     scope: int
     opened: int | None = None  # a block of the scope that is dissolved
     nests: tuple[Nest, ...] = ()  # the blocks that are formed
-    merged: tuple[
-        tuple[int, int], ...
-    ] = ()  # a duplicate that goes, and the one that takes its events
+    # Each is a duplicate that goes, and the one that takes its events.
+    merged: tuple[tuple[int, int], ...] = ()
 
     def log(self, candidate: Candidate) -> Packed:
         log = log_of_nodes(candidate, self.scope, self.opened)
@@ -96,14 +95,14 @@ def dissolutions(candidate: Candidate) -> Iterator[Move]:
 
 
 def formations(candidate: Candidate) -> Iterator[Move]:
-    """Each proposed block with all that is in it, and then what is in it, in case that fails."""
+    """Form each proposed block with its nested ones. In case that fails, form those alone."""
     for scope in _changed_scopes(candidate, formations):
         for merged in dict.fromkeys([_spelled_out(candidate, Regrouping(scope)), ()]):
             log = Regrouping(scope, merged=merged).log(candidate)
             appraiser = appraiser_for(log, candidate.problem.log.cases)
             known = candidate.problem.work.nests.get(log.events.tobytes())
             nests = nests_in(appraiser.log) if known is None else list(known)
-            nests += [plain(block) for block in mixing_pairs(appraiser)]
+            nests += [flat_nest(block) for block in mixing_pairs(appraiser)]
             for nest in nests:
                 own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
                 yield _move(Regrouping(scope, nests=(nest,), merged=own))
@@ -111,7 +110,7 @@ def formations(candidate: Candidate) -> Iterator[Move]:
 
 
 def side_formations(candidate: Candidate) -> Iterator[Move]:
-    """A branch beside a long stretch, for the tasks whose place is least sure."""
+    """Put a task whose place varies on a branch of its own, parallel to a long stretch."""
     log_moves = _log_moves(candidate)
     least = element_bits(candidate.problem.log) * BLOCK_PROPOSALS
     for scope in _changed_scopes(candidate, side_formations):
@@ -123,7 +122,7 @@ def side_formations(candidate: Candidate) -> Iterator[Move]:
         }
         seeds = sorted((node for node in nodes if doubt[node] > least), key=lambda n: -doubt[n])
         for block in side_branches(appraiser, seeds[:BLOCK_PROPOSALS]):
-            yield _move(Regrouping(scope, nests=(plain(block),)))
+            yield _move(Regrouping(scope, nests=(flat_nest(block),)))
         yield from _with_strays_apart(candidate, Regrouping(scope), [nodes])
 
 
@@ -148,14 +147,14 @@ def reshapings(candidate: Candidate) -> Iterator[Move]:
                 own = tuple(pair for pair in merged if pair[1] in nest.block.activities)
                 yield _move(replace(opening, nests=(nest,), merged=own))
         for found in improvements(appraiser, branches)[: BLOCK_PROPOSALS // 2]:
-            yield _move(replace(opening, nests=(plain(found.block),)))
+            yield _move(replace(opening, nests=(flat_nest(found.block),)))
         yield from _with_strays_apart(candidate, opening, branches)
         # One wait between branches may be chance, and the others then make plain sequences.
         ordered = appraiser.appraisal(branches).block if structure.order else Block(branches)
         for wait in ordered.order:
             simpler = chained(replace(ordered, order=tuple(set(ordered.order) - {wait})))
             if simpler != branches:
-                yield _move(replace(opening, nests=(plain(Block(simpler, ordered.repeats)),)))
+                yield _move(replace(opening, nests=(flat_nest(Block(simpler, ordered.repeats)),)))
 
 
 def _nests_around(log: Packed, nodes: Set[int]) -> list[Nest]:
@@ -179,7 +178,7 @@ def _with_strays_apart(
             for node in group
             if (task := tasks.get(candidate.structure.labels[node], node)) != node
         )
-        nest = plain(Block(branches_of([*rest, *([task] for task in tasks.values())])))
+        nest = flat_nest(Block(branches_of([*rest, *([task] for task in tasks.values())])))
         yield _move(replace(regrouping, nests=(nest,), merged=merged))
 
 
@@ -195,7 +194,7 @@ def _changed_scopes(candidate: Candidate, purpose: object) -> Iterator[int]:
 
 
 def _is_new(candidate: Candidate, purpose: object, scopes: list[int]) -> bool:
-    """Proposing blocks is dear, so it is done once for the activities of some scopes.
+    """Whether blocks are yet to be proposed for these scopes' activities, which is slow.
 
     It is done once more when there are duplicates among them, which may have uncovered a block.
     """
@@ -216,7 +215,7 @@ def _appraiser(candidate: Candidate, regrouping: Regrouping) -> Appraiser:
 
 
 def _spelled_out(candidate: Candidate, regrouping: Regrouping) -> tuple[tuple[int, int], ...]:
-    """Duplicates with a common neighbour, which may spell out the orders of a block."""
+    """Pairs of duplicates with a common neighbour. They may be interleavings of a block."""
     follows = directly_follows(regrouping.log(candidate), regrouping.scope)
     near = both_ways(step for step, n in follows.items() if n > COMMON * candidate.visits[step[0]])
     merged: dict[int, int] = {}

@@ -104,7 +104,7 @@ def redirections(candidate: Candidate) -> Iterator[Move]:
 
 
 def merges(candidate: Candidate) -> Iterator[Move]:
-    """Where the elements saved may pay for the choice that the two tasks then share."""
+    """Merge two duplicates, where the smaller model may pay for the choice that they share."""
     structure, element = candidate.structure, element_bits(candidate.problem.log)
     after = structure.successors
     for tasks in structure.tasks.values():
@@ -124,13 +124,13 @@ def merges(candidate: Candidate) -> Iterator[Move]:
 
 
 def joinings(candidate: Candidate, one: int, other: int) -> list[Change]:
-    """Ways to make one task of two."""
+    """Changes that leave one of two duplicates: merge them, or else drop either."""
     merged = _merged(one, other, candidate)
     return [merged] if merged else [_bypassed(task, candidate) for task in (one, other)]
 
 
 def one_for_each_way_in(candidate: Candidate, task: int) -> list[Change]:
-    """A duplicate right after each task that leads here has no silent step before it."""
+    """Duplicate the task for each way into it, so that none stands behind a silent step."""
     structure, edit = candidate.structure, candidate.structure.edit()
     sources, after = structure.predecessors[task], structure.successors
     is_task = {source: structure.labels[source] >= 0 for source in sources}
@@ -172,7 +172,7 @@ def _stretch(structure: Structure, node: int) -> list[int]:
 
 @remembered
 def _passages(candidate: Candidate) -> dict[int, _Passages]:
-    """Of the stretch from each node that has several ways in, by the node that cases come from."""
+    """For each join, the cases by the node that they come from and go to after its stretch."""
     structure, size = candidate.structure, len(candidate.structure.labels)
     found: dict[int, dict[Flow, float]] = defaultdict(dict)
     for scope in structure.scopes:
@@ -206,7 +206,7 @@ def _groups(passages: _Passages) -> list[tuple[int, ...]]:
 
 
 def _bits_ruled_out(passages: _Passages, contexts: tuple[int, ...]) -> float:
-    """What is saved by ways on that a duplicate does not need. Other odds alone earn none."""
+    """The bits saved because each duplicate needs fewer ways out. Other odds alone save none."""
     onward: list[dict[int, float]] = [defaultdict(float), defaultdict(float)]
     for (context, target), count in passages.items():
         onward[context in contexts][target] += count
@@ -223,10 +223,8 @@ def _bits_ruled_out(passages: _Passages, contexts: tuple[int, ...]) -> float:
 
 def _never_after(candidate: Candidate) -> Mapping[int, Mapping[int, float]]:
     """By activity, those that follow it in the model and not in the log, with what that costs."""
-    problem, barred = (
-        candidate.problem,
-        defaultdict[int, dict[int, float]](lambda: defaultdict(float)),
-    )
+    problem = candidate.problem
+    barred: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     each = missed_rules_bits(problem.log, 1 / len(Template)) / np.maximum(problem.kept.counts, 1)
     missed = (problem.kept - candidate.stated).among(candidate.structure.tasks)
     for template, a, b in islice(missed, _MOST_RULES):
@@ -321,7 +319,7 @@ def _redirected(flow: Flow, other: int, candidate: Candidate) -> Change | None:
 
 
 def _legally_merged(kept: int, lost: int, candidate: Candidate) -> Change | None:
-    """Most duplicates that look needless are there for token replay."""
+    """The merge, unless it misleads token replay, as most merges that seem to pay do."""
     change = _merged(kept, lost, candidate)
     return None if change is None or misleading_duplicates(change.structure) else change
 

@@ -30,12 +30,9 @@ _Path = tuple[int, ...]  # symbols of a scope's log
 
 
 def removals(candidate: Candidate, flows: Iterable[Flow] | None = None) -> Iterator[Move]:
-    """The least used first. A deviation costs a bit more than a step, at least."""
-    structure, uses, element = (
-        candidate.structure,
-        candidate.uses,
-        element_bits(candidate.problem.log),
-    )
+    """Remove a flow that may save more bits than it has uses. The least used comes first."""
+    structure, uses = candidate.structure, candidate.uses
+    element = element_bits(candidate.problem.log)
     for flow in sorted(
         filter(uses.get, uses if flows is None else flows), key=lambda flow: (uses[flow], flow)
     ):
@@ -90,7 +87,7 @@ class _Addition:
 
 
 def additions(candidate: Candidate) -> Iterator[Move]:
-    """The most promising first."""
+    """Add flows, and perhaps tasks, that turn a deviation into a run. The best come first."""
     weights, wanted = candidate.problem.log.weights.tolist(), _wanted(candidate)
     fewest = element_bits(candidate.problem.log) / candidate.prices.log_move  # to pay for one flow
     promising = []
@@ -119,7 +116,7 @@ def _wanted(candidate: Candidate) -> Mapping[tuple[int, _Flows], list[int]]:
 
 
 def _most_gain(candidate: Candidate, addition: _Addition, uses: float) -> float:
-    """If each flow saves the dearest deviation, and only one choice gets a further way."""
+    """An optimistic estimate: each flow saves a log move, and only one choice gains a way."""
     source, target = max(addition.flows)
     label = candidate.structure.labels[target] if target >= 0 else ~target
     width = width_of_way(candidate.problem.log, label, uses)
@@ -133,7 +130,7 @@ def _most_gain(candidate: Candidate, addition: _Addition, uses: float) -> float:
 
 
 def _activities_beside(structure: Structure, scope: int) -> set[int]:
-    """Those of other branches: token replay could not tell a duplicate here from their tasks."""
+    """The activities that run in parallel to the scope. Token replay bars their duplicates."""
     found = set()
     while scope != TOP:
         block = structure.parents[scope]
@@ -182,7 +179,7 @@ def _deviating_paths(candidate: Candidate, scope: int) -> Mapping[_Path, list[in
 def _remedies(
     structure: Structure, path: _Path, nodes: Mapping[int, int], barred: Set[int]
 ) -> set[_Flows]:
-    """All flows of the path, through the tasks that are there or through new ones; or just one."""
+    """Sets of flows for a deviating path: all its steps, by old tasks or new, or one alone."""
     found = set()
     for steps in {tuple(map(nodes.get, path, path)), path}:
         flows = set(pairwise(steps)) - structure.flows

@@ -63,7 +63,7 @@ def descended(candidate: Candidate) -> Candidate:
 
 
 def _factors() -> Iterator[float]:
-    """Up and down in turn. Steps of the golden ratio spread them evenly, and repeat none."""
+    """The factors of the perturbations, up and down in turn. The golden ratio spreads them."""
     for turn in count():
         factor = _WEAKEST * (_STRONGEST / _WEAKEST) ** (turn * _GOLDEN % 1)
         yield from (factor, 1 / factor)
@@ -77,11 +77,11 @@ def _perturbed(candidate: Candidate, factor: float) -> Candidate:
 
 
 def _restarted(start: Candidate, outlines: set[Hashable]) -> Candidate:
-    """Blocks come before duplicates, which could spell out what a block says in a few nodes.
+    """Descend from a start, in phases.
 
-    A start that comes to the same blocks as an earlier one is taken no further. Duplicates are
-    first made with no regard for token replay, since the way to many a legal model leads through
-    others.
+    Blocks come before duplicates, which could spell out what a block says in a few nodes. A start
+    that comes to the same blocks as an earlier one is taken no further. Duplicates are first made
+    with no regard for token replay, since many legal models are reached only through illegal ones.
     """
     start.problem.work.failures.clear()
     start.problem.work.proposed.clear()
@@ -100,7 +100,7 @@ def _restarted(start: Candidate, outlines: set[Hashable]) -> Candidate:
 
 
 def _improved(candidate: Candidate, proposers: Sequence[Proposer]) -> Candidate:
-    """The candidate must keep the guarantees, and so does the result."""
+    """A descent: try the proposers in turn until none helps. The guarantees stay kept."""
     work, idle = candidate.problem.work, 0
     for proposer in cycle([*proposers, _realignments]):
         if idle > len(proposers) or work.is_done:
@@ -115,7 +115,7 @@ def _improved(candidate: Candidate, proposers: Sequence[Proposer]) -> Candidate:
 
 
 def _realignments(candidate: Candidate) -> list[Move]:
-    """A move aligns only the traces that it touches, and others may have gained from it."""
+    """Align every trace anew. A move aligns only those that it touches, but others may gain."""
     everyone = range(len(candidate.problem.log))
     return [Move(candidate.structure, [], lambda own: Change(own.structure, traces=everyone))]
 
@@ -152,7 +152,7 @@ def _better(candidate: Candidate, move: Move) -> Candidate | None:
 
 
 def _pruned(candidate: Candidate, on_trial: Iterable[Flow]) -> Candidate:
-    """A flow on trial is priced without the rules that it spoils, so it is looked at again."""
+    """Try to remove each flow on trial, since its price left out the rules that it spoils."""
     for removal in removals(candidate, on_trial) if candidate.missed_bits else ():
         if change := removal.change(candidate):
             candidate = min(candidate, candidate.after(change), key=lambda found: found.bits)

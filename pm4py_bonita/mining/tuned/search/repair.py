@@ -38,7 +38,7 @@ _RULES_AT_ONCE = 500  # among which the next one to mend is chosen
 
 @dataclass(frozen=True)
 class _Fault:
-    """The model does not do these activities as the log has them."""
+    """A broken guarantee, and the traces and moves that can mend it."""
 
     activities: Sequence[int]
     traces: Flags  # that show it
@@ -48,7 +48,7 @@ class _Fault:
 
 
 def repaired(candidate: Candidate, most_bits: float = np.inf) -> Candidate | None:
-    """None if that takes `most_bits` or more.
+    """The candidate with every guarantee kept, or None if that takes `most_bits` or more.
 
     One remedy may undo another, so the cheapest is taken that leads somewhere new. Where none does
     and there is no bound, one more trace is made to fit. An activity gets more duplicates at most
@@ -81,7 +81,7 @@ def repaired(candidate: Candidate, most_bits: float = np.inf) -> Candidate | Non
 
 
 def mended(candidate: Candidate) -> Candidate:
-    """At whatever price."""
+    """The `repaired` candidate, however many bits it takes."""
     found = repaired(candidate)
     assert found is not None
     return found
@@ -93,21 +93,21 @@ def on_whole_log(candidate: Candidate) -> Candidate:
     if problem.log is problem.whole:
         return candidate
     must_fit = marked(problem.whole, set(compress(traces_of(problem.log), problem.must_fit)))
-    return mended(candidate.facing(replace(problem, log=problem.whole, must_fit=must_fit)))
+    return mended(candidate.realigned(replace(problem, log=problem.whole, must_fit=must_fit)))
 
 
 def with_nearest_misfits(candidate: Candidate, gains: Floats, wanted: float) -> Candidate:
-    """Make traces fit, those with the fewest deviations for each case first, to gain so much."""
+    """Make traces fit until their `gains` reach `wanted`, the fewest deviations a case first."""
     problem, misfits = candidate.problem, np.flatnonzero(candidate.deviations)
     distances = candidate.deviations[misfits] / problem.log.weights[misfits]
     nearest, must_fit = misfits[distances.argsort(kind="stable")], problem.must_fit.copy()
     must_fit[nearest[: np.searchsorted(np.cumsum(gains[nearest]), wanted) + 1]] = True
     wider = mended(candidate.changed(must_fit=must_fit))
-    return mended(wider.facing(wider.problem))  # the new flows serve others too
+    return mended(wider.realigned(wider.problem))  # the new flows serve others too
 
 
 def _for_misfits(candidate: Candidate) -> list[Candidate]:
-    """Add all that the traces need which must fit."""
+    """Add the tasks and flows that are lacking for the traces that must fit."""
     problem, edit = candidate.problem, candidate.structure.edit()
     log, misfits = problem.log, problem.must_fit & (candidate.deviations > 0)
     if not misfits.any():
@@ -164,7 +164,7 @@ def _false_rules(candidate: Candidate, false: Rules) -> Iterator[_Fault]:
 
 
 def _for_faults(candidate: Candidate, faults: Iterator[_Fault], is_stuck: bool) -> list[Candidate]:
-    """For the first that can be mended: new flows, with new tasks or without."""
+    """The remedies for the first fault that has any."""
     problem = candidate.problem
     for fault in faults:
         fault = replace(fault, traces=fault.traces & (candidate.deviations > 0))
@@ -180,7 +180,7 @@ def _for_faults(candidate: Candidate, faults: Iterator[_Fault], is_stuck: bool) 
 
 
 def _admissions(candidate: Candidate, fault: _Fault) -> Iterator[Candidate]:
-    """Through the tasks that there are, and with a new one for each activity's log moves."""
+    """Remedies that add flows: between the present tasks, and through new duplicates."""
     problem, structure = candidate.problem, candidate.structure
     runs, were_log_moves = corrected(moves_of(candidate), fault.moves)
     restored = set(runs.events[were_log_moves].tolist())

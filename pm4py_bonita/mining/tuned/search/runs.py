@@ -15,7 +15,7 @@ from pm4py_bonita.mining.tuned.search.candidate import Candidate, remembered
 
 
 @dataclass(frozen=True)
-class Moves:
+class AlignmentMoves:
     """The moves of the alignments, but for log moves of activities that the model may lack."""
 
     log: Packed  # the activity of each move
@@ -31,7 +31,7 @@ class Moves:
 
 
 @remembered
-def moves_of(candidate: Candidate) -> Moves:
+def moves_of(candidate: Candidate) -> AlignmentMoves:
     problem, (sources, targets, events) = candidate.problem, candidate.alignments.columns
     log_moves, labels = np.flatnonzero(sources == NO_SOURCE), candidate.tables.nodes[LABEL][targets]
     labels[log_moves] = problem.log.events[events[log_moves]]
@@ -41,7 +41,7 @@ def moves_of(candidate: Candidate) -> Moves:
     lengths, events = np.diff(kept.searchsorted(candidate.alignments.bounds)), events[kept]
     real = np.flatnonzero(events != NO_EVENT)
     swaps = np.flatnonzero(np.diff(events[real]) < 0)
-    return Moves(
+    return AlignmentMoves(
         grouped(labels[kept], lengths, problem.log.weights),
         sources[kept] == NO_SOURCE,
         events == NO_EVENT,
@@ -49,8 +49,8 @@ def moves_of(candidate: Candidate) -> Moves:
     )
 
 
-def corrected(moves: Moves, chosen: Flags) -> tuple[Packed, Flags]:
-    """The runs, but as the log has it at the chosen moves. With them, which were log moves."""
+def corrected(moves: AlignmentMoves, chosen: Flags) -> tuple[Packed, Flags]:
+    """The runs with the chosen deviations undone, and which of their events were log moves."""
     labels, (early, late) = moves.log.events.copy(), moves.swaps
     undone = chosen[early] | chosen[late]
     labels[early[undone]], labels[late[undone]] = labels[late[undone]], labels[early[undone]]
@@ -58,7 +58,7 @@ def corrected(moves: Moves, chosen: Flags) -> tuple[Packed, Flags]:
     return moves.log.with_events(labels, kept), moves.is_log_move[kept]
 
 
-def detours(moves: Moves, activity: int) -> Flags:
+def detours(moves: AlignmentMoves, activity: int) -> Flags:
     """The activity's moves, each with all the deviations right before it and right after it."""
     is_own = moves.log.events == activity
     is_part = is_own | moves.deviates

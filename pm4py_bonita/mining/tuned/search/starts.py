@@ -27,7 +27,7 @@ _EFFORT = 4  # blocks around the whole process are the hardest to find, and matt
 
 
 def starts(problem: Problem) -> list[Candidate]:
-    """Each keeps the guarantees."""
+    """The first candidates of the search. Each keeps the guarantees."""
     log = problem.log
     prices = code_lengths(log, np.full(KINDS, MOST_NOISE / 4 * log.weighted_events))
     found: list[Candidate] = []

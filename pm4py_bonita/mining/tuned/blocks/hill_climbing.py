@@ -13,10 +13,10 @@ from pm4py_bonita.logs.packed import Flags, Floats, Packed
 from pm4py_bonita.mining.tuned.blocks.folding import Block, Branch, Branches
 from pm4py_bonita.mining.tuned.blocks.proposals import (
     around_pair,
-    both_ways,
     branches_of,
     chained,
     relations,
+    seen_in_both_orders,
     strongest_pairs,
     variations,
     whole_groups,
@@ -73,7 +73,7 @@ class Appraiser:
         return self.seen[branches]
 
     def worth(self, branches: Branches) -> float:
-        """A block that does not mix is no answer, but may be a step on the way to one."""
+        """The score to climb by. Branches that do not interleave lower it, but may lead on."""
         if len(branches) < 2 or (self.spent >= self.budget and branches not in self.seen):
             return -np.inf
         found = self.appraisal(branches)
@@ -89,7 +89,7 @@ def appraiser_for(log: Packed, cases: float) -> Appraiser:
     return Appraiser(sampled(log, BLOCK_EVENTS), cases)
 
 
-def candidates(
+def paying_blocks(
     appraiser: Appraiser, effort: int, around: Set[int]
 ) -> tuple[list[Appraisal], list[Appraisal]]:
     """Every block found that pays, best first, and those among them that stand out.
@@ -139,7 +139,7 @@ def improvements(appraiser: Appraiser, branches: Branches) -> list[Appraisal]:
 def mixing_pairs(appraiser: Appraiser) -> list[Block]:
     """The smallest blocks that pay but for their four edges. In a few cases no block pays more."""
     visits = appraiser.follows[:-1].sum(axis=1)
-    related = both_ways(appraiser.follows[:-1, :-1], visits, appraiser.cases)
+    related = seen_in_both_orders(appraiser.follows[:-1, :-1], visits, appraiser.cases)
     pairs = strongest_pairs(appraiser.follows, related)[: 2 * BLOCK_PROPOSALS]
     found = [appraiser.appraisal(((a,), (b,))) for a, b in pairs]
     return [each.block for each in found if each.mixes and each.saving > -4 * EDGE_BITS]
