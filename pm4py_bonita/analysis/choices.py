@@ -56,11 +56,12 @@ def _activities_at(
 ) -> dict[int, Counter[str | None]]:
     """For each flow, how often each activity is at this end of a pass."""
     names = [*replay.aligned.variants.activities, None]
-    rows = np.where(passes[end] == NONE, NONE, replay.offsets[passes["variant"]] + passes[end])
+    variant, flows, position = (passes[column].to_numpy() for column in ("variant", "flow", end))
+    rows = np.where(position == NONE, NONE, replay.offsets[variant] + position)
     activity = np.append(replay.events["activity"], NONE)[rows]
-    totals = passes.assign(activity=activity).groupby(["flow", "activity"], as_index=False).sum()
+    totals = passes["cases"].groupby([flows, activity]).sum()
     found: dict[int, Counter[str | None]] = defaultdict(Counter)
-    for flow, code, cases in totals[["flow", "activity", "cases"]].to_numpy().tolist():
+    for (flow, code), cases in zip(totals.index.tolist(), totals.tolist(), strict=True):
         found[flow][names[code]] = cases
     return found
 

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis import traits
+from pm4py_bonita.analysis.attributes import Attribute
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.significance import Contrast
 from pm4py_bonita.analysis.tables import Tables
@@ -27,6 +28,8 @@ _MOST_PROPOSED, _MOST_CHANGES = 15, 3
 _ALIKE = 0.6  # the correlation from which two traits are told once
 _RESTATING = 0.9  # the rank correlation from which an amount is the duration in other units
 _CHANGE = 0.2  # in the share of cases that do something
+
+_Columns = Sequence[tuple[Attribute, np.ndarray]]  # each with its value for each case
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,14 @@ def drivers_of(tables: Tables, roles: pd.Series | None) -> list[Driver]:
     log, cases = tables.log, tables.cases
     days, work = traits.start_days(log), list(traits.work_traits(log))
     handovers = [] if roles is None else list(traits.handover_traits(log, roles))
+    columns = [(attribute, _first_values(attribute, log)) for attribute in log.attributes]
     # An activity with no task always deviates, and no hand-over makes a trace fit or not.
     tasks = tasks_of(tables.graph)
     modelled = [trait for trait in work if trait.value in tasks]
+    seconds, deviates = cases["seconds"].to_numpy(float), ~cases["fits"].to_numpy(bool)
     return [
-        *_drivers("duration", cases["seconds"].to_numpy(float), work + handovers, days, log),
-        *_drivers("deviation", ~cases["fits"].to_numpy(bool), modelled, days, log),
+        *_drivers("duration", seconds, columns, work + handovers, days, log),
+        *_drivers("deviation", deviates, columns, modelled, days, log),
         *_change(log, [*work, *traits.step_traits(log)], days),
     ]
 
@@ -67,7 +72,12 @@ def driver_table(drivers: Sequence[Driver]) -> pd.DataFrame:
 
 
 def _drivers(
-    outcome: str, values: np.ndarray, given: Sequence[Trait], days: np.ndarray, log: LogTables
+    outcome: str,
+    values: np.ndarray,
+    columns: _Columns,
+    given: Sequence[Trait],
+    days: np.ndarray,
+    log: LogTables,
 ) -> Iterator[Driver]:
     ranks, proposes = pd.Series(values, dtype=float).rank(), log.lots % 2 == 0
     is_told, scores = ranks.notna().to_numpy(), ranks.where(proposes).to_numpy()
@@ -83,7 +93,7 @@ def _drivers(
         among = among & is_told & trait.is_known
         return Contrast(values[among & trait.has_it], values[among & ~trait.has_it])
 
-    tried = chain(_attributes(log, values, scores), traits.period_traits(days, scores), given)
+    tried = chain(_attributes(columns, values, scores), traits.period_traits(days, scores), given)
     promising = [(z, trait) for trait in tried if (z := sureness(trait, proposes)) > _PROMISING]
     promising.sort(key=lambda each: -each[0])
     proposed = _distinct([trait for _, trait in promising if contrast(trait, proposes).is_large])
@@ -99,7 +109,13 @@ def _drivers(
             yield Driver(outcome, trait, whole, sentence, cases, names)
 
 
-def _attributes(log: LogTables, outcome: np.ndarray, scores: np.ndarray) -> Iterator[Trait]:
+def _first_values(attribute: Attribute, log: LogTables) -> np.ndarray:
+    """A case has the first value that it shows. "Any value" would favour those with more events."""
+    first = pd.Series(attribute.values).groupby(log.events["case"]).first()
+    return first.reindex(log.cases.index).to_numpy()
+
+
+def _attributes(columns: _Columns, outcome: np.ndarray, scores: np.ndarray) -> Iterator[Trait]:
     """Without the columns that were worked out from the duration: days open, a missed deadline."""
 
     def is_a_threshold(trait: Trait) -> bool:
@@ -108,8 +124,7 @@ def _attributes(log: LogTables, outcome: np.ndarray, scores: np.ndarray) -> Iter
         own, others = outcome[is_told & trait.has_it], outcome[is_told & ~trait.has_it]
         return min(len(own), len(others)) > 1 and others.max() <= own.min() < 1.1 * others.max()
 
-    for attribute in log.attributes:
-        values = traits.first_values(attribute, log)
+    for attribute, values in columns:
         own = list(traits.attribute_traits(attribute, values, scores))
         if outcome.dtype != bool:
             ranks = pd.DataFrame({"value": values, "outcome": outcome}).dropna().rank().to_numpy()

@@ -66,7 +66,7 @@ def _difference(
 def _wait(tables: Tables) -> Iterator[Headline]:
     log = tables.log
     for pair, wait in log.waits[log.waits["share"] >= _NOTABLE_WAIT].head(1).iterrows():
-        own = log.steps.groupby(["previous", "activity"]).get_group(pair)
+        own = log.steps.iloc[log.step_rows[pair]]
         cases, (median, most) = np.unique(own["case"]), own["wait"].quantile([0.5, 0.9])
         sentence = (
             f"The wait from “{wait['source']}” to “{wait['target']}” takes "

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -101,6 +102,11 @@ class LogTables:
     def steps(self) -> pd.DataFrame:
         """The events that follow another in their case."""
         return self.events[self.events["position"] > 0]
+
+    @cached_property
+    def step_rows(self) -> dict[Any, Any]:
+        """For each pair of activities in the index of `waits`, its positions in `steps`."""
+        return self.steps.groupby(["previous", "activity"]).indices
 
     @cached_property
     def time_so_far(self) -> pd.Series:

@@ -152,6 +152,11 @@ class Replay:
 
 def totals(rows: pd.DataFrame, key: str, index: Iterable[int]) -> pd.DataFrame:
     """For each value of the key: the `count` of its rows in the whole log, and their `cases`."""
-    columns = {"count": rows, "cases": rows.drop_duplicates(["variant", key])}
-    sums = {name: each.groupby(key)["cases"].sum() for name, each in columns.items()}
-    return pd.DataFrame(sums).reindex(pd.Index(list(index), dtype=int, name=key), fill_value=0)
+    wanted = pd.Index(list(index), dtype=int, name=key)
+    place, cases = wanted.get_indexer(pd.Index(rows[key])), rows["cases"].to_numpy()
+
+    def summed(among: Mask) -> Integers:
+        return np.bincount(place[among], cases[among], len(wanted)).astype(np.int64)
+
+    is_wanted, is_first = place >= 0, ~rows.duplicated(["variant", key]).to_numpy()
+    return pd.DataFrame({"count": summed(is_wanted), "cases": summed(is_wanted & is_first)}, wanted)

@@ -31,12 +31,6 @@ class Trait:
     is_known: Mask  # the cases of which the log says whether they have it
 
 
-def first_values(attribute: Attribute, log: LogTables) -> np.ndarray:
-    """A case has the first value that it shows. "Any value" would favour those with more events."""
-    first = pd.Series(attribute.values).groupby(log.events["case"]).first()
-    return first.reindex(log.cases.index).to_numpy()
-
-
 def attribute_traits(
     attribute: Attribute, values: np.ndarray, scores: np.ndarray
 ) -> Iterator[Trait]:
@@ -67,11 +61,11 @@ def work_traits(log: LogTables) -> Iterator[Trait]:
 
 
 def step_traits(log: LogTables) -> Iterator[Trait]:
-    steps = log.steps.groupby(["previous", "activity"])["case"]
-    for pair, each in log.waits.nlargest(_MOST_STEPS, "cases").iterrows():
-        has_it = log.cases.index.isin(steps.get_group(pair))
-        words = f"Going straight from “{each['source']}” to “{each['target']}”"
-        yield Trait("step", ACTIVITY, each["target"], words, has_it, np.ones_like(has_it))
+    names, case = log.timeline.variants.activities, log.steps["case"].to_numpy()
+    for source, target in log.waits["cases"].nlargest(_MOST_STEPS).index:
+        has_it = np.bincount(case[log.step_rows[source, target]], minlength=len(log.cases)) > 0
+        words = f"Going straight from “{names[source]}” to “{names[target]}”"
+        yield Trait("step", ACTIVITY, names[target], words, has_it, np.ones_like(has_it))
 
 
 def handover_traits(log: LogTables, roles: pd.Series) -> Iterator[Trait]:
