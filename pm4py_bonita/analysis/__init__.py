@@ -1,4 +1,4 @@
-"""Figures for people, as tables: counts, waits, choices, rework and deviations. No markup.
+"""Computes the figures of a log as tables: counts, waits, choices, rework, groups and drivers.
 
 Begin with `tables.py`.
 """

@@ -1,4 +1,4 @@
-"""The log's other columns: who did an event, and what was known of a case at each point."""
+"""Reads the attributes of a log: its resources, and other columns as categories or amounts."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pm4py_bonita.analysis.passages import NONE
-from pm4py_bonita.logs.column_names import means, plain
+from pm4py_bonita.analysis.replay import NONE
+from pm4py_bonita.logs.column_names import means, named_columns, plain
 from pm4py_bonita.logs.tables.labels import Integers, text_of
 from pm4py_bonita.logs.timeline import Timeline
 
@@ -40,9 +40,13 @@ class Attribute:
     column: str
 
     def known(self, first: Integers, after: Integers) -> NDArray[np.float64]:
-        """Just after these positions, in the cases that begin at `first`."""
+        """The values just `after` these positions, in the cases whose events begin at `first`."""
         values = self.values.take(first + np.maximum(after, 0), mode="clip")
         return values if self.is_of_case else np.where(after == NONE, np.nan, values)
+
+
+def case_of_each_event(timeline: Timeline) -> Integers:
+    return np.repeat(np.arange(len(timeline.case_ids)), np.diff(timeline.offsets))
 
 
 def resources_in(timeline: Timeline) -> pd.Series | None:
@@ -54,26 +58,33 @@ def resources_in(timeline: Timeline) -> pd.Series | None:
     return None
 
 
+def column_named(name: str, timeline: Timeline) -> pd.Series | None:
+    """The column that a user means, with or without `case:` in front."""
+    columns = timeline.other_columns
+    found = named_columns(name, columns.columns) or named_columns(f"case:{name}", columns.columns)
+    return columns[found[0]] if found else None
+
+
 def categories_of(column: pd.Series) -> pd.Series | None:
     """The column as texts, in which a blank is missing. None if it has dates, lists or nothing."""
-    if not (coded := _coded(column)) or not coded[1]:
+    if (coded := _coded(column)) is None:
         return None
-    return pd.Series(pd.Categorical.from_codes(coded[0], pd.Index(coded[1])), name=column.name)
+    codes, texts = coded
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(texts)), name=column.name)
 
 
 def attributes_in(timeline: Timeline) -> list[Attribute]:
     """Dates, lists and the numbers that count the rows say nothing of a case, and are left out."""
-    case = np.repeat(np.arange(len(timeline.case_ids)), np.diff(timeline.offsets))
-    found = []
+    case, found = case_of_each_event(timeline), []
     for name, column in timeline.other_columns.items():
         if str(name).startswith("@@") or column.dtype.kind in "Mm":
             continue
-        if not (coded := _coded(column)) or not coded[1]:
+        if (coded := _coded(column)) is None:
             continue
         codes, texts = coded
         amounts = _amounts(texts)
         if amounts is not None and not (amounts % 1).any():
-            if len(texts) == len(codes):
+            if len(texts) == len(codes):  # a row number
                 continue
             if _names_ids(str(name)) or _look_like_ids(texts, len(codes)):
                 amounts = None
@@ -104,7 +115,7 @@ def _coded(column: pd.Series) -> tuple[Integers, tuple[str, ...]] | None:
     merged, distinct = pd.factorize(
         pd.Series([t if t.strip() else None for t in texts], dtype="O"), sort=True
     )
-    return np.append(merged, -1)[codes], tuple(distinct)
+    return (np.append(merged, -1)[codes], tuple(distinct)) if len(distinct) else None
 
 
 def _amounts(texts: tuple[str, ...]) -> NDArray[np.float64] | None:

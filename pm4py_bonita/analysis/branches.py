@@ -13,7 +13,7 @@ from pm4py_bonita.model.nearest_tasks import STOPS, nearest_tasks
 
 
 def bypassed_activities(graph: FlowGraph, loads: Sequence[int]) -> dict[int, tuple[str, ...]]:
-    """For each branch that has no task of its own, what only the others do, the nearest first."""
+    """For each branch with no task of its own, the activities that it skips, the nearest first."""
     backward = ways_back(graph, back_flows(graph, loads))
     network = forward_network(graph, backward)
     found = {}
@@ -63,9 +63,9 @@ def _activities(graph: FlowGraph, nodes: Iterable[int]) -> set[str]:
 def neighbouring_activities(
     graph: FlowGraph, origin: int, *, backwards: bool = False, in_a_branch: bool = True
 ) -> tuple[str | None, ...]:
-    """Those at the node, or with no other task between. None is the start or the end.
+    """The node's own activity, or else the next ones from it. None is the start or the end.
 
-    A node `in_a_branch` leads past a parallel join whatever the other branches hold.
+    With `in_a_branch`, the search passes a parallel join whatever the other branches hold.
     """
     nodes = {origin}
     if graph.nodes[origin].kind not in STOPS:

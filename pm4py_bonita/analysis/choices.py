@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.branches import neighbouring_activities
-from pm4py_bonita.analysis.passages import NONE
-from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.replay import NONE, Replay
 from pm4py_bonita.model.drawn.elements import tidy
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.model.process import Process
@@ -28,19 +27,12 @@ def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
             own = passes[passes["flow"].isin(branches)]
             visits = own.drop_duplicates(["variant", "after"])["cases"].sum()
         after = _commonest(sum((sources[flow] for flow in branches), Counter()))
+        after = after or neighbouring_activities(graph, choice, backwards=True)
+        name = _question(replay.aligned.process, choice)
         for flow in sorted(branches, key=lambda flow: -counts[flow]):
-            rows.append(
-                (
-                    flow,
-                    choice,
-                    _question(replay.aligned.process, choice),
-                    after or neighbouring_activities(graph, choice, backwards=True),
-                    _commonest(targets[flow])
-                    or neighbouring_activities(graph, graph.flows[flow][1]),
-                    replay.bypassed.get(flow, ()),
-                    counts[flow] / visits if visits else float("nan"),
-                )
-            )
+            to = _commonest(targets[flow]) or neighbouring_activities(graph, graph.flows[flow][1])
+            share = counts[flow] / visits if visits else float("nan")
+            rows.append((flow, choice, name, after, to, replay.bypassed.get(flow, ()), share))
     table = pd.DataFrame(rows, columns=["flow", "choice", "name", "after", "to", "around", "share"])
     return table.astype({"flow": int, "share": float}).set_index("flow").join(flows)
 
@@ -48,7 +40,9 @@ def branch_table(replay: Replay, flows: pd.DataFrame) -> pd.DataFrame:
 def _question(process: Process, choice: int) -> str | None:
     """The name that an author gave the gateway."""
     element = process.elements[choice] if process.elements else None
-    return tidy(element.name) or None if element and element.is_gateway else None
+    if element is None or not element.is_gateway:
+        return None
+    return tidy(element.name) or None
 
 
 def _activities_at(

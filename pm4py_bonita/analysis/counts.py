@@ -1,6 +1,6 @@
-"""How often a log uses each task and flow of a model. This needs its variants alone.
+"""Counts how often a log uses each task and flow of a model, from its variants alone.
 
-The account balances: what enters a task is the events placed on it, plus the times that cases pass
+The counts balance: what enters a task is the events placed on it, plus the times that cases pass
 it by. Events for which the model has no place stand apart from that sum.
 """
 
@@ -18,12 +18,13 @@ from pm4py_bonita.model.drawn.elements import Element
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.model.process import Process
 
-# What else can happen at a task. The first is due there, and the others are events.
-CUT_OFF, UNPLACED, UNKNOWN_BEFORE, UNKNOWN_AFTER = "cut off", "unplaced", "before", "after"
+CUT_OFF = "cut off"  # a task that an event interrupts, or that its loop marker lets a case skip
+UNPLACED = "unplaced"  # an event of the task's activity, at a point where the model has no task
+UNKNOWN_BEFORE, UNKNOWN_AFTER = "before", "after"  # an event next to it, whose activity has no task
 
 
 def task_counts(replay: Replay) -> pd.DataFrame:
-    """A row for each task. All `events` of an activity are `placed` or `unplaced` on one of its."""
+    """A row for each task. Each of an activity's `events` is `placed` or `unplaced` at a task."""
     variants, ids = replay.aligned.variants, replay.aligned.process.node_ids
     labels = {i: node.label for i, node in enumerate(replay.graph.nodes) if node.kind is Kind.TASK}
     in_log = totals(replay.events, "activity", range(len(variants.activities)))["count"]
@@ -145,7 +146,7 @@ def sequence_flow_table(process: Process, flows: pd.DataFrame) -> pd.DataFrame:
 def _undrawn_flows(process: Process) -> Iterator[tuple[int, int, str]]:
     """The flows of the graph that nobody drew, and that lead "into", "around" or "again" to a task.
 
-    A task with a marker or a boundary event has helping nodes around it, and all stand for it.
+    A task with a loop marker or a boundary event is translated into several nodes of one element.
     """
     graph, elements = process.graph, process.elements
     undrawn = {graph.flows[flow]: flow for flow, own in enumerate(process.drawn_flows) if not own}

@@ -14,13 +14,13 @@ from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.analysis.times import for_each_case
 
 _MOST_WAITS, _MOST_DEVIATIONS = 40, 10
-_COLUMNS = [
-    *("group", "kind", "activities", "figure", "other_figure"),
-    *("cases", "other_cases", "weight", "sentence"),
-]
+_FIGURES = ["figure", "other_figure", "cases", "other_cases"]
+_COLUMNS = ["group", "kind", "activities", *_FIGURES, "weight", "sentence"]
 
 
 class _Measure(NamedTuple):
+    """A time or a truth value of cases, in which the groups are compared."""
+
     kind: str
     words: str
     activities: tuple[str, ...]
@@ -29,15 +29,15 @@ class _Measure(NamedTuple):
 
 
 def difference_table(tables: Tables) -> pd.DataFrame:
-    """A row for each way in which a group differs from all other cases, the weightiest first.
+    """A row for each way in which a group differs from all other cases, by falling `weight`.
 
-    The `weight` is the part of all case time, or of all cases, that the difference amounts to.
+    That is the part of all case time, or of all cases, that the difference amounts to.
     """
     groups = tables.log.groups
     if groups is None:
         return pd.DataFrame(columns=_COLUMNS)
     measures = list(_measures(tables))
-    # Each kind gets an equal part of the chance to err, so many waits do not drown one duration.
+    # Each kind gets an equal part of the significance level, so many waits do not hide a duration.
     kinds = Counter(each.kind for each in measures)
     tried = {kind: n * len(kinds) * len(groups.cat.categories) for kind, n in kinds.items()}
     rows = [row for each in measures for row in _rows(each, groups, tried[each.kind], tables)]
@@ -49,7 +49,7 @@ def difference_table(tables: Tables) -> pd.DataFrame:
 
 
 def _rows(measure: _Measure, groups: pd.Series, tried: int, tables: Tables) -> Iterator[Any]:
-    """One odd group makes all others differ from "the rest". So it is set aside once it is told."""
+    """One odd group makes all others differ from "the rest". So once listed, it is left out."""
     log, values = tables.log, measure.values.to_numpy()
     codes = groups.cat.codes.to_numpy()[measure.values.index]
     contrasts = {
@@ -62,24 +62,18 @@ def _rows(measure: _Measure, groups: pd.Series, tried: int, tables: Tables) -> I
         own, other = contrasts[code].figures
         return round(abs(own - other), 9), -len(contrasts[code].own)
 
-    untold = np.ones(len(values), bool)
+    remaining = np.ones(len(values), bool)
     for code in sorted(contrasts, key=oddness, reverse=True):
-        contrast, untold_others = contrasts[code], untold & (codes != code)
-        by_itself = Contrast(contrast.own, values[untold_others])
+        contrast, others = contrasts[code], remaining & (codes != code)
+        by_itself = Contrast(contrast.own, values[others])
         if not (by_itself.is_large and by_itself.is_significant(tried)):
             continue
-        untold, group, (own, other) = untold_others, groups.cat.categories[code], contrast.figures
+        remaining = others
+        group, (own, other) = groups.cat.categories[code], contrast.figures
         whole = len(log.cases) if contrast.is_share else log.time_so_far.sum()
-        yield (
-            *(group, measure.kind, measure.activities, own, other),
-            *(
-                len(contrast.own),
-                len(contrast.others),
-                abs(own - other) * len(contrast.own) / whole,
-            ),
-            f"For {groups.name} “{group}”, {measure.words} is {contrast.words(log.span)}.",
-            measure.choice,
-        )
+        numbers = own, other, *contrast.sizes, abs(own - other) * len(contrast.own) / whole
+        sentence = f"For {groups.name} “{group}”, {measure.words} is {contrast.words(log.span)}."
+        yield group, measure.kind, measure.activities, *numbers, sentence, measure.choice
 
 
 def _measures(tables: Tables) -> Iterator[_Measure]:
@@ -94,12 +88,10 @@ def _measures(tables: Tables) -> Iterator[_Measure]:
         activities = tables.loops["activities"].to_dict()[loop]
         words = f"the share of cases that repeat {_any_of(activities)}"
         yield _Measure("rework", words, activities, pd.Series(cases.index.isin(own["case"])))
-    findings = tables.deviating_variants
     for rank, each in enumerate(tables.deviations.head(_MOST_DEVIATIONS).to_dict("records")):
         activities = tuple(filter(None, [each["concept:name"], each["before"]]))
-        has_it = cases["variant"].isin(findings["variant"][findings["rank"] == rank])
         words = f"the share of cases with “{each['kind']}: {' before '.join(activities)}”"
-        yield _Measure("deviation", words, activities, has_it)
+        yield _Measure("deviation", words, activities, tables.cases_with_deviation(rank))
     yield from _branches(tables)
 
 

@@ -30,35 +30,35 @@ class Headline:
 def headlines_of(
     tables: Tables, drivers: Sequence[Driver], differences: pd.DataFrame, *, is_given: bool
 ) -> list[Headline]:
-    """To deviate from a discovered model is no fault, so that is told only of a given one."""
+    """Deviations count only if the model `is_given`: to leave a discovered one is no fault."""
 
-    def surest(outcome: str, *kinds: str) -> Iterator[Headline]:
+    def strongest(outcome: str, *kinds: str) -> Iterator[Headline]:
         own = (d for d in drivers if d.outcome == outcome and d.trait.kind in kinds)
         return (Headline(d.sentence, d.cases, d.activities, "drivers") for d in islice(own, 1))
 
-    told = list(surest("duration", "value", "amount"))
+    by_attribute = list(strongest("duration", "value", "amount"))
     found = [
         *(_deviation(tables) if is_given else ()),
-        *told,
-        *_difference(tables, differences, told),
+        *by_attribute,
+        *_difference(tables, differences, by_attribute),
         *_wait(tables),
-        *surest("change", "period"),
-        *(surest("deviation", "value", "amount", "period") if is_given else ()),
+        *strongest("change", "period"),
+        *(strongest("deviation", "value", "amount", "period") if is_given else ()),
         *_rework(tables),
-        *surest("duration", "hand-over", "loop"),
-        *surest("duration", "period"),
-        *surest("duration", "activity"),
+        *strongest("duration", "hand-over", "loop"),
+        *strongest("duration", "period"),
+        *strongest("duration", "activity"),
     ]
     return found[:_MOST]
 
 
 def _difference(
-    tables: Tables, differences: pd.DataFrame, told: Sequence[Headline]
+    tables: Tables, differences: pd.DataFrame, earlier: Sequence[Headline]
 ) -> Iterator[Headline]:
-    """The weightiest, unless it only repeats a driver."""
+    """The one with the largest weight that does not just repeat an `earlier` headline."""
     for each in differences.to_dict("records"):
         cases = np.flatnonzero(tables.log.groups == each["group"])
-        if each["kind"] != "duration" or not any(np.isin(t.cases, cases).all() for t in told):
+        if each["kind"] != "duration" or not any(np.isin(h.cases, cases).all() for h in earlier):
             yield Headline(each["sentence"], cases, each["activities"], "groups")
             return
 
@@ -81,9 +81,8 @@ def _rework(tables: Tables) -> Iterator[Headline]:
     loops = tables.loops[tables.loops["total_seconds"] >= _NOTABLE_REWORK * whole]
     for flow, loop in loops.head(1).iterrows():
         cases = rework.cases["case"][rework.cases["loop"] == flow].to_numpy()
-        redone = tables.log.events["activity"][
-            rework.events["event"][rework.events["loop"] == flow]
-        ]
+        events = rework.events["event"][rework.events["loop"] == flow]
+        redone = tables.log.events["activity"][events]
         name = tables.log.timeline.variants.activities[redone.mode()[0]]
         what = f"“{name}”" if redone.nunique() == 1 else f"“{name}” and the steps in its loop"
         sentence = (
@@ -94,9 +93,9 @@ def _rework(tables: Tables) -> Iterator[Headline]:
 
 
 def _deviation(tables: Tables) -> Iterator[Headline]:
-    table, found = tables.deviations, tables.deviating_variants
+    table = tables.deviations
     for each in table[table["share"] >= _NOTABLE_DEVIATION].head(1).to_dict("records"):
-        has_it = tables.cases["variant"].isin(found["variant"][found["rank"] == 0])
+        has_it = tables.cases_with_deviation(0)
         activities = tuple(filter(None, [each[ACTIVITY], each["before"]]))
         sentence = (
             f"The commonest deviation is “{each['kind']}: {' before '.join(activities)}”, in "

@@ -1,4 +1,4 @@
-"""The tables that a log has by itself, whatever the model."""
+"""The tables of a log that need no model: its events, cases, activities, waits and variants."""
 
 from __future__ import annotations
 
@@ -12,12 +12,14 @@ import pandas as pd
 
 from pm4py_bonita.analysis.attributes import Attribute, attributes_in, resources_in
 from pm4py_bonita.analysis.groups import groups_of
-from pm4py_bonita.analysis.times import Times, for_each_case, median_and_total, times_of
+from pm4py_bonita.analysis.times import Times, for_each_case, median_and_total, times_of, wait_table
 from pm4py_bonita.analysis.working_hours import WorkingHours
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.timeline import Timeline
 from pm4py_bonita.phrases import duration
+
+NEVER = np.iinfo(np.int32).max  # as a position in a trace
 
 
 @dataclass(frozen=True)
@@ -77,21 +79,18 @@ class LogTables:
         )
 
     @cached_property
-    def lots(self) -> Integers:
-        """A rank by lot for each case. It goes by their ids, so the order of rows has no say."""
+    def random_ranks(self) -> Integers:
+        """A seeded shuffle of the cases, to split them. It goes by id, so row order has no say."""
         ids = self.timeline.case_ids
-        ranks = np.empty(len(ids), np.int64)
-        ranks[sorted(range(len(ids)), key=ids.__getitem__)] = np.random.default_rng(0).permutation(
-            len(ids)
-        )
+        by_id, ranks = sorted(range(len(ids)), key=ids.__getitem__), np.empty(len(ids), np.int64)
+        ranks[by_id] = np.random.default_rng(0).permutation(len(ids))
         return ranks
 
     @cached_property
     def first_two_positions(self) -> np.ndarray:
-        """For each variant and activity, where it is first done, and where again. Else far off."""
+        """For each variant and activity, where it is first done, and where again, or NEVER."""
         variants = self.timeline.variants
-        never = np.iinfo(np.int32).max
-        found = np.full((2, len(variants.traces), len(variants.activities)), never, np.int32)
+        found = np.full((2, len(variants.traces), len(variants.activities)), NEVER, np.int32)
         for variant, trace in enumerate(variants.traces):
             first, second = found[:, variant]
             for position, activity in reversed(list(enumerate(trace))):
@@ -114,9 +113,8 @@ class LogTables:
         offsets = self.timeline.offsets
         filled = np.flatnonzero(np.diff(offsets))
         began = np.minimum.reduceat(self.times.started, offsets[filled])
-        return pd.Series(
-            np.maximum(self.times.completed[offsets[filled + 1] - 1] - began, 0), filled
-        )
+        ended = self.times.completed[offsets[filled + 1] - 1]
+        return pd.Series(np.maximum(ended - began, 0), filled)
 
     @cached_property
     def cases(self) -> pd.DataFrame:
@@ -161,14 +159,12 @@ class LogTables:
     @cached_property
     def waits(self) -> pd.DataFrame:
         """From one event straight to the next, the largest total first. No two waits overlap."""
-        pair, names = ["previous", "activity"], np.array(self.timeline.variants.activities, object)
-        steps = self.steps[[*pair, "case", "wait"]].rename(columns={"wait": "seconds"})
-        counts = steps.groupby(pair)["case"].agg(count="size", cases="nunique")
-        table: pd.DataFrame = counts.join(median_and_total(steps, pair, "seconds"))
+        names = np.array(self.timeline.variants.activities, object)
+        table = wait_table(self.steps, ["previous", "activity"])
         table.insert(0, "source", names[table.index.get_level_values(0)])
         table.insert(1, "target", names[table.index.get_level_values(1)])
         table["share"] = table["total_seconds"] / (self.time_so_far.sum() or np.nan)
-        return table.sort_values(["total_seconds", "count"], ascending=False, kind="stable")
+        return table
 
     @cached_property
     def variants(self) -> pd.DataFrame:
@@ -183,7 +179,7 @@ class LogTables:
         )
 
     @cached_property
-    def standing(self) -> pd.DataFrame:
+    def open_waits(self) -> pd.DataFrame:
         """For each open `case`: its last `activity`, and the `seconds` since, at the log's end."""
         cases = np.flatnonzero(self.cases["open"] & (self.cases["events"] > 0))
         last, completed = self.timeline.offsets[cases + 1] - 1, self.times.completed
@@ -193,7 +189,7 @@ class LogTables:
         )
 
     def span(self, seconds: float) -> str:
-        """One of these times in words."""
+        """A duration in words. Working time is given in hours, never in days."""
         return duration(seconds, in_days=self.working_hours is None)
 
     def _moments(self, events: Integers) -> pd.Series:

@@ -1,7 +1,7 @@
-"""Turns alignments into tables of events and flows, and marks what was only inferred.
+"""Turns alignments into tables of the events on each task and the passages along each flow.
 
-An alignment makes up the tasks that a case lacks, and drops the events that the model does not
-expect. Neither may end up in a figure that reads as a fact about the log.
+An alignment has model moves for the tasks that a case lacks, and log moves for the events that the
+model does not expect. Neither may end up in a figure that reads as a fact about the log.
 """
 
 from __future__ import annotations
@@ -16,7 +16,6 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.analysis.branches import bypassed_activities, parallel_branches, rival_activities
-from pm4py_bonita.analysis.passages import NONE, Passages, passages_of
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import (
     Deviation,
@@ -25,12 +24,33 @@ from pm4py_bonita.conformance.deviations import (
     findings_by_variant,
 )
 from pm4py_bonita.logs.tables.labels import Integers, Mask
-from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.graph import FlowGraph, Kind
+
+NONE = -1  # in place of an event or a task: the start, the end, or one that is not there
+
+
+@dataclass(frozen=True)
+class Passages:
+    """An entry for each time that a run takes a flow. An event is a position in the trace.
+
+    `after` and `before` are the events that cause and follow it in the model. These need not be
+    neighbours in the trace: a task in a parallel branch follows its own branch, and a task
+    after the join follows the last of all branches.
+    """
+
+    variant: Integers
+    flow: Integers
+    after: Integers
+    before: Integers
+    event: Integers  # on the task that the flow leads straight into
+    # Whether the case did the nearest task on each side, or the alignment made it up.
+    comes_from_event: Mask
+    leads_to_event: Mask
 
 
 @dataclass(frozen=True)
 class Replay:
-    """Each row of its tables belongs to a `variant`, and holds for so many `cases`."""
+    """An aligned log as tables. Each row belongs to a `variant`, and stands for its `cases`."""
 
     aligned: AlignedLog
 
@@ -40,7 +60,7 @@ class Replay:
 
     @cached_property
     def passages(self) -> Passages:
-        return passages_of(self.aligned)
+        return _passages_of(self.aligned)
 
     @cached_property
     def loads(self) -> tuple[int, ...]:
@@ -83,7 +103,7 @@ class Replay:
         task, arrives = np.full(len(variant), NONE), each.event != NONE
         targets = np.array(self.graph.flows)[each.flow[arrives], 1]
         task[(self.offsets[each.variant] + each.event)[arrives]] = targets
-        return self.table(
+        return self._table(
             variant,
             position=np.arange(len(variant)) - self.offsets[variant],
             activity=np.fromiter(chain.from_iterable(traces), np.int64),
@@ -95,15 +115,14 @@ class Replay:
         """A row for each time that a `flow` leads to an event, with the `position` of that."""
         each = self.passages
         own = each.leads_to_event & (each.before != NONE)
-        return self.table(each.variant[own], flow=each.flow[own], position=each.before[own])
+        return self._table(each.variant[own], flow=each.flow[own], position=each.before[own])
 
     @cached_property
     def passes(self) -> pd.DataFrame:
-        """A row for each time that a case really takes a `flow`, `after` and `before` an event.
+        """The passages that are seen in the log: a `flow`, and the events `after` and `before` it.
 
-        It must have done the tasks on both sides. The events that the model cannot place must not
-        belie it either: by beginning another branch first, by coming after the end, or by being
-        what the branch goes around.
+        The case must have done the tasks on both sides. And no log move may speak against it: by
+        beginning another branch first, by coming after the end, or by doing what the branch skips.
         """
         each, strays = self.passages, self._strays
         is_real = each.comes_from_event & each.leads_to_event
@@ -115,21 +134,22 @@ class Replay:
             is_bypassed = self._among(self.bypassed.get(flow, ()))[strays["activity"]]
             is_real[own] &= ~np.isin(each.variant[own], strays["variant"][is_bypassed])
         columns = {"flow": each.flow, "after": each.after, "before": each.before}
-        return self.table(each.variant[is_real], **{k: v[is_real] for k, v in columns.items()})
+        seen = {name: column[is_real] for name, column in columns.items()}
+        return self._table(each.variant[is_real], **seen)
 
-    def table(self, variant: Integers, **columns: Integers) -> pd.DataFrame:
+    def _table(self, variant: Integers, **columns: Integers) -> pd.DataFrame:
         """The rows must come in the order of the variants."""
         table = pd.DataFrame({"variant": variant, **columns}, dtype=np.int32)
         return table.assign(cases=np.array(self.aligned.variants.counts)[variant])
 
     @cached_property
     def _strays(self) -> pd.DataFrame:
-        """The events that the model cannot place."""
+        """The log moves: the events that the model cannot place."""
         return self.events[self.events["task"] == NONE]
 
     @cached_property
     def _last_strays(self) -> Integers:
-        """For each passage. In a parallel branch, only the activities of that branch count."""
+        """`_last_stray` for each passage. In a parallel branch, only its own activities count."""
         flow = self.passages.flow
         last = self._last_stray(self.aligned.variants.activities, np.arange(len(flow)))
         for flows, activities in parallel_branches(self.graph, self.loads):
@@ -138,7 +158,7 @@ class Replay:
         return last
 
     def _last_stray(self, activities: Collection[str], passages: Integers) -> Integers:
-        """Ahead of the far end of each passage, the last such event that has no task."""
+        """The position of the last log move of these activities before each passage ends."""
         variant, before = self.passages.variant[passages], self.passages.before[passages]
         first = self.offsets[variant]
         end = np.where(before == NONE, self.offsets[variant + 1], first + before)
@@ -160,3 +180,59 @@ def totals(rows: pd.DataFrame, key: str, index: Iterable[int]) -> pd.DataFrame:
 
     is_wanted, is_first = place >= 0, ~rows.duplicated(["variant", key]).to_numpy()
     return pd.DataFrame({"count": summed(is_wanted), "cases": summed(is_wanted & is_first)}, wanted)
+
+
+def _passages_of(aligned: AlignedLog) -> Passages:
+    graph, runs = aligned.graph, aligned.alignments
+    flow = np.fromiter(chain.from_iterable(run.flows for run in runs), np.int64)
+    variant = np.repeat(np.arange(len(runs)), [len(run.flows) for run in runs])
+    ends = np.array(graph.flows)[flow]
+    left, reached = _visits(graph, variant, ends)
+
+    enters_task = np.array([node.kind is Kind.TASK for node in graph.nodes])[ends[:, 1]]
+    event = np.full(len(flow), NONE)
+    event[enters_task] = [
+        NONE if at is None else at for run in runs for at, node in run.moves if node is not None
+    ]
+    event_of = np.full(max(left.max(), reached.max()) + 1, NONE)
+    event_of[reached] = event
+    is_done, is_task = event_of != NONE, np.bincount(reached, enters_task, len(event_of)) > 0
+
+    after = _passed_on(event_of, is_done, left, reached)[left]
+    # Counted from the far end, the earliest of several events is the largest.
+    end = event.max() + 1
+    from_end = _passed_on(np.where(is_done, end - event_of, NONE), is_done, reached, left)[reached]
+    before = np.where(from_end == NONE, NONE, end - from_end)
+
+    def is_seen(senders: Integers, receivers: Integers) -> Mask:
+        is_outermost = np.bincount(receivers, minlength=len(event_of)) == 0
+        known = (is_done | is_outermost & ~is_task).astype(np.int64)
+        return _passed_on(known, is_task, senders, receivers)[senders] > 0
+
+    sides = is_seen(left, reached), is_seen(reached, left)
+    return Passages(variant, flow, after, before, event, *sides)
+
+
+def _visits(graph: FlowGraph, variant: Integers, ends: Integers) -> tuple[Integers, Integers]:
+    """Number each time that a run is at a node. Gives the visit that each flow leaves and reaches.
+
+    The tokens that a gateway joins make one visit.
+    """
+    nodes = ends.ravel()  # departures and arrivals in turn
+    order = np.argsort(nodes, kind="stable")
+    node, run, arrives = nodes[order], variant[order // 2], order % 2 == 1
+    joins = np.array([each.kind in (Kind.PARALLEL, Kind.INCLUSIVE) for each in graph.nodes])
+    is_new = arrives & ~(joins[node] & np.roll(arrives, 1))
+    is_new |= (node != np.roll(node, 1)) | (run != np.roll(run, 1))
+    visit = np.empty(len(nodes), np.int64)
+    visit[order] = is_new.cumsum() - 1
+    return visit[0::2], visit[1::2]
+
+
+def _passed_on(values: Integers, keeps: Mask, senders: Integers, receivers: Integers) -> Integers:
+    """Propagate to a fixed point: a visit takes the largest value sent, unless it `keeps` one."""
+    values, is_open = values.copy(), ~keeps[receivers]
+    senders, receivers = senders[is_open], receivers[is_open]
+    while (rises := values[senders] > values[receivers]).any():
+        np.maximum.at(values, receivers[rises], values[senders[rises]])
+    return values

@@ -11,8 +11,7 @@ import pandas as pd
 
 from pm4py_bonita.analysis.branches import neighbouring_activities
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.passages import NONE
-from pm4py_bonita.analysis.replay import Replay
+from pm4py_bonita.analysis.replay import NONE, Replay
 from pm4py_bonita.analysis.times import for_each_case, median_and_total
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.model.direction import back_flows, forward_network, ways_back
@@ -89,7 +88,7 @@ def _done_again(replay: Replay, loop: Loop, earliest: Integers) -> Integers:
 
 
 def _further_rounds(replay: Replay, loop: Loop) -> tuple[Integers, Integers]:
-    """Their events, each with its round: from going back until the next turn or the way out."""
+    """The round and the row of each event from going back until the next turn or the way out."""
     each = replay.passages
     from_body, to_body = np.isin(replay.graph.flows, list(loop.body)).T
     is_turn = each.flow == loop.turn

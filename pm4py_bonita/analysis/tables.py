@@ -10,12 +10,12 @@ import pandas as pd
 
 from pm4py_bonita.analysis.choices import branch_table
 from pm4py_bonita.analysis.counts import flow_counts, task_counts
-from pm4py_bonita.analysis.deviations import deviation_table, variants_by_finding
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.rework import Loop, Rework, loop_table, loops_in, rework_of
 from pm4py_bonita.analysis.rules import Rule, rules_of
 from pm4py_bonita.analysis.times import for_each_case, median_and_total
+from pm4py_bonita.conformance.tables import ranked, summary_table
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.model.graph import FlowGraph
 
@@ -108,12 +108,31 @@ class Tables:
 
     @cached_property
     def deviating_variants(self) -> pd.DataFrame:
-        return variants_by_finding(self.replay)
+        """A row for each `variant` and each of its deviations, by its `rank` in `deviations`."""
+        aligned, findings = self.replay.aligned, self.replay.findings
+        rank = {each: place for place, each in enumerate(ranked(aligned, findings))}
+        rows = [
+            (variant, aligned.variants.counts[variant], rank[each])
+            for variant, own in enumerate(findings)
+            for each in own
+        ]
+        return pd.DataFrame(rows, columns=["variant", "cases", "rank"]).astype(int)
 
     @cached_property
     def deviations(self) -> pd.DataFrame:
-        return deviation_table(self.replay, self.deviating_variants)
+        """`covered` counts the cases that have the deviation of this row or of one above it."""
+        table = summary_table(self.replay.aligned, self.replay.findings)
+        firsts = self.deviating_variants.sort_values("rank").drop_duplicates("variant")
+        added = firsts.groupby("rank")["cases"].sum().reindex(table.index, fill_value=0)
+        table.insert(5, "covered", added.cumsum())
+        return table
+
+    def cases_with_deviation(self, rank: int) -> pd.Series:
+        """For each case, whether it has the deviation in this row of `deviations`."""
+        rows = self.deviating_variants
+        return self.cases["variant"].isin(rows["variant"][rows["rank"] == rank])
 
     def _flow_ids(self, flows: pd.Index) -> pd.Series:
         drawn = self.replay.aligned.process.sequence_flows
-        return pd.Series([own and own.id for own in map(drawn.__getitem__, flows)], flows, object)
+        ids = [own.id if (own := drawn[flow]) else None for flow in flows]
+        return pd.Series(ids, flows, object)

@@ -1,4 +1,4 @@
-"""Computes waiting and working times of events, in calendar time or in working hours."""
+"""Computes the waiting and working times of events, and sums them up in tables."""
 
 from __future__ import annotations
 
@@ -7,14 +7,11 @@ from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from pm4py_bonita.analysis.working_hours import WorkingHours
+from pm4py_bonita.analysis.working_hours import Seconds, WorkingHours
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.logs.timeline import Timeline
-
-Seconds = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class Times:
 
 
 def times_of(timeline: Timeline, activities: Integers, hours: WorkingHours | None) -> Times:
-    """`activities` has that of each event. One that never takes any time has no known start."""
+    """`activities` has one for each event. An activity that never takes time counts as untimed."""
     completed = timeline.completed
     if completed is None:
         completed = np.full(timeline.offsets[-1], np.nan)
@@ -64,7 +61,7 @@ def _zone_of(timeline: Timeline) -> tzinfo | None:
 
 
 def for_each_case(rows: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
-    """The rows of each variant once for each `case` of it, with the index of its `first` event."""
+    """Repeat the rows of each variant for each `case` of it, adding the case's `first` event."""
     lengths = np.bincount(rows["variant"], minlength=len(timeline.variants.traces))
     variant = timeline.variant_of_case
     case = np.repeat(np.arange(len(variant), dtype=np.int32), lengths[variant])
@@ -79,3 +76,11 @@ def median_and_total(rows: pd.DataFrame, key: str | list[str], seconds: str) -> 
     infix = "" if seconds == "seconds" else f"{seconds}_"
     columns = {"median": groups.median(), "total": groups.sum(min_count=1)}
     return pd.DataFrame({f"{name}_{infix}seconds": column for name, column in columns.items()})
+
+
+def wait_table(steps: pd.DataFrame, pair: list[str]) -> pd.DataFrame:
+    """For each value of the pair of columns: its count, cases and wait, the largest total first."""
+    steps = steps[[*pair, "case", "wait"]].rename(columns={"wait": "seconds"})
+    counts = steps.groupby(pair)["case"].agg(count="size", cases="nunique")
+    table: pd.DataFrame = counts.join(median_and_total(steps, pair, "seconds"))
+    return table.sort_values(["total_seconds", "count"], ascending=False, kind="stable")

@@ -1,4 +1,4 @@
-"""A working week, and a clock that runs only within it."""
+"""Business hours: parses a working week, and measures time that falls within it."""
 
 from __future__ import annotations
 
@@ -30,9 +30,9 @@ class WorkingHours:
     holidays: tuple[date, ...] = ()
 
     def __str__(self) -> str:
-        return self.text + (
-            f", except on {counted(len(self.holidays), 'holiday')}" if self.holidays else ""
-        )
+        if not self.holidays:
+            return self.text
+        return f"{self.text}, except on {counted(len(self.holidays), 'holiday')}"
 
     def elapsed(self, seconds: Seconds, zone: tzinfo | None, span: tuple[float, float]) -> Seconds:
         """The seconds of work from a fixed moment until these, which all lie within `span`.
@@ -46,6 +46,7 @@ class WorkingHours:
         return np.asarray(on_the_wall + made_up[np.searchsorted(changes, seconds, side="right")])
 
     def _by_wall(self, local: Seconds) -> Seconds:
+        """The working seconds until these local times, as if the clocks never changed."""
         if not self.holidays:
             return self._by_week(local)
         begins = np.array(self.holidays, "datetime64[s]").astype(np.float64)
@@ -55,6 +56,7 @@ class WorkingHours:
         return np.asarray(worked - np.interp(worked, edges.ravel(), lost))
 
     def _by_week(self, local: Seconds) -> Seconds:
+        """The same, as if there were no holidays either."""
         weeks, seconds = np.divmod(local - 60 * _FIRST_MONDAY, 60 * _WEEK)
         worked = 60 * np.concatenate([[0], self.is_open.cumsum()])
         within = np.interp(seconds, 60 * np.arange(_WEEK + 1), worked)
@@ -69,7 +71,7 @@ def _offsets(seconds: Seconds, zone: tzinfo | None) -> Seconds:
 
 
 def _changes_of_clock(zone: tzinfo | None, span: tuple[float, float]) -> Seconds:
-    """Found to the day, and then to the minute."""
+    """The moments at which the zone's offset changes: found to the day, then to the minute."""
     days = 60.0 * _DAY * np.arange(span[0] // (60 * _DAY), span[1] // (60 * _DAY) + 2)
     eves = days[:-1][np.diff(_offsets(days, zone)) != 0]
     minutes = eves[:, None] + 60.0 * np.arange(_DAY + 1)

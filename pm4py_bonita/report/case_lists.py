@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from pm4py_bonita.analysis.log_tables import LogTables
-from pm4py_bonita.analysis.times import Seconds
+from pm4py_bonita.analysis.working_hours import Seconds
 from pm4py_bonita.logs.tables.labels import Integers
 
 MOST_CASES, MOST_EVENTS = 1_000_000, 20_000_000

@@ -78,7 +78,7 @@ def _groups(findings: Findings, log: LogTables) -> str:
 
 
 def _open_cases(log: LogTables) -> str:
-    if not len(standing := log.standing):
+    if not len(standing := log.open_waits):
         return ""
     groups = standing.groupby("activity")["seconds"].agg(["size", "median", "max"])
     rows = [
@@ -116,7 +116,7 @@ def findings_details(findings: Findings, log: LogTables) -> Iterator[tuple[str, 
         )
     for code, group in enumerate(() if log.groups is None else log.groups.cat.categories):
         yield f"group:{code}", about("Group", name(group), np.flatnonzero(log.groups == group))
-    for activity, standing in log.standing.groupby("activity"):
+    for activity, standing in log.open_waits.groupby("activity"):
         last, cases = (
             log.activities["concept:name"].to_dict()[activity],
             standing["case"].to_numpy(),
