@@ -1,4 +1,4 @@
-"""The HTML report, and the views of an explanation in a notebook.
+"""Writes the HTML report, and shows results in a notebook or as text.
 
 Begin with `page.py`.
 """

@@ -1,4 +1,4 @@
-"""The graph at each stage of the algorithm, as in the paper: red is what the stage finds."""
+"""Draws the graph at each stage of the miner with Graphviz. Red is what the stage finds."""
 
 from __future__ import annotations
 
@@ -25,10 +25,12 @@ def draw_stage(reasons: Reasons, stage: str) -> graphviz.Digraph:
         title = "Directly-follows graph. Parallel pairs are red."
         pairs = [((a, 1), (b, 1)) for a, b in reasons.parallel_pairs]
         return _graph(title, _on_one_task_each(reasons.directly_follows), pairs=pairs)
-    by_task = {(step.source, step.target): step.count for step in reasons.task_steps}
-    steps = by_task or _on_one_task_each(reasons.filtered)
-    looping = {(step.source, step.target) for step in reasons.task_steps if step.leads_back}
-    looping = looping if by_task else set(_on_one_task_each(reasons.looping_edges))
+    if reasons.task_steps:
+        steps = {(step.source, step.target): step.count for step in reasons.task_steps}
+        looping = {(step.source, step.target) for step in reasons.task_steps if step.leads_back}
+    else:
+        steps = _on_one_task_each(reasons.filtered)
+        looping = set(_on_one_task_each(reasons.looping_edges))
     if stage == "filtered":
         return _graph("Filtered graph. Looping edges are red.", steps, looping=looping)
     if stage == "acyclic":
@@ -88,7 +90,7 @@ def _graph(
 
 
 def _label(activity: str) -> str:
-    """Graphviz reads backslashes, entities and angle brackets in a label, so all are disarmed."""
+    """Graphviz reads backslashes, entities and angle brackets in a label, so all are escaped."""
     lines = (
         graphviz.escape(line.replace("&", "&amp;")) for line in wrapped(activity, _LABEL_WIDTH)
     )

@@ -1,13 +1,13 @@
-"""How an analysis shows itself: in a notebook, and as text."""
+"""Shows the result of `analyze` as text, and as HTML in a notebook."""
 
 from __future__ import annotations
 
-from base64 import b64encode
 from collections.abc import Mapping
 
 import pandas as pd
 
 from pm4py_bonita.phrases import counted
+from pm4py_bonita.report.markup import NO_MATHJAX, svg_url
 
 _ROWS = 5
 
@@ -18,9 +18,7 @@ def analysis_text(tables: Mapping[str, pd.DataFrame]) -> str:
 
 
 def picture_html(svg: str, description: str) -> str:
-    """An `img`, which outlives the HTML filters of notebook viewers."""
-    source = f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
-    return f'<img alt="{description}" style="max-width:100%" src="{source}">'
+    return f'<img alt="{description}" style="max-width:100%" src="{svg_url(svg)}">'
 
 
 def analysis_html(tables: Mapping[str, pd.DataFrame], svg: str) -> str:
@@ -30,5 +28,4 @@ def analysis_html(tables: Mapping[str, pd.DataFrame], svg: str) -> str:
         for name, table in tables.items()
     )
     picture = picture_html(svg, "The BPMN model, with counts")
-    # These classes keep MathJax from reading the dollar signs in a name as a formula.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{picture}{heads}</div>'
+    return f"<div {NO_MATHJAX}>{picture}{heads}</div>"

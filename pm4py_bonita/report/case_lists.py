@@ -1,4 +1,4 @@
-"""The cases in the page, with their times, so that its script can list those behind any figure.
+"""Packs case ids and times into the report, so that its script can list the cases of a figure.
 
 A *row* is an event of a variant. A figure names its rows, and each case of their variants has a
 time for each. So the page holds every id and every time once, however many lists it can show.
@@ -54,14 +54,14 @@ def coded(seconds: Seconds) -> Integers:
 
 
 def packed_rows(keys: Integers, rows: Integers) -> dict[str, str]:
-    """Which rows belong to which task, flow or activity. Steps between rows compress best."""
+    """Which rows belong to which task, flow or activity. They are delta-encoded."""
     order = np.argsort(rows, kind="stable")
     steps = np.diff(rows[order], prepend=0)
     return {"keys": packed_numbers(keys[order]), "steps": packed_numbers(steps)}
 
 
 def packed_numbers(numbers: Integers) -> str:
-    """The lowest bytes of all first, and so on, since the high ones are mostly alike."""
+    """Byte shuffling: all lowest bytes first, and so on. The high ones then compress well."""
     return _packed(numbers.astype("<u4").view(np.uint8).reshape(-1, 4).T.tobytes())
 
 

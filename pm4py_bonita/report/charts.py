@@ -45,8 +45,8 @@ def histogram(seconds: np.ndarray, log: LogTables, opens: str | None, most_bars:
         labels = [" to ".join(dict.fromkeys(map(log.span, (seconds.min(), seconds.max()))))]
     else:
         labels = [f"under {words[0]}", *map(" to ".join, pairwise(words)), f"{words[-1]} or more"]
-    for place, (low, high) in enumerate(pairwise(bounds) if opens else ()):
-        if counts[place]:
+    for place, (low, high) in enumerate(pairwise(bounds)):
+        if opens and counts[place]:
             labels[place] = (
                 f'<button type="button" class="link" {opens} data-low="{low}" data-high="{high}">'
                 f"{labels[place]}</button>"
@@ -55,7 +55,7 @@ def histogram(seconds: np.ndarray, log: LogTables, opens: str | None, most_bars:
 
 
 def _edges(seconds: np.ndarray, log: LogTables, most_bars: int) -> np.ndarray:
-    """Round times. Most times are skewed, so the classes grow wider, unless that leaves too few."""
+    """Round bin edges. Most times are skewed, so the bins grow wider, unless too few are left."""
     ladder = np.array(_WORKING_EDGES if log.working_hours else _CALENDAR_EDGES)
     positive = seconds[seconds > 0]
     low, high = np.quantile(positive, [0.02, 0.99]) if len(positive) else (0, 0)

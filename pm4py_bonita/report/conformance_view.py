@@ -1,4 +1,4 @@
-"""The summary of a check, as lines of text and for a notebook."""
+"""Shows the result of `check_conformance` as text, and as HTML in a notebook."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from pm4py_bonita.conformance.deviations import Finding
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.phrases import counted, percent
+from pm4py_bonita.report.markup import NO_MATHJAX
 
 _LISTED = 10
 _BAR = 160  # pixels, for a deviation that every case has
@@ -20,7 +21,7 @@ def conformance_lines(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | No
         f"  {count:>{widths[0]}}  {share:>{widths[1]}}  {kind:{widths[2]}}  {activity}"
         for count, share, kind, activity in rows
     ]
-    return [verdict(cases, pool), *(table if len(summary) else []), *_rest(summary)]
+    return [_verdict(cases, pool), *(table if len(summary) else []), *_rest(summary)]
 
 
 def conformance_html(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | None) -> str:
@@ -38,14 +39,10 @@ def conformance_html(cases: pd.DataFrame, summary: pd.DataFrame, pool: str | Non
     )
     table = f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>" if rows else ""
     rest = "".join(f"<p>{line}</p>" for line in _rest(summary))
-    # These classes keep MathJax from reading the dollar signs in a name as a formula.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p>{escaped(verdict(cases, pool))}</p>'
-        f"{table}{rest}</div>"
-    )
+    return f"<div {NO_MATHJAX}><p>{escaped(_verdict(cases, pool))}</p>{table}{rest}</div>"
 
 
-def verdict(cases: pd.DataFrame, pool: str | None) -> str:
+def _verdict(cases: pd.DataFrame, pool: str | None) -> str:
     fitting, model = int(cases["fits"].sum()), f"the pool '{pool}'" if pool else "the model"
     # Cut and not rounded, so that 1.000 means that nothing deviates.
     fitness = int(cases["fitness"].mean() * 1000 + 1e-9) / 1000

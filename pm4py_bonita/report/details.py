@@ -22,6 +22,8 @@ _NOTHING = np.empty(0, dtype=int)
 
 @dataclass(frozen=True)
 class Spread:
+    """A distribution of times, which the panel shows as quantiles and a histogram."""
+
     title: str
     seconds: np.ndarray
     cases: np.ndarray  # of each time
@@ -32,12 +34,12 @@ class Spread:
 
 @dataclass(frozen=True)
 class Detail:
-    """The `nodes`, the `flows` and the tasks of the `activities` are lit up on the model."""
+    """What one click shows. The `nodes`, `flows` and `activities` are highlighted on the model."""
 
     kind: str
     html_title: str
     html_figures: dict[str, str]
-    variants: np.ndarray  # whose cases it is about; or the cases themselves, if it `is_by_case`
+    members: np.ndarray  # the variants that it is about, or the cases if it `is_by_case`
     spreads: tuple[Spread, ...] = ()
     events: np.ndarray = field(default_factory=lambda: _NOTHING)  # for who does them
     html_note: str = ""
@@ -48,8 +50,8 @@ class Detail:
     is_by_case: bool = False
 
 
-class Groups:
-    """The rows of a long table that have one value in a column, at a small cost for each value."""
+class RowsByKey:
+    """An index on one column of a long table. It is far faster than `groupby.get_group`."""
 
     def __init__(self, rows: pd.DataFrame, key: str) -> None:
         self._name = key
@@ -71,12 +73,8 @@ class Groups:
 def case_durations(log: LogTables, variants: np.ndarray) -> Spread:
     cases = np.flatnonzero(np.isin(log.timeline.variant_of_case, variants))
     seconds = log.cases["seconds"].to_numpy()[cases]
-    return Spread(
-        f"How long the case lasts{', if it has finished' if log.timeline.variants.open else ''}",
-        seconds,
-        cases,
-        {"column": "duration"},
-    )
+    title = f"How long the case lasts{', if it has finished' if log.timeline.variants.open else ''}"
+    return Spread(title, seconds, cases, {"column": "duration"})
 
 
 def detail_data(
@@ -86,26 +84,26 @@ def detail_data(
     counts = np.array(log.timeline.variants.counts)
     data = {}
     for key, detail in details.items():
-        variants = np.flatnonzero(np.bincount(detail.variants))
-        cases = len(variants) if detail.is_by_case else int(counts[variants].sum())
+        members = np.flatnonzero(np.bincount(detail.members))
+        cases = len(members) if detail.is_by_case else int(counts[members].sum())
         share = f"{cases:,} <small>{escaped(percent(cases / counts.sum()))}</small>"
         blocks = [f"<div>{charts.figures(detail.html_figures | {detail.cases_label: share})}</div>"]
         spreads = [each for each in detail.spreads if not np.isnan(each.seconds).all()]
         for place, spread in enumerate(spreads):
             blocks.append(_spread(spread, log, opening(key, place) if with_ids else None))
+        blocks.append(_shares("Which lane does it", roles, detail.events))
+        blocks.append(_shares("Who does it", log.resources, detail.events))
         data[key] = {
             "kind": detail.kind,
             "title": detail.html_title,
             "note": detail.html_note,
-            "blocks": "".join(blocks)
-            + _shares("Which lane does it", roles, detail.events)
-            + _shares("Who does it", log.resources, detail.events),
+            "blocks": "".join(blocks),
             "nodes": sorted(set(map(int, detail.nodes))),
             "flows": sorted(set(map(int, detail.flows))),
             "activities": sorted(set(detail.activities)),
             "cases": cases,
             "byCase": detail.is_by_case,
-            "members": packed_bits(variants if with_ids else ()),
+            "members": packed_bits(members if with_ids else ()),
             "spreads": [_source(spread) for spread in spreads if with_ids],
         }
     return data

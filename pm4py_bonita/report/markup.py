@@ -1,8 +1,10 @@
-"""HTML that the report and the notebook summary share. Only `html_` arguments go unescaped."""
+"""Small pieces of HTML for the report and for notebooks. `html_` arguments are not escaped."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from base64 import b64encode
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import isnan
 from typing import Any
 
 import pandas as pd
@@ -11,8 +13,11 @@ from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Step
 from pm4py_bonita.phrases import counted, percent
+from pm4py_bonita.report.wording import joined
 
 OPEN_ROWS = 8
+# Keeps MathJax in a notebook from reading the dollar signs in a name as a formula.
+NO_MATHJAX = 'class="tex2jax_ignore mathjax_ignore"'
 
 
 def name(activity: str) -> str:
@@ -23,15 +28,8 @@ def name(activity: str) -> str:
 def names(
     activities: Sequence[str | None], conjunction: str, at_most: int = 4, nothing: str = "the end"
 ) -> str:
-    """
-    >>> import re
-    >>> re.sub("<.*?>", "", names("abc", "or")), re.sub("<.*?>", "", names("abcd", "and", 3))
-    ('a, b or c', 'a, b and 2 others')
-    """
     shown = [nothing if activity is None else name(activity) for activity in activities]
-    if len(shown) > at_most:
-        shown[at_most - 1 :] = [f"{len(shown) - at_most + 1:,} others"]
-    return f" {conjunction} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    return joined(shown, conjunction, at_most)
 
 
 def step(ends: Step) -> str:
@@ -105,6 +103,15 @@ def times_in_cases(times: int, cases: int) -> str:
     ('3 times in 2 cases', '2 cases')
     """
     return (f"{counted(times, 'time')} in " if times != cases else "") + counted(cases, "case")
+
+
+def time_or_none(seconds: float, span: Callable[[float], str]) -> str:
+    return "none" if isnan(seconds) else span(seconds)
+
+
+def svg_url(svg: str) -> str:
+    """For an `img`. The HTML filters of notebook viewers would remove an inline SVG."""
+    return f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
 
 
 def bar(share: float) -> str:

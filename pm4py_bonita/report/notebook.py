@@ -1,8 +1,6 @@
-"""How an explanation shows itself in a notebook: the model, then its reasons in a few lines."""
+"""Shows the result of `explain` in a notebook: the model, then its reasons in a few lines."""
 
 from __future__ import annotations
-
-from base64 import b64encode
 
 from pm4py_bonita.drawing.layout import lay_out
 from pm4py_bonita.drawing.overlay import Overlay
@@ -11,16 +9,14 @@ from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.phrases import counted
 from pm4py_bonita.report import wording
-from pm4py_bonita.report.markup import name, names, step
+from pm4py_bonita.report.markup import NO_MATHJAX, name, names, step, svg_url
 
 _LISTED = 6
 _SMALLEST_SCALE = 0.6  # below this the labels cannot be read, so a wide model scrolls instead
 
 
 def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
-    """The picture is an `img`, which outlives the HTML filters of notebook viewers."""
     diagram = lay_out(graph)
-    picture = b64encode(svg_of(diagram, Overlay()).encode()).decode()
     tasks = sum(node.kind is Kind.TASK for node in graph.nodes)
     gateways = sum(node.is_gateway for node in graph.nodes)
     facts = {
@@ -47,9 +43,8 @@ def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
         f"from {counted(reasons.cases, 'case')}.</p>"
         f'<div style="overflow:auto;max-height:640px"><img alt="The BPMN model" '
         f'style="max-width:100%;min-width:{diagram.size[0] * _SMALLEST_SCALE:.0f}px" '
-        f'src="data:image/svg+xml;base64,{picture}"></div>'
-        # These classes keep MathJax from reading the dollar signs in a name as a formula.
-        f'<ul class="tex2jax_ignore mathjax_ignore" style="white-space:pre-wrap">{lines}</ul></div>'
+        f'src="{svg_url(svg_of(diagram, Overlay()))}"></div>'
+        f'<ul {NO_MATHJAX} style="white-space:pre-wrap">{lines}</ul></div>'
     )
 
 

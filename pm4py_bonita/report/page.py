@@ -25,12 +25,11 @@ from pm4py_bonita.report.details import detail_data
 from pm4py_bonita.report.sections.activities import activity_details
 from pm4py_bonita.report.sections.findings import (
     Findings,
-    between_section,
     findings_details,
     findings_sections,
     headlines_html,
 )
-from pm4py_bonita.report.sections.time import step_keys, time_section, wait_details
+from pm4py_bonita.report.sections.time import between_section, step_key, time_section, wait_details
 from pm4py_bonita.report.stops import Stop, stop_data
 
 REPORT_TITLE = "Process report"
@@ -42,7 +41,7 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
 
 @dataclass(frozen=True)
 class Cover:
-    """What the page says of itself."""
+    """The title of the page, its warnings, and whether it lists cases."""
 
     title: str
     log_name: str = ""  # which begins the name of each file that a reader saves
@@ -56,20 +55,21 @@ def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover, findings: Findi
     data = [stop_data(stop, with_ids) for stop in stops]
     opening = next(index for index, stop in enumerate(data) if stop["isDefault"])
     default = data[opening]
+    details = wait_details(log) | activity_details(log) | findings_details(findings, log)
     shared = {
-        "details": detail_data(
-            dict(wait_details(log))
-            | dict(activity_details(log))
-            | dict(findings_details(findings, log)),
-            log,
-            with_ids,
-        ),
+        "details": detail_data(details, log, with_ids),
         "name": cover.log_name or cover.title,
         "inDays": log.working_hours is None,
     }
     cases = case_data(log) | {"rows": _rows(log)} if with_ids else None
     notes = "".join(f"<li><bdi>{escaped(note)}</bdi></li>" for note in dict.fromkeys(cover.notes))
     top = default["verdict"] + (f'<ul class="warnings">{notes}</ul>' if notes else "")
+    of_the_log = [  # the sections that do not change with the slider
+        time_section(log, with_ids),
+        between_section(log, with_ids),
+        findings_sections(findings, log),
+    ]
+    overview = default["views"][""]
     page = Template(_asset("report.html")).substitute(
         title=escaped(cover.title),
         style=_asset("report.css"),
@@ -83,20 +83,14 @@ def page_of(log: LogTables, stops: Iterable[Stop], cover: Cover, findings: Findi
         download=(
             '<button id="download" type="button">Download BPMN</button>' if default["bpmn"] else ""
         ),
-        width=default["views"][""]["size"][0],
-        height=default["views"][""]["size"][1],
-        drawing=default["views"][""]["drawings"]["frequency"],
+        width=overview["size"][0],
+        height=overview["size"][1],
+        drawing=overview["drawings"]["frequency"],
         legend=escaped(default["legends"]["frequency"]),
         signs=default["signs"],
         findings=headlines_html(findings),
         groups=_group_switch(log),
-        time="\n".join(
-            [
-                time_section(log, with_ids),
-                between_section(log, with_ids),
-                findings_sections(findings, log),
-            ]
-        ),
+        time="\n".join(of_the_log),
         sections=default["sections"],
         shared=packed_json(shared),
         verdict=f'<section id="verdict">{top}</section>' if top else "",
@@ -124,10 +118,11 @@ def _script(module: str, included: set[str]) -> str:
 
 
 def _rows(log: LogTables) -> dict[str, dict[str, str]]:
+    """The rows, as `case_lists.py` means them, of each activity and of each direct step."""
     traces = log.timeline.variants.traces
     activity = np.fromiter(chain.from_iterable(traces), np.int64)
     steps = np.flatnonzero([at > 0 for trace in traces for at in range(len(trace))])
-    keys = step_keys({"previous": activity[steps - 1], "activity": activity[steps]}, log)
+    keys = step_key(activity[steps - 1], activity[steps], log)
     return {
         "activity": packed_rows(activity, np.arange(len(activity))),
         "step": packed_rows(keys, steps),

@@ -43,6 +43,8 @@ _SIGNS = {
 
 @dataclass(frozen=True)
 class Stop:
+    """One position of the slider."""
+
     tables: Tables
     sketch: Sketch
     times: Overlay | None  # to show in place of the sketch's counts
@@ -64,13 +66,13 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     views = {key: sketch.overview(_CANVAS, key) for key in (None, *sketch.stages)}
     diagrams = [views[None], *sketch.stages.values()]
     details = {
-        **dict(activities.task_details(tables)),
-        **dict(activities.stage_details(tables, stages)),
-        **dict(handovers.handover_details(log, stop.roles)),
-        **dict(choices.choice_details(tables)),
-        **dict(loops.loop_details(tables)),
-        **dict(variants.variant_details(tables)),
-        **dict(deviations.deviation_details(tables)),
+        **activities.task_details(tables),
+        **activities.stage_details(tables, stages),
+        **handovers.handover_details(log, stop.roles),
+        **choices.choice_details(tables),
+        **loops.loop_details(tables),
+        **variants.variant_details(tables),
+        **deviations.deviation_details(tables),
     }
     sections = [
         handovers.handovers_section(log, stop.roles),
@@ -138,6 +140,7 @@ def _origin(stop: Stop) -> str:
 
 
 def _rows(replay: Replay) -> dict[str, dict[str, str]]:
+    """The rows, as `case_lists.py` means them, of each task and of each flow."""
     placed, arrivals = replay.events[replay.events["task"] >= 0], replay.arrivals
     reached = replay.offsets[arrivals["variant"]] + arrivals["position"].to_numpy()
     return {

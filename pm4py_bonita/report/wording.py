@@ -1,6 +1,6 @@
 """Sentences about a model's reasons, which the command, the notebook and the report all use.
 
-Each takes a function that shows an activity. All other words are safe as HTML.
+`show` formats the name of an activity, for text or for HTML. All other words are safe in both.
 """
 
 from __future__ import annotations
@@ -13,8 +13,7 @@ from pm4py_bonita.phrases import counted, percent
 
 Show = Callable[[str], str]
 
-# Activities that are each too rare for a task may be in so many cases together.
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE = 0.05  # of the cases have an activity that was left out
 _NAMED = 3
 _RULES = {
     "always": "every case has {}",
@@ -86,8 +85,15 @@ def copies(reasons: Reasons) -> dict[str, int]:
     return {activity: count for activity, count in counts.items() if count > 1}
 
 
+def joined(shown: Sequence[str], conjunction: str, at_most: int) -> str:
+    """
+    >>> joined("abc", "or", 3), joined("abcd", "and", 3)
+    ('a, b or c', 'a, b and 2 others')
+    """
+    if len(shown) > at_most:
+        shown = [*shown[: at_most - 1], f"{len(shown) - at_most + 1:,} others"]
+    return f" {conjunction} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
 def _any_of(activities: Sequence[str | None], show: Show, nothing: str) -> str:
-    shown = [nothing if activity is None else show(activity) for activity in activities]
-    if len(shown) > _NAMED:
-        shown[_NAMED - 1 :] = [f"{len(shown) - _NAMED + 1:,} others"]
-    return " or ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    return joined([nothing if each is None else show(each) for each in activities], "or", _NAMED)

@@ -102,11 +102,11 @@ def test_activities_waits_cases_and_variants_are_the_logs_own(tree, seed):
 def test_each_event_is_placed_on_one_task_or_deviates(tree, seed):
     log = log_of(model := model_of(tree), seed)
     found, events = analyze(log, model), log[ACTIVITY].value_counts()
-    tasks, deviations = found.tasks, check_conformance(log, model).deviations
+    tasks, check = found.tasks, check_conformance(log, model)
     assert tasks["events"].tolist() == events.reindex(tasks[ACTIVITY], fill_value=0).tolist()
-    strays = deviations[ACTIVITY][deviations["logged"]].value_counts()
+    strays = check.deviations[ACTIVITY][check.deviations["logged"]].value_counts()
     assert_same(found.activities.set_index(ACTIVITY)["placed"], events.sub(strays, fill_value=0))
-    seen, details = set(), check_conformance(log, model).cases["details"]
+    seen, details = set(), check.cases["details"]
     columns = ["kind", ACTIVITY, "before", "cases", "covered"]
     for kind, activity, before, cases, covered in found.deviations[columns].values:
         words = f"{kind}: {activity}" + (f" before {before}" if before else "")

@@ -1,1 +1,1 @@
-"""The sections of the report. Each module words some tables, and the details behind their rows."""
+"""The sections of the report. Each module gives their HTML, and the details behind their rows."""

@@ -1,9 +1,8 @@
-"""The activities of the log, their tasks, and what the model leaves out."""
+"""The report's sections on activities, their tasks, and what the model leaves out."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from math import isnan
+from collections.abc import Sequence
 from typing import Any
 
 from pm4py_bonita.analysis.branches import neighbouring_activities
@@ -16,7 +15,7 @@ from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report import wording
-from pm4py_bonita.report.details import Detail, Groups, Spread
+from pm4py_bonita.report.details import Detail, RowsByKey, Spread
 from pm4py_bonita.report.markup import (
     link,
     long_table,
@@ -26,6 +25,7 @@ from pm4py_bonita.report.markup import (
     rows_of,
     section,
     step,
+    time_or_none,
 )
 
 _LISTED = 500
@@ -49,7 +49,11 @@ def activities_section(tables: Tables) -> str:
             of_cases(each.cases, cases),
             f"{each.repeating_cases:,}",
             *([_wait(each, log)] if log.has_times else []),
-            *([_time(each.median_work_seconds, log)] if log.times.has_durations else []),
+            *(
+                [time_or_none(each.median_work_seconds, log.span)]
+                if log.times.has_durations
+                else []
+            ),
         ]
         for each in rows_of(tables.activities.head(_LISTED))
     ]
@@ -68,30 +72,27 @@ def activities_section(tables: Tables) -> str:
     )
 
 
-def activity_details(log: LogTables) -> Iterator[tuple[str, Detail]]:
-    events = Groups(log.events, "activity")
+def activity_details(log: LogTables) -> dict[str, Detail]:
+    events = RowsByKey(log.events, "activity")
+    details = {}
     for each in rows_of(log.activities.nlargest(_LISTED, "events")):
         code = each.Index
-        yield (
-            f"activity:{code}",
-            Detail(
-                "Activity",
-                name(each.activity),
-                {"Events": f"{each.events:,}", "Cases that repeat it": f"{each.repeating_cases:,}"},
-                events.column("variant", code),
-                (
-                    events.spread("Wait", "wait", code),
-                    events.spread("How long it takes", "work", code),
-                ),
-                events.index(code),
-                activities=[each.activity],
-            ),
+        details[f"activity:{code}"] = Detail(
+            "Activity",
+            name(each.activity),
+            {"Events": f"{each.events:,}", "Cases that repeat it": f"{each.repeating_cases:,}"},
+            events.column("variant", code),
+            _wait_and_work(events, code),
+            events.index(code),
+            activities=[each.activity],
         )
+    return details
 
 
-def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    events = Groups(tables.events, "task")
+def task_details(tables: Tables) -> dict[str, Detail]:
+    events = RowsByKey(tables.events, "task")
     undone = undone_tasks(tables.replay)
+    details = {}
     for task in rows_of(tables.tasks):
         node = task.Index
         figures = {"Times done here": f"{task.placed:,}"}
@@ -102,26 +103,22 @@ def task_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
             figures["Times done out of place"] = f"{task.unplaced:,}"
         if task.placed != task.events:
             figures["Times in the whole log"] = f"{task.events:,}"
-        yield (
-            f"node:{node}",
-            Detail(
-                "Task",
-                name(task.activity),
-                figures,
-                events.column("variant", node),
-                (
-                    events.spread("Wait", "wait", node),
-                    events.spread("How long it takes", "work", node),
-                ),
-                events.index(node),
-                cases_label="Cases that do it here",
-                nodes=[node],
-            ),
+        details[f"node:{node}"] = Detail(
+            "Task",
+            name(task.activity),
+            figures,
+            events.column("variant", node),
+            _wait_and_work(events, node),
+            events.index(node),
+            cases_label="Cases that do it here",
+            nodes=[node],
         )
+    return details
 
 
-def stage_details(tables: Tables, stages: Sequence[Shape]) -> Iterator[tuple[str, Detail]]:
+def stage_details(tables: Tables, stages: Sequence[Shape]) -> dict[str, Detail]:
     """A stage has the sum of the figures of its tasks."""
+    details = {}
     for stage in stages:
         assert stage.inner is not None
         keys = [shape.key for shape in stage.inner.shapes]
@@ -129,22 +126,16 @@ def stage_details(tables: Tables, stages: Sequence[Shape]) -> Iterator[tuple[str
         events = tables.events[tables.events["task"].isin(keys)]
         sums = {"Steps done": "placed", "Steps passed by": "passed_by", "Out of place": "unplaced"}
         figures = {"Tasks": f"{len(tasks):,}"} | {w: f"{tasks[c].sum():,}" for w, c in sums.items()}
-        spent = (
-            events[["wait", "work"]]
-            .sum(axis=1, min_count=1)
-            .groupby(events["case"])
-            .sum(min_count=1)
-        )
+        seconds = events[["wait", "work"]].sum(axis=1, min_count=1)
+        spent = seconds.groupby(events["case"]).sum(min_count=1)
         if spent.notna().any():
             figures["Time in all"] = tables.log.span(spent.sum())
         spread = Spread("Time of a case in this stage", spent.to_numpy(), spent.index.to_numpy())
         variants, rows = events["variant"].to_numpy(), events.index.to_numpy()
-        yield (
-            f"node:{stage.key}",
-            Detail(
-                "Stage", name(stage.name), figures, variants, (spread,), rows, nodes=[stage.key]
-            ),
+        details[f"node:{stage.key}"] = Detail(
+            "Stage", name(stage.name), figures, variants, (spread,), rows, nodes=[stage.key]
         )
+    return details
 
 
 def copies_section(tables: Tables) -> str:
@@ -161,7 +152,7 @@ def copies_section(tables: Tables) -> str:
                 link(f"node:{task.Index}", name(task.activity)),
                 f"after {names(list(dict.fromkeys(before)), 'or', nothing='the start')}",
                 f"{task.placed:,}",
-                *([_time(task.median_wait_seconds, log)] if log.has_times else []),
+                *([time_or_none(task.median_wait_seconds, log.span)] if log.has_times else []),
             ]
         )
     if not rows:
@@ -217,13 +208,13 @@ def given_up_section(reasons: Reasons | None) -> str:
     )
 
 
+def _wait_and_work(events: RowsByKey, key: int) -> tuple[Spread, Spread]:
+    return events.spread("Wait", "wait", key), events.spread("How long it takes", "work", key)
+
+
 def _wait(activity: Any, log: LogTables) -> str:
     """An activity that mostly comes first has few waits, which must not pass for its usual one."""
-    median = _time(activity.median_wait_seconds, log)
+    median = time_or_none(activity.median_wait_seconds, log.span)
     if 0 < activity.waits < activity.events / 2:
         return f"{median} <small>(of {counted(activity.waits, 'event')})</small>"
     return median
-
-
-def _time(seconds: float, log: LogTables) -> str:
-    return "none" if isnan(seconds) else log.span(seconds)

@@ -1,8 +1,7 @@
-"""What decides each choice."""
+"""The report's sections on choices: the share, rule and condition of each branch."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from math import isnan
 from typing import Any
 
@@ -15,7 +14,7 @@ from pm4py_bonita.mining.reasons import Reasons
 from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report import wording
-from pm4py_bonita.report.details import Detail, Groups
+from pm4py_bonita.report.details import Detail, RowsByKey
 from pm4py_bonita.report.markup import (
     bar,
     link,
@@ -61,9 +60,10 @@ def choices_section(tables: Tables) -> str:
     )
 
 
-def choice_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    passes, arrivals = Groups(tables.replay.passes, "flow"), Groups(tables.arrivals, "flow")
+def choice_details(tables: Tables) -> dict[str, Detail]:
+    passes, arrivals = RowsByKey(tables.replay.passes, "flow"), RowsByKey(tables.arrivals, "flow")
     graph = tables.graph
+    details = {}
     for _, branches in tables.choices.groupby("choice"):
         choice = int(branches["choice"].iloc[0])
         for branch in rows_of(branches):
@@ -72,33 +72,28 @@ def choice_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
             if branch.unclear:
                 figures["Inferred, as the case deviates"] = counted(branch.unclear, "more time")
             note = _rule(branch, tables, in_full=True)
-            yield (
-                f"flow:{flow}",
-                Detail(
-                    "Branch",
-                    f"{_place(branches)}: {_way(branch)}",
-                    figures,
-                    passes.column("variant", flow),
-                    (arrivals.spread("Wait before the next task", "wait", flow),),
-                    arrivals.column("event", flow),
-                    note,
-                    nodes=graph.flows[flow],
-                    flows=[flow],
-                ),
+            details[f"flow:{flow}"] = Detail(
+                "Branch",
+                f"{_place(branches)}: {_way(branch)}",
+                figures,
+                passes.column("variant", flow),
+                (arrivals.spread("Wait before the next task", "wait", flow),),
+                arrivals.column("event", flow),
+                note,
+                nodes=graph.flows[flow],
+                flows=[flow],
             )
         if graph.nodes[choice].kind is not Kind.TASK:
-            yield (
-                f"node:{choice}",
-                Detail(
-                    "Choice",
-                    _place(branches),
-                    {"Branches": f"{len(branches):,}"},
-                    np.concatenate([passes.column("variant", flow) for flow in branches.index]),
-                    html_note=_branches(branches, tables),
-                    nodes=[choice],
-                    flows=branches.index,
-                ),
+            details[f"node:{choice}"] = Detail(
+                "Choice",
+                _place(branches),
+                {"Branches": f"{len(branches):,}"},
+                np.concatenate([passes.column("variant", flow) for flow in branches.index]),
+                html_note=_branches(branches, tables),
+                nodes=[choice],
+                flows=branches.index,
             )
+    return details
 
 
 def conditions_section(tables: Tables, reasons: Reasons | None) -> str:
@@ -106,7 +101,7 @@ def conditions_section(tables: Tables, reasons: Reasons | None) -> str:
         return ""
     rows = [
         [
-            link(f"flow:{flow}", f"F{wording.branch_words(condition, name)[1:]}"),
+            link(f"flow:{flow}", wording.branch_words(condition, name).replace("from", "From", 1)),
             name(condition.text),
             f"{condition.cases:,}",
             f"{condition.exceptions:,}",
@@ -132,7 +127,7 @@ def _place(branches: pd.DataFrame) -> str:
 
 
 def _way(branch: Any) -> str:
-    """A long stretch that is passed by says less than where the branch leads."""
+    """Name a branch by what it skips, if that is short, and else by where it leads."""
     if branch.around and (len(branch.around) <= _NAMED or len(branch.to) > 1):
         return f"skipping {names(branch.around, 'and', _NAMED)}"
     return f"to {names(branch.to, 'or', _NAMED)}"
@@ -145,12 +140,11 @@ def _share(branch: Any) -> str:
 def _rule(branch: Any, tables: Tables, *, in_full: bool = False) -> str:
     if branch.rule is None:
         return ""
-    visits = counted(tables.rules[branch.Index].visits, "time")
-    evidence = (
-        f" <small>Tested on other cases, in which it holds {visits}.</small>" if in_full else ""
-    )
-    stop = "." if in_full else ""
-    return f'<p class="rule">If <bdi>{escaped(branch.rule)}</bdi>{stop}{evidence}</p>'
+    words = f"If <bdi>{escaped(branch.rule)}</bdi>"
+    if in_full:
+        visits = counted(tables.rules[branch.Index].visits, "time")
+        words += f". <small>Tested on other cases, in which it holds {visits}.</small>"
+    return f'<p class="rule">{words}</p>'
 
 
 def _branches(branches: pd.DataFrame, tables: Tables) -> str:

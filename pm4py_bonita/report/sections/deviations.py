@@ -1,8 +1,7 @@
-"""The verdict of a check, and the deviations by kind."""
+"""The report's verdict on a given model, and its section on deviations."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.conformance.deviations import AT_THE_WRONG_POINT
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.phrases import counted, percent
-from pm4py_bonita.report.details import Detail, Groups, case_durations
+from pm4py_bonita.report.details import Detail, RowsByKey, case_durations
 from pm4py_bonita.report.markup import (
     OPEN_ROWS,
     link,
@@ -83,37 +82,39 @@ def deviations_section(tables: Tables) -> str:
     return section("deviations", title, lead, long_table(headings, rows, len(table), wanted))
 
 
-def deviation_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    log, findings = tables.log, Groups(tables.deviating_variants, "rank")
+def deviation_details(tables: Tables) -> dict[str, Detail]:
+    log, by_rank = tables.log, RowsByKey(tables.deviating_variants, "rank")
+    details = {}
     for each in rows_of(tables.deviations.head(_LISTED)):
-        variants = findings.column("variant", each.Index)
+        variants = by_rank.column("variant", each.Index)
         commonest = variants.min()
         cases = counted(tables.variants["cases"][commonest], "case")
-        yield (
-            f"deviation:{each.Index}",
-            Detail(
-                "Deviation",
-                f"{each.kind.capitalize()}: {_subject(each)}",
-                {"Times": f"{each.times:,}"},
-                variants,
-                (case_durations(log, variants),),
-                html_note=f"<p>{_MEANINGS[each.kind]} Most often ({cases}):</p>"
-                + path_of(commonest, tables),
-                activities=list(filter(None, [each.activity, each.before])),
-            ),
+        details[f"deviation:{each.Index}"] = Detail(
+            "Deviation",
+            f"{each.kind.capitalize()}: {_subject(each)}",
+            {"Times": f"{each.times:,}"},
+            variants,
+            (case_durations(log, variants),),
+            html_note=f"<p>{_MEANINGS[each.kind]} Most often ({cases}):</p>"
+            + path_of(commonest, tables),
+            activities=list(filter(None, [each.activity, each.before])),
         )
     if len(variants := np.flatnonzero(~tables.variants["fits"])):
         spreads = (case_durations(log, variants),)
         figures = {"Variants": f"{len(variants):,}"}
-        yield "deviating", Detail("Deviations", "All deviating cases", figures, variants, spreads)
+        details["deviating"] = Detail(
+            "Deviations", "All deviating cases", figures, variants, spreads
+        )
+    return details
 
 
-def _link(finding: Any) -> str:
+def _link(deviation: Any) -> str:
     return link(
-        f"deviation:{finding.Index}", f"{chip(finding.kind, finding.kind)} {_subject(finding)}"
+        f"deviation:{deviation.Index}",
+        f"{chip(deviation.kind, deviation.kind)} {_subject(deviation)}",
     )
 
 
-def _subject(finding: Any) -> str:
-    words = " before ".join(map(name, filter(None, [finding.activity, finding.before])))
-    return words + (AT_THE_WRONG_POINT if finding.allowed_elsewhere else "")
+def _subject(deviation: Any) -> str:
+    words = " before ".join(map(name, filter(None, [deviation.activity, deviation.before])))
+    return words + (AT_THE_WRONG_POINT if deviation.allowed_elsewhere else "")

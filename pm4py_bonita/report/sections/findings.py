@@ -1,8 +1,8 @@
-"""What the report says of the log as a whole: findings, drivers, groups and open cases."""
+"""The report's findings, and its sections on drivers, groups and open cases."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from pm4py_bonita.analysis.drivers import Driver
 from pm4py_bonita.analysis.headlines import Headline
 from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.drawing.text import escaped
+from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.phrases import counted
 from pm4py_bonita.report.details import Detail, Spread
 from pm4py_bonita.report.markup import link, long_table, name, of_cases, rows_of, section
@@ -78,81 +79,48 @@ def _groups(findings: Findings, log: LogTables) -> str:
 
 
 def _open_cases(log: LogTables) -> str:
-    if not len(standing := log.open_waits):
+    if not len(waiting := log.open_waits):
         return ""
-    groups = standing.groupby("activity")["seconds"].agg(["size", "median", "max"])
+    groups = waiting.groupby("activity")["seconds"].agg(["size", "median", "max"])
     rows = [
         [
             link(f"open:{each.Index}", name(log.timeline.variants.activities[each.Index])),
-            of_cases(each.size, len(standing)),
+            of_cases(each.size, len(waiting)),
             *(map(log.span, (each.median, each.max)) if log.has_times else ()),
         ]
         for each in rows_of(groups.sort_values("size", ascending=False, kind="stable"))
     ]
     headings = ["Last step", "Cases", *(["Median wait", "Longest"] if log.has_times else [])]
     lead = (
-        f"{counted(len(standing), 'case')} had not finished at the log's last event. A wait runs "
+        f"{counted(len(waiting), 'case')} had not finished at the log's last event. A wait runs "
         "until then. What these cases have yet to do is no deviation."
     )
     return section("open", "Open cases", lead, long_table(headings, rows))
 
 
-def findings_details(findings: Findings, log: LogTables) -> Iterator[tuple[str, Detail]]:
+def findings_details(findings: Findings, log: LogTables) -> dict[str, Detail]:
     durations = log.cases["seconds"].to_numpy(float)
 
     def about(kind: str, title: str, cases: np.ndarray, activities: Sequence[str] = ()) -> Detail:
         spread = Spread("How long the case lasts", durations[cases], cases, {"column": "duration"})
         return Detail(kind, title, {}, cases, (spread,), activities=activities, is_by_case=True)
 
+    details = {}
     for place, each in enumerate(findings.headlines):
-        yield (
-            f"finding:{place}",
-            about("Finding", escaped(each.sentence), each.cases, each.activities),
+        details[f"finding:{place}"] = about(
+            "Finding", escaped(each.sentence), each.cases, each.activities
         )
     for place, own in enumerate(findings.drivers):
-        yield (
-            f"driver:{place}",
-            about("Driver", escaped(own.trait.words), own.cases, own.activities),
+        details[f"driver:{place}"] = about(
+            "Driver", escaped(own.trait.words), own.cases, own.activities
         )
     for code, group in enumerate(() if log.groups is None else log.groups.cat.categories):
-        yield f"group:{code}", about("Group", name(group), np.flatnonzero(log.groups == group))
-    for activity, standing in log.open_waits.groupby("activity"):
-        last, cases = (
-            log.activities["concept:name"].to_dict()[activity],
-            standing["case"].to_numpy(),
+        details[f"group:{code}"] = about("Group", name(group), np.flatnonzero(log.groups == group))
+    names = log.activities[ACTIVITY].to_dict()
+    for activity, waiting in log.open_waits.groupby("activity"):
+        last, cases = names[activity], waiting["case"].to_numpy()
+        waits = (Spread("Waiting since", waiting["seconds"].to_numpy(), cases),)
+        details[f"open:{activity}"] = Detail(
+            "Open after", name(last), {}, cases, waits, activities=[last], is_by_case=True
         )
-        waits = (Spread("Waiting since", standing["seconds"].to_numpy(), cases),)
-        yield (
-            f"open:{activity}",
-            Detail("Open after", name(last), {}, cases, waits, activities=[last], is_by_case=True),
-        )
-
-
-def between_section(log: LogTables, with_ids: bool) -> str:
-    """A form, which `between.js` answers from the cases in the page."""
-    if not (with_ids and log.has_times and len(log.waits)):
-        return ""
-    names = log.timeline.variants.activities
-
-    def choice(id_: str, chosen: str) -> str:
-        marks = {chosen: " selected"}
-        options = (
-            f'<option value="{code}"{marks.get(each, "")}>{escaped(each)}</option>'
-            for code, each in enumerate(names)
-        )
-        return f'<select id="{id_}">{"".join(options)}</select>'
-
-    first, days = log.waits.iloc[0], '<option value="86400">days</option>'
-    form = (
-        f'<form id="between-form"><label>From {choice("between-from", first["source"])}</label> '
-        f"<label>to {choice('between-to', first['target'])}</label> "
-        '<label>within <input id="deadline" type="number" min="0" step="any" value="7" required>'
-        f'</label> <select id="deadline-unit" aria-label="Unit">{"" if log.working_hours else days}'
-        '<option value="3600">hours</option><option value="60">minutes</option></select> '
-        '<button>Show</button></form><p><output id="between-result"></output> '
-        '<button type="button" class="link" id="late" hidden>'
-        "List the late cases</button></p>"
-    )
-    lead = "From when a case first completes one activity, until it next completes the other."
-    lead += " Only working hours count." if log.working_hours else ""
-    return section("between", "Time between two activities", lead, form)
+    return details

@@ -1,8 +1,6 @@
-"""The hand-overs between lanes."""
+"""The report's section on hand-overs of work between lanes."""
 
 from __future__ import annotations
-
-from collections.abc import Iterator
 
 import pandas as pd
 
@@ -31,10 +29,11 @@ def handovers_section(log: LogTables, roles: pd.Series | None) -> str:
     return section("handovers", "Hand-overs", lead, long_table(headings, rows, len(table)))
 
 
-def handover_details(log: LogTables, roles: pd.Series | None) -> Iterator[tuple[str, Detail]]:
+def handover_details(log: LogTables, roles: pd.Series | None) -> dict[str, Detail]:
     if roles is None:
-        return
+        return {}
     steps = handovers_in(log, roles)
+    details = {}
     for each in rows_of(handover_table(log, roles).head(_LISTED)):
         own = steps[(steps["source"] == each.source) & (steps["target"] == each.target)]
         waits = own.groupby("case")["wait"].sum(min_count=1)
@@ -42,7 +41,7 @@ def handover_details(log: LogTables, roles: pd.Series | None) -> Iterator[tuple[
             "Wait at these hand-overs, per case", waits.to_numpy(), waits.index.to_numpy()
         )
         title, figures = step((each.source, each.target)), {"Times": f"{each.count:,}"}
-        yield (
-            f"handover:{each.Index}",
-            Detail("Hand-over", title, figures, waits.index.to_numpy(), (spread,), is_by_case=True),
+        details[f"handover:{each.Index}"] = Detail(
+            "Hand-over", title, figures, waits.index.to_numpy(), (spread,), is_by_case=True
         )
+    return details

@@ -1,8 +1,7 @@
-"""Loops and rework."""
+"""The report's section on loops and rework."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.model.direction import ways_back
 from pm4py_bonita.phrases import counted, percent
-from pm4py_bonita.report.details import Detail, Groups, Spread
+from pm4py_bonita.report.details import Detail, RowsByKey, Spread
 from pm4py_bonita.report.markup import (
     link,
     long_table,
@@ -32,7 +31,7 @@ def loops_section(tables: Tables) -> str:
     )
     in_all = f" In the whole log, an activity recurs in {counted(repeating, 'case')}."
     if not len(tables.loops):
-        return section("loops", title, "The model has no loops." + in_all * bool(repeating))
+        return section("loops", title, "The model has no loops." + (in_all if repeating else ""))
     lead = (
         "A repeat is a round in which a case goes back along a loop of the model and does an "
         "activity that it has done before."
@@ -48,29 +47,28 @@ def loops_section(tables: Tables) -> str:
     return section("loops", title, lead + in_all, long_table(headings, rows))
 
 
-def loop_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    graph, rework = tables.graph, Groups(tables.rework.cases, "loop")
-    again = Groups(tables.rework.events, "loop")
+def loop_details(tables: Tables) -> dict[str, Detail]:
+    graph, rework = tables.graph, RowsByKey(tables.rework.cases, "loop")
+    again = RowsByKey(tables.rework.events, "loop")
+    details = {}
     for loop in rows_of(tables.loops):
         body = tables.loop_shapes[loop.Index].body
         figures = {"Repeats": f"{loop.repeats:,}", "Most in one case": f"{loop.most_repeats:,}"}
         if not np.isnan(loop.total_seconds):
             figures["Rework in all"] = tables.log.span(loop.total_seconds)
         seconds = rework.column("seconds", loop.Index)
-        yield (
-            f"loop:{loop.Index}",
-            Detail(
-                "Loop",
-                _words(loop, tables),
-                figures,
-                rework.column("variant", loop.Index),
-                (Spread("Rework per case", seconds, rework.column("case", loop.Index)),),
-                again.column("event", loop.Index),
-                _as_branch(loop.Index, tables),
-                nodes=body,
-                flows=[flow for flow, ends in enumerate(graph.flows) if body.issuperset(ends)],
-            ),
+        details[f"loop:{loop.Index}"] = Detail(
+            "Loop",
+            _words(loop, tables),
+            figures,
+            rework.column("variant", loop.Index),
+            (Spread("Rework per case", seconds, rework.column("case", loop.Index)),),
+            again.column("event", loop.Index),
+            _as_branch(loop.Index, tables),
+            nodes=body,
+            flows=[flow for flow, ends in enumerate(graph.flows) if body.issuperset(ends)],
         )
+    return details
 
 
 def loops_by_flow(tables: Tables) -> dict[int, int]:

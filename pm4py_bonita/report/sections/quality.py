@@ -1,4 +1,4 @@
-"""The measures of the model, in plain words."""
+"""The report's section on fitness, precision and the other measures, in plain words."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where time goes: the waits between events, and how long cases last."""
+"""The report's sections on time: waits, case durations, and the time between two activities."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pm4py_bonita.analysis.log_tables import LogTables
 from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.phrases import counted, percent
 from pm4py_bonita.report import charts
-from pm4py_bonita.report.details import Detail, Groups, case_durations, opening
+from pm4py_bonita.report.details import Detail, RowsByKey, case_durations, opening
 from pm4py_bonita.report.markup import bar, link, long_table, section, step, with_note
 
 _LISTED = 50
@@ -57,31 +57,61 @@ def time_section(log: LogTables, with_ids: bool) -> str:
     )
 
 
-def wait_details(log: LogTables) -> Iterator[tuple[str, Detail]]:
+def wait_details(log: LogTables) -> dict[str, Detail]:
     if not log.has_times:
-        return
+        return {}
     variants = np.arange(len(log.variants))
-    yield "all", Detail("Cases", "All cases", {}, variants, (case_durations(log, variants),))
-    steps = Groups(log.steps.assign(step=step_keys(log.steps, log)), "step")
+    details = {"all": Detail("Cases", "All cases", {}, variants, (case_durations(log, variants),))}
+    keys = step_key(log.steps["previous"], log.steps["activity"], log)
+    steps = RowsByKey(log.steps.assign(step=keys), "step")
     for rank, wait in _listed(log):
-        key = step_keys(dict(zip(("previous", "activity"), wait.Index, strict=True)), log)
-        yield (
-            f"wait:{rank}",
-            Detail(
-                "Wait",
-                step((wait.source, wait.target)),
-                {"Times": f"{wait.count:,}", "Total": log.span(wait.total_seconds)},
-                steps.column("variant", key),
-                (steps.spread("Wait", "wait", key),),
-                steps.index(key),
-                activities=(wait.source, wait.target),
-            ),
+        previous, activity = wait.Index
+        key = step_key(previous, activity, log)
+        details[f"wait:{rank}"] = Detail(
+            "Wait",
+            step((wait.source, wait.target)),
+            {"Times": f"{wait.count:,}", "Total": log.span(wait.total_seconds)},
+            steps.column("variant", key),
+            (steps.spread("Wait", "wait", key),),
+            steps.index(key),
+            activities=(wait.source, wait.target),
         )
+    return details
 
 
-def step_keys(events: Any, log: LogTables) -> Any:
-    """A number for the `previous` activity of an event together with its own."""
-    return events["previous"] * len(log.timeline.variants.activities) + events["activity"]
+def between_section(log: LogTables, with_ids: bool) -> str:
+    """A form, which `between.js` answers from the cases in the page."""
+    if not (with_ids and log.has_times and len(log.waits)):
+        return ""
+    names = log.timeline.variants.activities
+
+    def choice(id_: str, chosen: str) -> str:
+        marks = {chosen: " selected"}
+        options = (
+            f'<option value="{code}"{marks.get(each, "")}>{escaped(each)}</option>'
+            for code, each in enumerate(names)
+        )
+        return f'<select id="{id_}">{"".join(options)}</select>'
+
+    first, days = log.waits.iloc[0], '<option value="86400">days</option>'
+    form = (
+        f'<form id="between-form"><label>From {choice("between-from", first["source"])}</label> '
+        f"<label>to {choice('between-to', first['target'])}</label> "
+        '<label>within <input id="deadline" type="number" min="0" step="any" value="7" required>'
+        f'</label> <select id="deadline-unit" aria-label="Unit">{"" if log.working_hours else days}'
+        '<option value="3600">hours</option><option value="60">minutes</option></select> '
+        '<button>Show</button></form><p><output id="between-result"></output> '
+        '<button type="button" class="link" id="late" hidden>'
+        "List the late cases</button></p>"
+    )
+    lead = "From when a case first completes one activity, until it next completes the other."
+    lead += " Only working hours count." if log.working_hours else ""
+    return section("between", "Time between two activities", lead, form)
+
+
+def step_key(previous: Any, activity: Any, log: LogTables) -> Any:
+    """One number for a pair of activities. It takes arrays too."""
+    return previous * len(log.timeline.variants.activities) + activity
 
 
 def _listed(log: LogTables) -> Iterator[tuple[int, Any]]:

@@ -1,8 +1,7 @@
-"""The commonest variants."""
+"""The report's section on the commonest variants."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
@@ -19,6 +18,7 @@ from pm4py_bonita.report.markup import (
     open_rows,
     rows_of,
     section,
+    time_or_none,
 )
 
 _LISTED, _MOST_CHIPS = 30, 40
@@ -46,13 +46,12 @@ def variants_section(tables: Tables) -> str:
             + f" <small>{'fits' if variant.fits else 'deviates'}</small>"
             + path_of(variant.Index, tables),
             of_cases(variant.cases, len(log.cases)),
-            *([_median(variant.median_seconds, tables)] if log.has_times else []),
+            *([time_or_none(variant.median_seconds, log.span)] if log.has_times else []),
         ]
         for variant in rows_of(listed)
     ]
     shown = open_rows(len(rows))
-    lead = "A variant is one order of activities. The log has "
-    lead += f"{len(tables.variants):,}"
+    lead = f"A variant is one order of activities. The log has {len(tables.variants):,}"
     if shown < len(tables.variants):
         share = escaped(percent(listed["share"].head(shown).sum()))
         lead += f", and the {shown} commonest cover {share} of the cases"
@@ -61,26 +60,25 @@ def variants_section(tables: Tables) -> str:
     return section("variants", "Variants", lead, long_table(headings, rows, len(tables.variants)))
 
 
-def variant_details(tables: Tables) -> Iterator[tuple[str, Detail]]:
-    """A task is lit only if the variant has an event on it."""
+def variant_details(tables: Tables) -> dict[str, Detail]:
+    """A task is highlighted only if the variant has an event on it."""
+    details = {}
     for variant in rows_of(tables.variants.head(_LISTED)):
         number, own = variant.Index, np.array([variant.Index])
         run = tables.replay.aligned.alignments[number]
         tasks = {node for event, node in run.moves if event is not None}
         passed = {node for flow in run.flows for node in tables.graph.flows[flow]}
-        yield (
-            f"variant:{number}",
-            Detail(
-                "Variant",
-                f"{number + 1}, which {'fits' if variant.fits else 'deviates from'} the model",
-                {"Length": counted(len(variant.activities), "event")},
-                own,
-                (case_durations(tables.log, own),),
-                html_note=path_of(number, tables),
-                nodes=passed - (set(tables.tasks.index) - tasks),
-                flows=run.flows,
-            ),
+        details[f"variant:{number}"] = Detail(
+            "Variant",
+            f"{number + 1}, which {'fits' if variant.fits else 'deviates from'} the model",
+            {"Length": counted(len(variant.activities), "event")},
+            own,
+            (case_durations(tables.log, own),),
+            html_note=path_of(number, tables),
+            nodes=passed - (set(tables.tasks.index) - tasks),
+            flows=run.flows,
         )
+    return details
 
 
 def path_of(variant: int, tables: Tables) -> str:
@@ -91,15 +89,10 @@ def path_of(variant: int, tables: Tables) -> str:
             steps.insert(deviation.position, (deviation.kind, deviation.activity))
         elif deviation.node is None:
             steps[deviation.position] = deviation.kind, deviation.activity
-    chips = [
-        chip(kind, name(activity) + (f" &times;{times}" if times > 1 else ""))
-        for (kind, activity), same in groupby(steps)
-        if (times := len(list(same)))
-    ]
+    chips = []
+    for (kind, activity), same in groupby(steps):
+        times = len(list(same))
+        chips.append(chip(kind, name(activity) + (f" &times;{times}" if times > 1 else "")))
     if len(chips) > _MOST_CHIPS:
         chips[_MOST_CHIPS:] = ['<span class="hint">and so on</span>']
     return f'<div class="path">{"".join(chips) or "No events"}</div>'
-
-
-def _median(seconds: float, tables: Tables) -> str:
-    return "none" if np.isnan(seconds) else tables.log.span(seconds)
