@@ -22,6 +22,7 @@ from pm4py_bonita.drawing.text import escaped
 from pm4py_bonita.report import charts
 from pm4py_bonita.report.case_lists import case_data, packed_json, packed_rows
 from pm4py_bonita.report.details import detail_data
+from pm4py_bonita.report.markup import time_or_none
 from pm4py_bonita.report.sections.activities import activity_details
 from pm4py_bonita.report.sections.findings import (
     Findings,
@@ -173,5 +174,5 @@ def _facts(log: LogTables) -> str:
     if log.has_times:
         what = "Median finished case" if log.timeline.variants.open else "Median case"
         what += ", in working hours" if log.working_hours else ""
-        facts[what] = log.span(log.cases["seconds"].median())
+        facts[what] = time_or_none(log.cases["seconds"].median(), log.span)
     return charts.figures(facts)

@@ -84,6 +84,16 @@ def test_unmodelled_activities_can_be_left_out():
     ]
 
 
+@pytest.mark.filterwarnings("ignore::pm4py_bonita.BonitaWarning")
+def test_the_report_copes_where_no_finished_case_keeps_an_event(tmp_path):
+    log, model = timed_log("z@1", "a@0 b@1", "a@0"), model_of("->('a', 'b')")
+    path = tmp_path / "r.html"
+    bonita.write_report(log, path, model, by="year", ignore_unmodelled=True, finished_by=["z"])
+    page = path.read_text("utf-8")
+    assert "no finished case has an event" in page
+    assert "nan s" not in page
+
+
 def test_the_shell_selects_cases_and_says_so(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     log = simulate_orders(200)

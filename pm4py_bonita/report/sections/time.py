@@ -44,17 +44,23 @@ def time_section(log: LogTables, with_ids: bool) -> str:
         for rank, wait in _listed(log)
     ]
     waits = long_table(["From → to", "Times", "Median", "Total"], rows, len(log.waits))
-    seconds = log.cases["seconds"].dropna().to_numpy()
-    opens = opening("all", 0) if with_ids else None
     return section(
         "time",
         "Where time goes",
         lead,
         '<div class="columns"><div><h3>The waits, by their total</h3>'
         f"{waits if rows else '<p>None: no case has a second event.</p>'}</div>"
-        f"<div><h3>How long a case lasts</h3>{charts.figures(charts.quantiles(seconds, log))}"
-        f"{charts.histogram(seconds, log, opens, most_bars=11)}</div></div>",
+        f"<div><h3>How long a case lasts</h3>{_durations(log, with_ids)}</div></div>",
     )
+
+
+def _durations(log: LogTables, with_ids: bool) -> str:
+    seconds = log.cases["seconds"].dropna().to_numpy()
+    if not len(seconds):
+        return "<p>Unknown: no finished case has an event.</p>"
+    opens = opening("all", 0) if with_ids else None
+    figures = charts.figures(charts.quantiles(seconds, log))
+    return figures + charts.histogram(seconds, log, opens, most_bars=11)
 
 
 def wait_details(log: LogTables) -> dict[str, Detail]:
