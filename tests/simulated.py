@@ -1,9 +1,14 @@
 """Known processes, and logs simulated from them."""
 
 import random
+from functools import cache
 
 import pm4py
+from hypothesis import given, seed
 from hypothesis import strategies as st
+from support import frame_of
+
+from pm4py_bonita import explain
 
 
 def seq(*parts):
@@ -63,3 +68,13 @@ _traces = st.text("abcdef", min_size=1, max_size=8)
 chaotic_logs = st.lists(
     st.tuples(_traces, st.sampled_from([1, 2, 9, 40])), min_size=1, max_size=10
 ).map(lambda variants: [trace for trace, count in variants for _ in range(count)])
+
+
+def given_chaotic_logs(test):
+    """The tests with this decorator all get the same logs, so `explained` mines each only once."""
+    return seed(0)(given(chaotic_logs.map(tuple))(test))
+
+
+@cache
+def explained(cases):
+    return explain(frame_of(cases))

@@ -3,7 +3,7 @@
 import pm4py
 from hypothesis import given, settings
 from pm4py.objects.bpmn.obj import BPMN
-from simulated import chaotic_logs
+from simulated import chaotic_logs, explained, given_chaotic_logs
 from structures import NAMES, model_of, refuted_by, stated_by, structures
 from support import frame_of, is_sound, language, tasks_of, variants_with
 
@@ -82,9 +82,9 @@ def test_copies_that_pass_as_safe_do_not_mislead_token_replay(structure):
             assert all(token_replay_fits(model, traces))
 
 
-@given(chaotic_logs)
+@given_chaotic_logs
 def test_token_replay_finds_the_fitting_cases_of_a_mined_model_with_copies(cases):
-    model = discover(frame_of(cases))
+    model = explained(cases).model
     has_block = any(isinstance(node, BPMN.ParallelGateway) for node in model.get_nodes())
     if len(set(tasks_of(model))) < len(tasks_of(model)) and not has_block:
         net, distinct = pm4py.convert_to_petri_net(model), sorted(set(cases))

@@ -6,8 +6,16 @@ from itertools import product
 
 import pm4py
 import pytest
-from hypothesis import given, settings
-from simulated import as_tree, cases_of, chaotic_logs, loop, par, seq, xor
+from simulated import (
+    as_tree,
+    cases_of,
+    explained,
+    given_chaotic_logs,
+    loop,
+    par,
+    seq,
+    xor,
+)
 from structures import refuted_by, rule_counts, stated_by, structure_of
 from support import frame_of, language, pm4py_alignments, tasks_of, variants_with
 
@@ -105,12 +113,12 @@ def scattered_cases():
     for _ in range(1000):
         case = list("abcdefghijkl")
         case.insert(rng.choice([rng.randrange(1, 12), 12]), "p")
-        cases.append(case)
-    return cases
+        cases.append(tuple(case))
+    return tuple(cases)
 
 
 def assert_the_runs_imply_no_false_rule(cases):
-    model = discover(frame_of(cases))
+    model = explained(cases).model
     runs = [
         [label for _, label in each["alignment"] if label not in (None, ">>")]
         for each, count in pm4py_alignments(pm4py.convert_to_petri_net(model), cases)
@@ -126,8 +134,7 @@ def test_the_runs_break_each_rule_that_the_log_refutes():
     assert_the_runs_imply_no_false_rule(scattered_cases())
 
 
-@settings(max_examples=40)
-@given(chaotic_logs)
+@given_chaotic_logs
 def test_the_runs_of_any_model_break_each_rule_that_the_log_refutes(cases):
     assert_the_runs_imply_no_false_rule(cases)
 

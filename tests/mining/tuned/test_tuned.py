@@ -13,7 +13,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pm4py.objects.log.obj import Event, EventLog, Trace
-from simulated import as_tree, cases_of, chaotic_logs, loop, par, seq, xor
+from simulated import (
+    as_tree,
+    cases_of,
+    chaotic_logs,
+    explained,
+    given_chaotic_logs,
+    loop,
+    par,
+    seq,
+    xor,
+)
 from support import frame_of, is_sound, language, outline, tasks_of
 
 from pm4py_bonita import OptionError, discover, evaluate, explain
@@ -136,18 +146,18 @@ def test_overlap_is_concurrency_even_if_the_order_never_changes(other):
     assert language(model, 5) == {tuple("abcd"), tuple("acbd")}
 
 
-@given(chaotic_logs)
+@given_chaotic_logs
 def test_any_log_gives_a_sound_model_of_its_common_activities_in_any_order(cases):
-    model = discover(frame_of(cases))
+    model = explained(cases).model
     assert is_sound(model)
     common = {a for a in "abcdef" if sum(a in case for case in cases) >= 0.05 * len(cases)}
     assert common <= set(tasks_of(model))
     assert outline(discover(frame_of(cases[::-1]))) == outline(model)
 
 
-@given(chaotic_logs)
+@given_chaotic_logs
 def test_the_flows_left_out_are_those_that_the_model_cannot_take(cases):
-    found = explain(frame_of(cases))
+    found = explained(cases)
     graph = from_bpmn(found.model)
     automaton = Language(graph)
     automaton.has_at_most(10_000)
