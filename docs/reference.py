@@ -38,11 +38,12 @@ def described(name: str, item: object) -> str:
         for option in SHARED if has_shared else ():
             del parameters[option]
             text = re.sub(rf"\n:param {option}: .*", "", text)
-        shown = [
-            each if own.default is own.empty else f"{each}={own.default!r}"
-            for each, own in parameters.items()
-            if each != "self"
-        ]
+        shown = []
+        for each, own in parameters.items():
+            if own.kind is own.KEYWORD_ONLY and "*" not in shown:
+                shown.append("*")
+            if each != "self":
+                shown.append(each if own.default is own.empty else f"{each}={own.default!r}")
         arguments = ", ".join([*shown, "**log_options"] if has_shared else shown)
         text = f"`{name}({arguments})`\n\n{text}"
     return re.sub(r"^:(?:param|ivar) (\w+):", r"- `\1`:", text, flags=re.MULTILINE).strip()

@@ -24,6 +24,6 @@ class Explanation(Reasons):
         return draw_stage(self, stage)
 
     def _repr_html_(self) -> str:
-        from pm4py_bonita.report.notebook import summary_html
+        from pm4py_bonita.report.notebook import explanation_html
 
-        return summary_html(from_bpmn(self.model), self)
+        return explanation_html(from_bpmn(self.model), self)

@@ -24,7 +24,7 @@ from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import KeyOptions, Keys
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import check_unused, checked_options
-from pm4py_bonita.report.analysis_view import analysis_html, analysis_text
+from pm4py_bonita.report.notebook import analysis_html, analysis_text
 
 if TYPE_CHECKING:
     from pm4py_bonita.model.sources import Model

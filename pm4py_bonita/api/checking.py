@@ -76,8 +76,8 @@ def check_conformance(
 
     :param log: any log that `discover` takes, but a PySpark frame. It is never changed.
     :param model: the path of a BPMN or PNML file from any tool, or a pm4py BPMN, Petri net with
-        its markings, or process tree. BPMN is read by its own
-        rules. One that cannot be judged, such as one with a deadlock, raises `ModelError`.
+        its markings, or process tree. One that cannot be judged, such as one with a deadlock,
+        raises `ModelError`.
     :param labels: for tasks that the log calls something else, as in `{"Pay": "Payment made"}`.
         Letter case and white space need no entry.
     :param pool: the name or id of the pool to check. By default, the one that the log is about.

@@ -37,7 +37,7 @@ from pm4py_bonita.model.nets.marked_net import MarkedNet
 from pm4py_bonita.model.process import Process, process_of
 from pm4py_bonita.model.sources import opened_model
 from pm4py_bonita.phrases import listed
-from pm4py_bonita.report.analysis_view import picture_html
+from pm4py_bonita.report.notebook import picture_html
 from pm4py_bonita.report.page import REPORT_TITLE, Cover
 from pm4py_bonita.writers.files import check_writable, write_whole
 from pm4py_bonita.writers.overlays import OVERLAYS

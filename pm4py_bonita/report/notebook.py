@@ -1,6 +1,10 @@
-"""Shows the result of `explain` in a notebook: the model, then its reasons in a few lines."""
+"""Shows the results of `explain`, `analyze` and `view` in a notebook."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping
+
+import pandas as pd
 
 from pm4py_bonita.drawing.layout import lay_out
 from pm4py_bonita.drawing.overlay import Overlay
@@ -11,11 +15,12 @@ from pm4py_bonita.phrases import counted
 from pm4py_bonita.report import wording
 from pm4py_bonita.report.markup import NO_MATHJAX, name, names, step, svg_url
 
-_LISTED = 6
+_LISTED, _ROWS = 6, 5  # items of a list, and rows of a table
 _SMALLEST_SCALE = 0.6  # below this the labels cannot be read, so a wide model scrolls instead
 
 
-def summary_html(graph: FlowGraph, reasons: Reasons) -> str:
+def explanation_html(graph: FlowGraph, reasons: Reasons) -> str:
+    """The model, then its reasons in a few lines."""
     diagram = lay_out(graph)
     tasks = sum(node.kind is Kind.TASK for node in graph.nodes)
     gateways = sum(node.is_gateway for node in graph.nodes)
@@ -68,3 +73,22 @@ def _rarer_facts(reasons: Reasons) -> dict[str, list[str]]:
 def _listed(html_items: list[str]) -> str:
     more = [f"and {len(html_items) - _LISTED:,} more"] if len(html_items) > _LISTED else []
     return "; ".join(html_items[:_LISTED] + more) or "none"
+
+
+def analysis_text(tables: Mapping[str, pd.DataFrame]) -> str:
+    sizes = ", ".join(f"{name}: {counted(len(table), 'row')}" for name, table in tables.items())
+    return f"Analysis({sizes})"
+
+
+def picture_html(svg: str, description: str) -> str:
+    return f'<img alt="{description}" style="max-width:100%" src="{svg_url(svg)}">'
+
+
+def analysis_html(tables: Mapping[str, pd.DataFrame], svg: str) -> str:
+    heads = "".join(
+        f"<details><summary><code>.{name}</code>: {counted(len(table), 'row')}</summary>"
+        f"{table.head(_ROWS).to_html(index=False)}</details>"
+        for name, table in tables.items()
+    )
+    picture = picture_html(svg, "The BPMN model, with counts")
+    return f"<div {NO_MATHJAX}>{picture}{heads}</div>"
