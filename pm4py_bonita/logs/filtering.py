@@ -14,8 +14,7 @@ from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs.key_signatures import takes_keys
 from pm4py_bonita.logs.keys import LIFECYCLE, EventKeyOptions, Keys
 from pm4py_bonita.logs.tables.events import Events, events_of
-from pm4py_bonita.logs.tables.grouping import distinct_sequences
-from pm4py_bonita.logs.tables.labels import Integers, Mask
+from pm4py_bonita.logs.tables.labels import Integers, Mask, distinct_sequences
 from pm4py_bonita.logs.tables.table import Table, kind_of, table_of
 
 Log = TypeVar("Log")

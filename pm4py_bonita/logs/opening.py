@@ -9,9 +9,9 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
+from pm4py_bonita.logs.files.event_times import in_zone, written_zone
 from pm4py_bonita.logs.files.merging import Paths, files_of
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.own_zone import in_zone, own_zone
 from pm4py_bonita.logs.files.reading import FileLog, load
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.selection import Selection, selected
@@ -103,7 +103,7 @@ def _in_own_zone(loaded: FileLog, options: ReadOptions) -> pd.DataFrame:
     frame = loaded.frame
     if loaded.written_times is None:
         return frame
-    zone = own_zone(loaded.written_times, options.dates)
+    zone = written_zone(loaded.written_times, options.dates)
     names = [name for name in (TIMESTAMP, START_TIMESTAMP) if name in frame]
     return frame.assign(**{name: in_zone(frame[name], zone) for name in names})
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, in_zone, own_zone
+from pm4py_bonita.logs.files.event_times import ZONE_ATTRIBUTE, ZONE_SAMPLE, in_zone, written_zone
 from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import group_cases
-from pm4py_bonita.logs.tables.dates import written_zones
+from pm4py_bonita.logs.tables.dates import zone_of_each
 from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_durations
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
@@ -27,7 +27,7 @@ _UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
 
 
 @dataclass(frozen=True)
-class Clock:
+class CompletionTimes:
     """When each event completed: as the log writes it, and exactly, in ticks."""
 
     written: pd.Series
@@ -55,8 +55,8 @@ class Clock:
                 return cast(datetime, sample[0]).tzinfo
             sample = [time.isoformat() for time in sample]
         text = pd.Series([time.strip() for time in sample if isinstance(time, str)], dtype="string")
-        has_zones = len(text) and any(zone is not None for zone in written_zones(text))
-        return own_zone(text, DateOptions()) if has_zones else None
+        has_zones = len(text) and any(zone is not None for zone in zone_of_each(text))
+        return written_zone(text, DateOptions()) if has_zones else None
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Timeline:
     completed: NDArray[np.float64] | None
     case_ids: tuple[str, ...]
     case_keys: pd.Index  # the same ids as the log has them, which need not be text
-    clock: Clock | None
+    clock: CompletionTimes | None
     read_other_columns: Callable[[], pd.DataFrame]
 
     @cached_property
@@ -105,7 +105,9 @@ class Timeline:
             started=None if self.started is None else self.started[kept],
             completed=None if self.completed is None else self.completed[kept],
             clock=clock
-            and Clock(clock.written.iloc[kept], clock.ticks[kept], clock.ticks_per_second),
+            and CompletionTimes(
+                clock.written.iloc[kept], clock.ticks[kept], clock.ticks_per_second
+            ),
             read_other_columns=lambda: self.other_columns.iloc[kept].reset_index(drop=True),
         )
 
@@ -128,7 +130,7 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
         zone = log.attrs.get(ZONE_ATTRIBUTE) if isinstance(log, pd.DataFrame) else None
         if zone and str(getattr(written.dtype, "tz", None)) == "UTC":
             written = in_zone(written, zone)
-        clock = Clock(written, events.completed, events.ticks_per_second)
+        clock = CompletionTimes(written, events.completed, events.ticks_per_second)
     return Timeline(
         *group_cases(events, keys),
         events.offsets,

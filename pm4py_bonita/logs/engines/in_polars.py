@@ -87,9 +87,9 @@ def _coded_batches(log: pl.LazyFrame, keys: Keys, codes: dict[Any, int]) -> Iter
     for name in sources.values():
         if schema[name].is_nested() or schema[name] == pl.Object:
             raise messages.compound_values(name)
-    columns = {part: _plain(log, name) for part, name in sources.items()}
+    columns = {part: _with_nulls(log, name) for part, name in sources.items()}
     if lifecycle := standard_column(schema):
-        columns["step"] = _plain(log, lifecycle)
+        columns["step"] = _with_nulls(log, lifecycle)
     table, steps, date_format = log.select(**columns), set(), None
 
     for batch in table.collect_batches(chunk_size=PART_EVENTS // 2, maintain_order=True):
@@ -115,7 +115,7 @@ def _coded_batches(log: pl.LazyFrame, keys: Keys, codes: dict[Any, int]) -> Iter
         messages.warn_of_lifecycle(lifecycle)
 
 
-def _plain(log: pl.LazyFrame, name: str) -> pl.Expr:
+def _with_nulls(log: pl.LazyFrame, name: str) -> pl.Expr:
     """The column, with null for whatever pandas would take as missing."""
     schema = log.collect_schema()
     column, dtype = pl.nth(schema.names().index(name)), schema[name]  # a name may look like a regex

@@ -34,7 +34,7 @@ def count_variants(log: DataFrame, keys: Keys) -> Variants:
         raise messages.no_such_column("timestamp_key", TIMESTAMP, log.columns)
     settle_keys(keys, log.columns)
     sources = {"case": keys.case_id_key, "activity": keys.activity_key, "time": keys.timestamp_key}
-    columns = [_plain(log, name).alias(part) for part, name in sources.items()]
+    columns = [_with_nulls(log, name).alias(part) for part, name in sources.items()]
     events = log.select(*columns, sql.monotonically_increasing_id().alias("row"))
     events = events.withColumn("moment", _moment(events))
     _check(events, sources)
@@ -51,13 +51,15 @@ def count_variants(log: DataFrame, keys: Keys) -> Variants:
             "change. To fix their order, call orderBy first, or give them distinct times."
         )
     if lifecycle := standard_column(log.columns):
-        steps = log.select(_plain(log, lifecycle)).distinct().limit(_MOST_TRANSITIONS).collect()
+        steps = (
+            log.select(_with_nulls(log, lifecycle)).distinct().limit(_MOST_TRANSITIONS).collect()
+        )
         if needs_pairing(step for (step,) in steps):
             messages.warn_of_lifecycle(lifecycle)
     return variants_from_counts(counts)
 
 
-def _plain(log: DataFrame, name: str) -> Column:
+def _with_nulls(log: DataFrame, name: str) -> Column:
     """The column, with null for whatever pandas would take as missing."""
     column, kind = log["`" + name.replace("`", "``") + "`"], log.schema[name].dataType
     if isinstance(kind, types.ArrayType | types.MapType | types.StructType):

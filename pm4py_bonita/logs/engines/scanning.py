@@ -20,10 +20,10 @@ from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import means
 from pm4py_bonita.logs.files.content import damaged, format_of, is_compressed, marked_encoding
 from pm4py_bonita.logs.files.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
+from pm4py_bonita.logs.files.event_times import far_days
 from pm4py_bonita.logs.files.grid import appearance, column_names
 from pm4py_bonita.logs.files.guessing.cells import SPACES
 from pm4py_bonita.logs.files.guessing.columns import recognise
-from pm4py_bonita.logs.files.guessing.placeholders import far_days
 from pm4py_bonita.logs.files.guessing.ties import weigh_ties
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.files.parquet import FAULTS, open_parquet, to_pandas

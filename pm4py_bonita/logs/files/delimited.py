@@ -16,9 +16,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from pm4py_bonita.errors import LogError, warn
-from pm4py_bonita.logs.files.grid import tidy
+from pm4py_bonita.logs.files.grid import HEADER_DEPTH, find_header, tidy
 from pm4py_bonita.logs.files.guessing.cells import SPACES
-from pm4py_bonita.logs.files.guessing.header import HEADER_DEPTH, find_header
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.phrases import counted, quoted
 

@@ -1,28 +1,48 @@
-"""The time columns of a file, as moments in UTC."""
+"""Converts the time columns of a file to UTC, and detects the zone in which they were written.
+
+Reports use that zone, so that they show days and hours as the file has them.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import UTC, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, available_timezones
 
+import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
-from pm4py_bonita.logs.files.guessing.columns import Columns
-from pm4py_bonita.logs.files.guessing.placeholders import warn_of_placeholders
+from pm4py_bonita.logs.files.guessing.columns import KeyColumns
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import START_TIMESTAMP, TIMESTAMP, Keys
-from pm4py_bonita.logs.tables.labels import Integers
+from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.tables.calendar_words import KNOWN_YEARS, offsets_of
+from pm4py_bonita.logs.tables.dates import zone_of_each
+from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.logs.tables.times import (
+    DateOptions,
     as_datetimes,
     end_running_activities,
     parse_times,
     refuse_unknown_times,
+    rough_seconds,
 )
-from pm4py_bonita.phrases import quoted
+from pm4py_bonita.phrases import counted, quoted
+
+_GAP = 3_653  # days without an event that part a placeholder from the log: ten years
+
+ZONE_SAMPLE = 1_000
+ZONE_ATTRIBUTE = "time_zone"  # under this key of `attrs`, a frame in UTC may name its file's zone
+# Many places share their rules for summer time. These are the names by which people know them.
+_WELL_KNOWN = (
+    *("CET", "WET", "EET", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT"),
+    *("Australia/Sydney", "Pacific/Auckland", "America/Sao_Paulo", "America/Santiago"),
+)
 
 
 def event_times(
-    frame: pd.DataFrame, found: Keys, columns: Columns, case: Integers, options: ReadOptions
+    frame: pd.DataFrame, found: Keys, columns: KeyColumns, case: Integers, options: ReadOptions
 ) -> dict[str, pd.Series]:
     """The end and the start under pm4py's names, as far as the file has them."""
     if found.timestamp_key is None:
@@ -70,3 +90,99 @@ def _moments(
     for column, cells in zip(moments, written, strict=True):
         warn_of_placeholders(column, cells)
     return dict(zip((TIMESTAMP, START_TIMESTAMP), moments, strict=False))
+
+
+def far_days(days: Integers) -> Mask:
+    """Which of these days lie far from the stretch of time that has the most distinct ones."""
+    if not len(days) or days.max() - days.min() <= _GAP:
+        return np.zeros(len(days), dtype=bool)
+    distinct = np.sort(pd.unique(days))
+    stretch = np.concatenate([[0], np.cumsum(np.diff(distinct) > _GAP)])
+    today = np.datetime64("today").astype(np.int64)
+    main = max(
+        (distinct[stretch == number] for number in range(stretch[-1] + 1)),
+        key=lambda found: (len(found), -abs(found[0] - today)),
+    )
+    return np.asarray((days < main[0]) | (days > main[-1]))
+
+
+def warn_of_placeholders(moments: pd.Series, written: pd.Series) -> None:
+    if not moments.count() or moments.max().year - moments.min().year < _GAP // 366:
+        return  # the usual case, told without a pass over the days
+    values = moments.dt.tz_localize(None).to_numpy()
+    known = np.flatnonzero(~np.isnat(values)) if moments.hasnans else slice(None)
+    days = values[known].astype("datetime64[D]")
+    far = far_days(days.astype(np.int64))
+    if far.any():
+        row = int(np.arange(len(values))[known][far.argmax()])
+        dates = [str(day) for day in np.unique(days[far])]
+        more = " and more" if len(dates) > 3 else ""
+        warn(
+            f"Column {quoted(written.name)} has {counted(int(far.sum()), 'time')} far from all "
+            f"others, on {', '.join(dates[:3])}{more}, the first at "
+            f"{place(written, row)}: {quoted(written.iloc[row])}. If they are placeholders for an "
+            "unknown time, these events stand at the wrong place in their case, and times of "
+            "waiting and work are wrong. Correct them, or remove those rows."
+        )
+
+
+def in_zone(times: pd.Series, zone: tzinfo | str) -> pd.Series:
+    """Times at the very ends of the calendar stay in UTC, since a zone could take them past it."""
+    fits = not times.count() or 1 < times.min().year <= times.max().year < 9999
+    return times.dt.tz_convert(zone) if fits else times
+
+
+def name_of(zone: tzinfo) -> str:
+    """As text that pandas takes, since it saves `attrs` as JSON.
+
+    >>> name_of(ZoneInfo("CET")), name_of(timezone(timedelta(hours=-3.5))), name_of(UTC)
+    ('CET', 'UTC-03:30', 'UTC')
+    """
+    offset = zone.utcoffset(None)
+    return str(zone if offset is None else timezone(offset))
+
+
+def written_zone(written: pd.Series, options: DateOptions) -> tzinfo:
+    """The zone that a sample of times names, or one that has all their offsets.
+
+    Failing that, the commonest offset. Times without an offset are in UTC.
+    """
+    written = written.dropna()
+    if not len(written) or pd.api.types.infer_dtype(written.astype(object)) != "string":
+        return next((getattr(time, "tzinfo", None) for time in written), None) or UTC
+    text = written.astype("string").str.strip()
+    text = text[text.str.contains("[0-9]")]  # not the "NULL" of an activity that still runs
+    zones = pd.Series(zone_of_each(text) if len(text) else [], dtype=object)
+    if not zones.dropna().astype(bool).any():
+        return UTC
+    usual = zones.value_counts().index[0]
+    if "/" in str(usual):
+        return ZoneInfo(usual)
+    seconds = rough_seconds(text, options)
+    if seconds is None:
+        return UTC
+    moments = pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz=UTC)
+    meanings = offsets_of([z for z in zones.unique() if isinstance(z, str)], moments.year)
+    offsets = pd.to_timedelta(
+        pd.Index([meanings.get(z) if isinstance(z, str) else z for z in zones])
+    )
+    known = offsets.notna() & moments.year.isin(range(*KNOWN_YEARS))
+    if not known.any():
+        return UTC
+    moments, offsets = moments[known], offsets[known]
+    if offsets.nunique() > 1 and (zone := _zone_with(offsets, moments)):
+        return zone
+    return timezone(timedelta(seconds=offsets.value_counts().index[0].total_seconds()))
+
+
+def _zone_with(offsets: pd.TimedeltaIndex, moments: pd.DatetimeIndex) -> ZoneInfo | None:
+    def first_of(names: list[str]) -> ZoneInfo | None:
+        local = (moments + offsets).tz_localize(None)
+        for zone in map(ZoneInfo, names):
+            if moments[0].astimezone(zone).utcoffset() == offsets[0] and np.array_equal(
+                moments.tz_convert(zone).tz_localize(None), local
+            ):
+                return zone
+        return None
+
+    return first_of([*_WELL_KNOWN]) or first_of(sorted(available_timezones() - {"localtime"}))

@@ -14,9 +14,8 @@ import pandas as pd
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import plain
 from pm4py_bonita.logs.files.content import damaged
-from pm4py_bonita.logs.files.grid import frame_of_rows
+from pm4py_bonita.logs.files.grid import HEADER_DEPTH, find_header, frame_of_rows
 from pm4py_bonita.logs.files.guessing.cells import looks_like_time
-from pm4py_bonita.logs.files.guessing.header import HEADER_DEPTH, find_header
 from pm4py_bonita.logs.files.merging import merged
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.phrases import counted, listed, quoted

@@ -14,21 +14,26 @@ from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.column_names import named_columns
 from pm4py_bonita.logs.files.arranging import arrange
-from pm4py_bonita.logs.files.classifiers import classify
 from pm4py_bonita.logs.files.content import Format, to_utf8, unpack
 from pm4py_bonita.logs.files.delimited import read_delimited
-from pm4py_bonita.logs.files.event_times import event_times, moved
+from pm4py_bonita.logs.files.event_times import (
+    ZONE_ATTRIBUTE,
+    ZONE_SAMPLE,
+    event_times,
+    moved,
+    name_of,
+    written_zone,
+)
 from pm4py_bonita.logs.files.excel import read_excel
 from pm4py_bonita.logs.files.grid import merge_look_alikes
 from pm4py_bonita.logs.files.guessing.columns import recognise
 from pm4py_bonita.logs.files.guessing.ties import Ties, break_ties, weigh_ties
+from pm4py_bonita.logs.files.json_records import read_json
 from pm4py_bonita.logs.files.merging import Paths, files_of, merged
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.own_zone import ZONE_ATTRIBUTE, ZONE_SAMPLE, name_of, own_zone
 from pm4py_bonita.logs.files.parquet import read_parquet, read_parts
-from pm4py_bonita.logs.files.records import read_json
-from pm4py_bonita.logs.files.traces import read_traces
-from pm4py_bonita.logs.files.xes import read_xml, sample_of_dates
+from pm4py_bonita.logs.files.trace_lists import read_traces
+from pm4py_bonita.logs.files.xes import classify, read_xml, sample_of_dates
 from pm4py_bonita.logs.keys import (
     ACTIVITY,
     CASE_ID,
@@ -39,12 +44,11 @@ from pm4py_bonita.logs.keys import (
     Keys,
 )
 from pm4py_bonita.logs.limits import check_case_length
-from pm4py_bonita.logs.tables.compounds import with_joined
 from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
 from pm4py_bonita.logs.tables.lifecycle import in_standard_words
-from pm4py_bonita.logs.tables.ordering import trace_order
+from pm4py_bonita.logs.tables.ordering import place_within_days, trace_order
+from pm4py_bonita.logs.tables.table import with_joined
 from pm4py_bonita.logs.tables.times import as_datetimes, ticks_of
-from pm4py_bonita.logs.tables.usual_order import place_within_days
 from pm4py_bonita.phrases import counted, quoted
 
 _STANDARD = Keys(ACTIVITY, TIMESTAMP, CASE_ID, START_TIMESTAMP, LIFECYCLE)
@@ -136,7 +140,7 @@ def read_log(
     frame = log.frame.reset_index(drop=True)
     frame.attrs[_NAME_ATTRIBUTE] = name_of_file(path)
     if log.written_times is not None:
-        zone = name_of(own_zone(log.written_times, options.dates))
+        zone = name_of(written_zone(log.written_times, options.dates))
         frame.attrs |= {} if zone == "UTC" else {ZONE_ATTRIBUTE: zone}
     return frame
 

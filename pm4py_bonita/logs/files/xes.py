@@ -1,24 +1,23 @@
-"""XES and MXML, with the standard library's XML parser. It never opens a file or an address."""
+"""Reads XES, and the older MXML, with expat, which never opens a file or an address."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress
+from typing import Any
 from xml.parsers import expat
 
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
-from pm4py_bonita.logs.files import mxml
-from pm4py_bonita.logs.files.content import damaged
+from pm4py_bonita.logs.column_names import named_columns, usual_columns
+from pm4py_bonita.logs.files.content import damaged, object_centric
 from pm4py_bonita.logs.files.fast_xes import read_fast
-from pm4py_bonita.logs.files.mxml import Attributes
-from pm4py_bonita.logs.files.objects import object_centric
-from pm4py_bonita.logs.keys import CASE_ID, TIMESTAMP
+from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, LIFECYCLES, TIMESTAMP
 from pm4py_bonita.logs.limits import EXACT_IN_FLOAT
 from pm4py_bonita.phrases import counted, listed, quoted
 
@@ -31,6 +30,18 @@ _TYPES: dict[str, Callable[[pd.Series], pd.Series]] = {
     ),
     "date": lambda text: pd.to_datetime(text, format="ISO8601", utc=True),
 }
+
+Attributes = dict[str, Any]
+
+_MXML_ROOT = "WorkflowLog"
+_MXML_FIELDS = {
+    "WorkflowModelElement": ACTIVITY,
+    "EventType": LIFECYCLE,
+    "Timestamp": TIMESTAMP,
+    "Originator": "org:resource",
+}
+
+_JOINER = "+"  # as in ProM and pm4py
 
 
 @dataclass(frozen=True)
@@ -45,9 +56,9 @@ def read_xml(data: bytes) -> XmlLog:
     data = data.lstrip()
     root, classifiers = _read_head(data)
     empty_traces = 0
-    frame = None if root == mxml.ROOT else read_fast(data, check=lambda: _parse(data, "XES"))
+    frame = None if root == _MXML_ROOT else read_fast(data, check=lambda: _parse(data, "XES"))
     if frame is None:
-        collector = _read_mxml(data) if root == mxml.ROOT else _read_xes(data)
+        collector = _read_mxml(data) if root == _MXML_ROOT else _read_xes(data)
         frame, empty_traces = _frame(collector), collector.lengths.count(0)
         if isinstance(collector, _Collector):
             _convert(frame, collector.tags)
@@ -77,9 +88,9 @@ def _read_head(data: bytes) -> tuple[str, dict[str, str]]:
 
     def enter(tag: str, attributes: dict[str, str]) -> None:
         tags.append(tag := tag.rpartition(":")[2])
-        if tags[0] not in ("log", mxml.ROOT):
+        if tags[0] not in ("log", _MXML_ROOT):
             raise LogError(f"The file is XML, but not XES or MXML: it starts with <{tag}>.")
-        if tag in ("trace", mxml.ROOT):
+        if tag in ("trace", _MXML_ROOT):
             raise _HeadEnds
         if tag == "classifier" and attributes.get("scope", "event") == "event":
             classifiers.setdefault(attributes.get("name", ""), attributes.get("keys", ""))
@@ -101,8 +112,8 @@ def _read_xes(data: bytes) -> _Collector:
     return collector
 
 
-def _read_mxml(data: bytes) -> mxml.MxmlCollector:
-    collector = mxml.MxmlCollector()
+def _read_mxml(data: bytes) -> MxmlCollector:
+    collector = MxmlCollector()
     _parse(
         data,
         "MXML",
@@ -153,7 +164,7 @@ class _Collector:
         self.open.pop()
 
 
-def _frame(collector: _Collector | mxml.MxmlCollector) -> pd.DataFrame:
+def _frame(collector: _Collector | MxmlCollector) -> pd.DataFrame:
     lengths = [length for length in collector.lengths if length]
     filled = list(compress(collector.traces, collector.lengths))
     _name_apart(filled)
@@ -223,3 +234,99 @@ def _refuse_definitions(_name: str, system: str | None, _public: str | None, inl
             "The file has a DOCTYPE that can define entities, which XES never needs and which "
             "could pull in other files. Remove the DOCTYPE."
         )
+
+
+class MxmlCollector:
+    def __init__(self) -> None:
+        self.events: list[Attributes] = []
+        self.traces: list[Attributes] = []
+        self.lengths: list[int] = []
+        self.processes: list[str] = []
+        self.open: list[tuple[str, dict[str, str]]] = []
+        self.text: list[str] = []
+
+    def enter(self, tag: str, attributes: dict[str, str]) -> None:
+        tag, parent = tag.rpartition(":")[2], self.open[-1][0] if self.open else ""
+        if tag == "Process":
+            self.processes.append(attributes.get("id", ""))
+        elif tag == "ProcessInstance":
+            self.traces.append({CASE_ID: attributes.get("id")})
+            self.traces[-1]["case:process"] = self.processes[-1] if self.processes else None
+            self.lengths.append(0)
+        elif tag == "AuditTrailEntry":
+            if parent != "ProcessInstance":
+                raise LogError(
+                    f"The file has an element <{tag}> directly in <{parent}>. Every event must "
+                    "lie in a <ProcessInstance>."
+                )
+            self.events.append({})
+            self.lengths[-1] += 1
+        self.open.append((tag, attributes))
+        self.text.clear()
+
+    def leave(self, _tag: str) -> None:
+        (tag, attributes), text = self.open.pop(), "".join(self.text).strip() or None
+        above = [name for name, _ in self.open[-2:]]
+        if tag in _MXML_FIELDS and above[-1:] == ["AuditTrailEntry"]:
+            self.events[-1][_MXML_FIELDS[tag]] = attributes.get("unknowntype") or text
+        elif tag == "Attribute" and above == ["AuditTrailEntry", "Data"]:
+            self.events[-1].setdefault(attributes.get("name", ""), text)
+        elif tag == "Attribute" and above == ["ProcessInstance", "Data"]:
+            self.traces[-1].setdefault("case:" + attributes.get("name", ""), text)
+
+
+def classify(
+    frame: pd.DataFrame, declared: Mapping[str, str], activity_key: str | None
+) -> tuple[pd.DataFrame, str | None]:
+    """The events, and the column to take as their activity, if any is settled.
+
+    A classifier is used if `activity_key` names it, or if the events have no `concept:name`.
+    """
+    classifiers = {name: _keys(text, list(frame.columns)) for name, text in declared.items()}
+    classifiers = {name: keys for name, keys in classifiers.items() if keys}
+    if activity_key is not None:
+        named = named_columns(activity_key, classifiers)
+        if not named or named_columns(activity_key, frame.columns):
+            return frame, activity_key
+        return _with_labels(frame, classifiers[named[0]], named[0])
+    # Start and complete rows are paired later, and those who do the work are no activities.
+    useful = {
+        name: [key for key in keys if key not in LIFECYCLES]
+        for name, keys in classifiers.items()
+        if not all(key.startswith(("org:", "lifecycle:")) for key in keys)
+    }
+    if not useful or [ACTIVITY] in useful.values():
+        return frame, None
+    if ACTIVITY in frame:
+        warn(
+            f"Activities are named by {ACTIVITY!r}, though the file declares the classifiers "
+            f"{listed(useful)}. To use one, name it with activity_key."
+        )
+        return frame, None
+    single = [name for name, keys in useful.items() if keys == usual_columns("activity_key", keys)]
+    chosen = [*usual_columns("activity_key", useful), *single, *useful][0]
+    if len({tuple(keys) for keys in useful.values()}) > 1:
+        warn(
+            f"Activities are named by the classifier {quoted(chosen)}, of {listed(useful)}. "
+            "To use another, name it with activity_key."
+        )
+    return _with_labels(frame, useful[chosen], chosen)
+
+
+def _keys(text: str, columns: list[str]) -> list[str]:
+    """A key with a space should stand in quotes, but often does not. None may be unknown."""
+    known = "|".join(map(re.escape, sorted(filter(None, columns), key=len, reverse=True)))
+    found = re.findall(rf"""'([^']*)'|"([^"]*)"|((?:{known or "$^"})(?!\S)|\S+)""", text)
+    keys = ["".join(groups) for groups in found]
+    keys = [key for key in keys if key in columns or key not in LIFECYCLES]
+    return keys if all(key in columns for key in keys) else []
+
+
+def _with_labels(frame: pd.DataFrame, keys: list[str], name: str) -> tuple[pd.DataFrame, str]:
+    if len(keys) == 1:
+        return frame, keys[0]
+    parts = frame[keys].convert_dtypes().astype("string")
+    labels = parts.iloc[:, 0].str.cat(parts.iloc[:, 1:], sep=_JOINER, na_rep="")
+    labels = labels.where(parts.notna().any(axis=1))
+    column = f"classifier {name}"
+    return frame.assign(**{column: labels}), column

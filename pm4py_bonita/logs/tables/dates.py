@@ -1,8 +1,10 @@
-"""Dates written as text. Values that look alike share a format, never chosen one by one."""
+"""Parses timestamps that are written as text. A format is chosen for a column, never for a row."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -14,9 +16,15 @@ import pyarrow.compute as pc
 
 from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs.messages import PLACES, place
-from pm4py_bonita.logs.tables.layouts import LAYOUTS, split_times
-from pm4py_bonita.logs.tables.spellings import Spelling, read_spellings
-from pm4py_bonita.logs.tables.zones import in_utc
+from pm4py_bonita.logs.tables.calendar_words import (
+    ENGLISH,
+    Language,
+    in_utc,
+    is_zone,
+    language_of,
+    words_of,
+)
+from pm4py_bonita.logs.tables.clocks import CLOCK_PATTERNS, split_times
 from pm4py_bonita.phrases import counted, quoted
 
 Readings = dict[str, pd.Series]  # each way to read a whole column, by the order of its fields
@@ -33,17 +41,24 @@ ISO_FORMATS = {
     "%Y-%m-%d": f"{_DAY}$",
 }
 
-_PROBE = 50  # values that choose the layout
+_PROBE = 50  # values that choose the pattern
 _WORDS = ("now", "today")  # pandas reads these under any format, as the time of the call
 _THREE_FIELDS = re.compile(r"(\d+)(\D+)(\d+)(\D+)(\d+)")
+
+CLOCK_MARK = "\x1f"  # stands where the clock stood
+
+_OFFSET = re.compile(r"(?i)(?:^|\s|(?<=[ap]m)|z|gmt|utc)([+-])(\d\d?):?(\d\d)?(?![\d:/.-])")
+_UTC = re.compile(r"(?i)(?<![a-z/])(?:z|utc|gmt|coordinated universal time)\b")
+_ZONE_NAME = re.compile(r"[A-Z]\w+(?:/[A-Z][\w-]+)+|(?:[A-Z][a-z]+ )+Time|\b[A-Z]{2,5}\b")
+_DATE = re.compile(r"\D*(\d{8}|\d{6}|\d+\D+\d+\D+\d+)\D*", re.ASCII)
 
 
 @dataclass(frozen=True)
 class _Fields:
-    """A column under one layout. Row `i` has the spelling and the days at `codes[i]`."""
+    """A column under one pattern. Row `i` has the date and the days at `codes[i]`."""
 
     codes: np.ndarray
-    spellings: list[Spelling]
+    dates: list[_DateParts]
     days: dict[str, pd.DatetimeIndex]  # the readings that fit best
     clock: pd.TimedeltaIndex  # the time of day less the offset
     bad: np.ndarray
@@ -61,21 +76,21 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
             pc.cast(array[:10], pa.timestamp(unit, zone))  # a cast fails only at its end
             moments = pc.cast(array, pa.timestamp(unit, zone)).cast(pa.timestamp(unit, "UTC"))
             return {CERTAIN: moments.to_pandas().set_axis(text.index)}
-    fields = _fields(array, _layout(array))
+    fields = _fields(array, _clock_pattern(array))
     if fields.bad.any():
         styles = _styles(text)
         if styles.max() == 0:
             raise unreadable(text, fields.bad, advice)
         return _read_each_style(text, styles, advice)
-    zoned = np.array([s.offset is not None or bool(s.zone) for s in fields.spellings])
+    zoned = np.array([s.offset is not None or bool(s.zone) for s in fields.dates])
     warn_of_mixed_zones(text, zoned[fields.codes])
     readings = {
         order: pd.Series(days[fields.codes] + fields.clock, index=text.index)
         for order, days in fields.days.items()
     }
-    if not any(spelling.zone for spelling in fields.spellings):
+    if not any(date.zone for date in fields.dates):
         return readings
-    names = pd.Categorical([spelling.zone for spelling in fields.spellings])[fields.codes]
+    names = pd.Categorical([date.zone for date in fields.dates])[fields.codes]
     return {order: in_utc(local, names, text) for order, local in readings.items()}
 
 
@@ -105,7 +120,7 @@ def _read_each_style(text: pd.Series, styles: np.ndarray, advice: str) -> Readin
         raise unreadable(text, styles > 0, advice)
     merged = {order: joined(order) for order in orders}
     _refuse_half_converted(text, merged[orders[0]])
-    zoned = np.array([any(z is not None for z in written_zones(p.iloc[:_PROBE])) for p in parts])
+    zoned = np.array([any(z is not None for z in zone_of_each(p.iloc[:_PROBE])) for p in parts])
     warn_of_mixed_zones(text, zoned[styles])
     return merged
 
@@ -126,13 +141,13 @@ def _refuse_half_converted(text: pd.Series, moments: pd.Series) -> None:
         )
 
 
-def written_zones(text: pd.Series) -> list[timedelta | str | None]:
+def zone_of_each(text: pd.Series) -> list[timedelta | str | None]:
     """For each time its offset, or else the name of its zone, or None."""
     array = pa.array(text)
-    fields = _fields(array, _layout(array))
+    fields = _fields(array, _clock_pattern(array))
     zones = [
         timedelta(minutes=s.offset) if s.offset is not None else s.zone or None
-        for s in fields.spellings
+        for s in fields.dates
     ]
     return [zones[code] for code in fields.codes]
 
@@ -175,23 +190,23 @@ def _in_format(text: pd.Series, date_format: str, advice: str) -> pd.Series:
     return moments
 
 
-def _layout(array: pa.Array) -> str:
+def _clock_pattern(array: pa.Array) -> str:
     probe = array.take(np.unique(np.linspace(0, len(array) - 1, _PROBE).astype(int)))
     misfits = {}
-    for layout in LAYOUTS:
-        misfits[layout] = _fields(probe, layout).bad.sum()
-        if not misfits[layout]:
+    for pattern in CLOCK_PATTERNS:
+        misfits[pattern] = _fields(probe, pattern).bad.sum()
+        if not misfits[pattern]:
             break
     return min(misfits, key=misfits.__getitem__)
 
 
-def _fields(array: pa.Array, layout: str) -> _Fields:
+def _fields(array: pa.Array, pattern: str) -> _Fields:
     """Exports often drop seconds, or a midnight, that are zero."""
-    parts = split_times(array, layout)
-    codes, spellings = parts.codes, read_spellings(parts.texts)
-    twelve_hours = np.array([s.afternoon is not None for s in spellings])[codes]
-    afternoon = np.array([bool(s.afternoon) for s in spellings])[codes]
-    offset = np.array([s.offset or 0 for s in spellings])[codes]
+    parts = split_times(array, pattern)
+    codes, dates = parts.codes, _date_parts(parts.texts)
+    twelve_hours = np.array([s.afternoon is not None for s in dates])[codes]
+    afternoon = np.array([bool(s.afternoon) for s in dates])[codes]
+    offset = np.array([s.offset or 0 for s in dates])[codes]
 
     hour, minute, second = parts.hour, parts.minute, parts.second
     bad = (hour > np.where(twelve_hours, 12, 24)) | (minute > 59) | (second > 60)
@@ -202,14 +217,14 @@ def _fields(array: pa.Array, layout: str) -> _Fields:
     if not (ticks % 1000).any():  # microseconds reach the year 9999, nanoseconds only 2262
         ticks, unit = ticks // 1000, "us"
 
-    days = _read_days(pd.Index([spelling.date for spelling in spellings]))
+    days = _read_days(pd.Index([date.date for date in dates]))
     misfit = min((np.asarray(found.isna())[codes] for found in days.values()), key=np.count_nonzero)
     fitting = {order: found for order, found in days.items() if not found.hasnans}
     if unit == "ns":
         years = next(iter(days.values())).year
         bad |= np.asarray((years < 1678) | (years > 2261))[codes]
     clock = pd.TimedeltaIndex(ticks.astype(f"timedelta64[{unit}]"))
-    return _Fields(codes, spellings, fitting, clock, bad | misfit)
+    return _Fields(codes, dates, fitting, clock, bad | misfit)
 
 
 def _read_days(dates: pd.Index) -> dict[str, pd.DatetimeIndex]:
@@ -244,3 +259,64 @@ def _formats(date: str) -> dict[str, str]:
         return {CERTAIN: pattern("%Y", "%m", "%d")}
     orders = {DAY_FIRST: pattern("%d", "%m", year), MONTH_FIRST: pattern("%m", "%d", year)}
     return orders | ({YEAR_FIRST: pattern("%y", "%m", "%d")} if year == "%y" else {})
+
+
+@dataclass(frozen=True)
+class _DateParts:
+    date: str = ""  # numbers and the signs between them; empty where the text is no date
+    afternoon: bool | None = None  # None for a clock of 24 hours
+    offset: int | None = None  # in minutes
+    zone: str = ""  # a name, where there is no offset
+
+
+def _date_parts(texts: Sequence[str]) -> list[_DateParts]:
+    """A word that means nothing, as "Uhr" does, must stand in all texts: else it may matter."""
+    parts = [_without_zone(text) for text in texts]
+    words = [words_of(rest) for rest, _, _ in parts]
+    language = language_of({word for found in words for word in found})
+    fillers = [
+        (CLOCK_MARK in text, frozenset(word for word in found if not language.knows(word)))
+        for text, found in zip(texts, words, strict=True)
+    ]
+    usual = dict(filler for filler, _ in reversed(Counter(fillers).most_common()))
+    return [
+        _DateParts(_date(rest, found, language), _afternoon(found, language), offset, zone)
+        if filler - {"t"} <= usual[timed] <= filler | {"t"} and (not zone or is_zone(zone))
+        else _DateParts()
+        for (rest, offset, zone), found, (timed, filler) in zip(parts, words, fillers, strict=True)
+    ]
+
+
+def _without_zone(text: str) -> tuple[str, int | None, str]:
+    before, _, after = text.partition(CLOCK_MARK)
+    offset, zone = None, ""
+    if (signed := _OFFSET.search(after)) and int(signed[2]) < 24 and int(signed[3] or 0) < 60:
+        offset = int(signed[1] + "1") * (int(signed[2]) * 60 + int(signed[3] or 0))
+        after = re.sub(r"[\[(].*", "", after.replace(signed[0], " ", 1))
+    if _UTC.search(after):
+        offset, after = offset or 0, _UTC.sub(" ", after)
+    for name in _ZONE_NAME.findall(after):
+        if not ENGLISH.knows(name.casefold()):
+            zone, after = name if offset is None else "", after.replace(name, " ")
+            break
+    return f"{before} {after}", offset, zone
+
+
+def _date(text: str, words: list[str], language: Language) -> str:
+    """With a month's name the date is certain, and is given in ISO 8601."""
+    months = {word: month for word in words if (month := language.month(word))}
+    # Spanish has "mar" for both Tuesday and March.
+    sure = [month for word, month in months.items() if not language.is_weekday(word)]
+    if not sure and (date := _DATE.fullmatch(text)):
+        return re.sub(r"[^\d/.:,_-]+", " ", date[1])
+    numbers = re.findall("[0-9]+", text)
+    if len(numbers) != 2 or len(set(sure or months.values())) != 1:
+        return ""
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    if len(year) == 2:
+        year = ("20" if year < "69" else "19") + year  # as strptime does
+    return f"{year}-{(sure or [*months.values()])[0]}-{day}"
+
+
+def _afternoon(words: list[str], language: Language) -> bool | None:
+    return next((language.afternoon[word] for word in words if word in language.afternoon), None)

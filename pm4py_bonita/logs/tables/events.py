@@ -15,7 +15,7 @@ from pm4py_bonita.logs.limits import check_case_length
 from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.tables import lifecycle
 from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
-from pm4py_bonita.logs.tables.ordering import Numbers, ties_by_start, trace_order
+from pm4py_bonita.logs.tables.ordering import Numbers, place_within_days, ties_by_start, trace_order
 from pm4py_bonita.logs.tables.table import Table
 from pm4py_bonita.logs.tables.times import (
     DateOptions,
@@ -24,7 +24,6 @@ from pm4py_bonita.logs.tables.times import (
     refuse_unknown_times,
     ticks_of,
 )
-from pm4py_bonita.logs.tables.usual_order import place_within_days
 from pm4py_bonita.phrases import counted, quoted
 
 

@@ -1,4 +1,4 @@
-"""Case ids and activities of any type, as integer codes."""
+"""Integer codes for case ids and activities of any type, and for whole traces."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pm4py_bonita.logs.limits import check_activities
 from pm4py_bonita.logs.messages import compound_values, missing_values, place
+from pm4py_bonita.logs.variants import Trace
 
 Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -120,3 +121,21 @@ def _surely_distinct(ids: pd.Series) -> bool:
         prints ^= prints >> np.uint64(32)
     prints.sort()
     return bool((prints[1:] != prints[:-1]).all())
+
+
+def distinct_sequences(values: Integers, offsets: Integers) -> tuple[Integers, list[Trace]]:
+    """For each slice `values[offsets[i]:offsets[i + 1]]`, its index among the distinct slices.
+
+    Arrow sees each slice as a string of bytes, without a copy. Its hash table compares the bytes
+    behind equal hashes, so a collision can never merge two sequences.
+
+    >>> distinct_sequences(np.array([1, 2, 3, 1, 2]), np.array([0, 2, 3, 5]))[1]
+    [(1, 2), (3,)]
+    """
+    bounds = offsets.astype(np.int64) * values.itemsize
+    buffers = [None, pa.py_buffer(bounds), pa.py_buffer(np.ascontiguousarray(values))]
+    coded = pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers).dictionary_encode()
+    distinct = [
+        tuple(np.frombuffer(raw, values.dtype).tolist()) for raw in coded.dictionary.to_pylist()
+    ]
+    return coded.indices.to_numpy(), distinct

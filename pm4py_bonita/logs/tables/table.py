@@ -1,8 +1,8 @@
-"""Any log in memory as a pandas frame, with its columns checked."""
+"""Converts any log in memory to a pandas frame, and checks its key columns."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Literal
@@ -14,12 +14,12 @@ from pm4py_bonita.errors import OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.column_names import means, usual_columns
 from pm4py_bonita.logs.keys import CASE_ID, INSTANCE, LIFECYCLES, START_TIMESTAMP, TIMESTAMP, Keys
-from pm4py_bonita.logs.tables.compounds import with_joined
+from pm4py_bonita.logs.tables.labels import code_cases, text_of
 from pm4py_bonita.phrases import counted
 
-CellKind = Literal["pandas", "traces", "stream", "polars", "spark"]
+LogKind = Literal["pandas", "traces", "stream", "polars", "spark"]
 
-_KINDS: dict[tuple[str, str], CellKind] = {
+_KINDS: dict[tuple[str, str], LogKind] = {
     ("pandas", "DataFrame"): "pandas",
     ("pm4py", "EventLog"): "traces",
     ("pm4py", "EventStream"): "stream",
@@ -42,7 +42,7 @@ class Table:
     case_ids: pd.Index | None = None
 
 
-def kind_of(log: object) -> CellKind:
+def kind_of(log: object) -> LogKind:
     """Told by the name of its class, so that no engine is imported unless it is used."""
     for ancestor in type(log).__mro__:
         if kind := _KINDS.get((ancestor.__module__.partition(".")[0], ancestor.__name__)):
@@ -166,3 +166,35 @@ def _table_of_traces(log: Any, keys: Keys) -> Table:
             f"{counted(lengths.count(0), 'empty trace')}."
         )
     return table
+
+
+def with_joined(
+    frame: pd.DataFrame, compounds: Mapping[str, Sequence[str]]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A frame with one more column for each option's list of columns, and the names of those.
+
+    >>> frame = pd.DataFrame({"order": [7], "item": ["a"]})
+    >>> with_joined(frame, {"case_id_key": ["order", "item"]})[0]["order+item"].tolist()
+    ['7+a']
+    """
+    names, joined = {}, {}
+    for option, parts in compounds.items():
+        if not parts:
+            raise OptionError(f"{option} is an empty list. Name at least one column.")
+        for part in parts:
+            if part not in frame.columns:
+                raise messages.no_such_column(option, part, frame.columns)
+            if list(frame.columns).count(part) > 1:
+                raise messages.doubled_column(part)
+        name = names[option] = "+".join(map(str, parts))
+        if len(parts) > 1:
+            texts = [_escaped(frame[part]) for part in parts]
+            joined[name] = sum(("+" + text for text in texts[1:]), texts[0]).array
+    return frame.assign(**joined), names
+
+
+def _escaped(column: pd.Series) -> pd.Series:
+    """So that `a+b` with `c` is not the same as `a` with `b+c`."""
+    codes, values = code_cases(column)
+    texts = [text_of(value).replace("\\", "\\\\").replace("+", "\\+") for value in values.tolist()]
+    return pd.Series(pd.Index(texts, dtype=str).take(codes))

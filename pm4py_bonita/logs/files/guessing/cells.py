@@ -75,7 +75,7 @@ def mostly(facts: Iterable[object]) -> bool:
     return sum(told) * 2 > len(told)
 
 
-def kind_of(values: Sequence[str], dates: DateOptions) -> CellKind:
+def cell_kind(values: Sequence[str], dates: DateOptions) -> CellKind:
     """Times may stand among words such as "open" or "n/a", which have no digit."""
     digits = [value for value in values if re.search("[0-9]", value)]
     if len(digits) * 10 <= len(values):

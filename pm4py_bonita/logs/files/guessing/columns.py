@@ -11,15 +11,17 @@ import pandas as pd
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import means, plain, usual_groups
 from pm4py_bonita.logs.files.guessing.cells import CellKind, mostly
-from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
-from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
-from pm4py_bonita.logs.files.guessing.time_columns import start_and_end
-from pm4py_bonita.logs.files.guessing.verdict import (
+from pm4py_bonita.logs.files.guessing.evidence import (
     PARTS,
+    Cases,
+    Evidence,
+    Time,
     Verdict,
     by_option,
     unclear,
 )
+from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
+from pm4py_bonita.logs.files.guessing.time_columns import start_and_end
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import LIFECYCLE
 from pm4py_bonita.logs.tables.clocks import no_dates
@@ -29,7 +31,7 @@ from pm4py_bonita.phrases import listed, quoted
 
 
 @dataclass(frozen=True)
-class Columns:
+class KeyColumns:
     """A table has a row for each event; or, without `activity`, a column for each activity."""
 
     case: str
@@ -41,12 +43,12 @@ class Columns:
     notes: tuple[str, ...] = ()  # for the user, about what was guessed
 
 
-def recognise(frame: pd.DataFrame, options: ReadOptions) -> Columns:
+def recognise(frame: pd.DataFrame, options: ReadOptions) -> KeyColumns:
     with closing(Evidence(frame, options.dates)) as evidence:
         return _recognise(evidence, options)
 
 
-def _recognise(evidence: Evidence, options: ReadOptions) -> Columns:
+def _recognise(evidence: Evidence, options: ReadOptions) -> KeyColumns:
     frame, verdict = evidence.frame, Verdict()
     for option in (*PARTS, "start_timestamp_key", "lifecycle_key"):
         by_option(option, evidence, options)  # a wrong option is the first thing to be told
@@ -70,16 +72,16 @@ def _recognise(evidence: Evidence, options: ReadOptions) -> Columns:
     lifecycle = _lifecycle_in_own_words(cases, activity, end, lifecycle, taken, options, verdict)
     if verdict.guessed:
         verdict.notes.insert(0, _guesses(case, activity, start, end))
-    return Columns(case, activity, end, start, lifecycle, notes=tuple(verdict.notes))
+    return KeyColumns(case, activity, end, start, lifecycle, notes=tuple(verdict.notes))
 
 
-def _column_for_each_activity(cases: Cases) -> Columns:
+def _column_for_each_activity(cases: Cases) -> KeyColumns:
     note = (
         f"Each row was taken as a case, with its id in column {quoted(cases.name)}, and the times "
         f"in {listed(time.name for time in cases.times)} as its activities. If that is wrong, name "
         "the columns with case_id_key, activity_key and timestamp_key."
     )
-    return Columns(cases.name, None, activity_times=tuple(cases.times), notes=(note,))
+    return KeyColumns(cases.name, None, activity_times=tuple(cases.times), notes=(note,))
 
 
 def _check_for_clocks(evidence: Evidence, options: ReadOptions, verdict: Verdict) -> None:

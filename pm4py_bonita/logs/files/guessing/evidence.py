@@ -7,29 +7,39 @@ than `b` to `a`. Under a wrong one, such as who did the work, steps go both ways
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
-from pm4py_bonita.logs.column_names import means, plain
+from pm4py_bonita.errors import LogError
+from pm4py_bonita.logs import messages
+from pm4py_bonita.logs.column_names import means, named_columns, plain
 from pm4py_bonita.logs.files.guessing.cells import (
     DAY_ZERO,
     MIDNIGHT,
     CellKind,
-    kind_of,
+    cell_kind,
     mostly,
     sample_of,
 )
+from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.tables.clocks import as_clocks
 from pm4py_bonita.logs.tables.labels import Integers
 from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.logs.tables.times import DateOptions, rough_seconds
+from pm4py_bonita.phrases import listed
 
 _SAMPLE_ROWS = 5_000
 _FILLED = 0.8  # a key column has a value in nearly every row
+
+CASE, TASK, TIME = "case_id_key", "activity_key", "timestamp_key"
+PARTS = {CASE: "case id", TASK: "activity", TIME: "timestamp"}
+
+LEAST_DIRECTION = 0.15  # chance gives less
+CLEARLY_LESS = 0.8  # a reading with less than this share of the best one's weight is no rival
 
 
 @dataclass(frozen=True)
@@ -58,7 +68,7 @@ class Evidence:
         self.frame, self.dates = frame, dates
         self.names = [name for name, uses in Counter(frame.columns).items() if uses == 1]
         self.values = cache(self._values)
-        self.kind = cache(lambda name: kind_of(self.values(name), dates))
+        self.kind = cache(lambda name: cell_kind(self.values(name), dates))
         self.cases = cache(lambda name: Cases(self, name))
 
     def close(self) -> None:
@@ -197,3 +207,40 @@ def _codes(column: pd.Series) -> Integers:
         return pd.factorize(column)[0]
     except (TypeError, NotImplementedError):  # lists and the like
         return pd.factorize(column.map(repr))[0]
+
+
+@dataclass
+class Verdict:
+    guessed: bool = False  # whether the content had a say
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # the candidates for an option
+    notes: list[str] = field(default_factory=list)
+
+
+def by_option(option: str, evidence: Evidence, options: ReadOptions) -> str | None:
+    name = getattr(options, option)
+    if name is None:
+        return None
+    found = without_doubles(named_columns(name, evidence.frame.columns))
+    if not found:
+        raise messages.no_such_column(option, name, evidence.frame.columns)
+    if len(found) > 1:
+        raise unclear({option: found}, evidence.frame)
+    return found[0]
+
+
+def without_doubles(names: list[str]) -> list[str]:
+    for name in names:
+        if names.count(name) > 1:
+            raise messages.doubled_column(name)
+    return names
+
+
+def unclear(doubts: dict[str, list[str]], frame: pd.DataFrame) -> LogError:
+    sentences = [
+        f"It is unclear which column holds the {PARTS.get(option, 'values')}"
+        + (f": it could be {'any of ' if len(names) > 1 else ''}{listed(names)}" if names else "")
+        + f". Name it with {option}"
+        + (", or take the rows as they stand with row_order." if option == TIME else ".")
+        for option, names in doubts.items()
+    ]
+    return LogError(f"{' '.join(sentences)} Columns found: {listed(frame.columns)}.")

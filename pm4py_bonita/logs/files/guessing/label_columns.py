@@ -8,19 +8,21 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.logs.column_names import means, usual_columns
+from pm4py_bonita.logs.files.content import refuse_object_columns
 from pm4py_bonita.logs.files.guessing.cells import CellKind, is_number, mostly
-from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time
-from pm4py_bonita.logs.files.guessing.verdict import (
+from pm4py_bonita.logs.files.guessing.evidence import (
     CASE,
     CLEARLY_LESS,
     LEAST_DIRECTION,
     TASK,
     TIME,
+    Cases,
+    Evidence,
+    Time,
     Verdict,
     by_option,
     without_doubles,
 )
-from pm4py_bonita.logs.files.objects import refuse_object_columns
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
 from pm4py_bonita.logs.tables.lifecycle import are_transitions

@@ -10,8 +10,7 @@ import pandas as pd
 
 from pm4py_bonita.logs.column_names import means
 from pm4py_bonita.logs.tables.labels import Integers, Mask
-from pm4py_bonita.logs.tables.ordering import Numbers
-from pm4py_bonita.logs.tables.usual_order import usual_order
+from pm4py_bonita.logs.tables.ordering import Numbers, usual_order
 from pm4py_bonita.phrases import quoted
 
 _SAMPLE_ROWS = 50_000

@@ -9,12 +9,15 @@ import pandas as pd
 
 from pm4py_bonita.logs.column_names import means, plain, usual_columns, usual_groups
 from pm4py_bonita.logs.files.guessing.cells import CellKind, is_number, mostly
-from pm4py_bonita.logs.files.guessing.evidence import Cases, Evidence, Time, are_twins
-from pm4py_bonita.logs.files.guessing.verdict import (
+from pm4py_bonita.logs.files.guessing.evidence import (
     CLEARLY_LESS,
     LEAST_DIRECTION,
     TIME,
+    Cases,
+    Evidence,
+    Time,
     Verdict,
+    are_twins,
     by_option,
     without_doubles,
 )

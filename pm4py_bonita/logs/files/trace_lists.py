@@ -16,7 +16,7 @@ from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
 from pm4py_bonita.phrases import listed
 
-Trace = tuple[list[str], int]  # its activities, and its number of cases
+_CountedTrace = tuple[list[str], int]  # its activities, and its number of cases
 
 _BRACKETED = re.compile(r"[<⟨〈〈]([^<>⟨⟩〈〉〈〉\n]*)[>⟩〉〉](?: *[\^x×*:]? *\{?(\d+)\}?)?")  # noqa: RUF001
 _AROUND_BRACKETS = re.compile(r"(?:\w+ *=)?[\s\[\]{},;.]*")
@@ -85,7 +85,7 @@ def _activities(text: str, separator: str) -> list[str]:
     return [name for cell in cells if (name := cell.strip(SPACES + '"'))]
 
 
-def _split(lines: list[str], separator: str) -> list[Trace]:
+def _split(lines: list[str], separator: str) -> list[_CountedTrace]:
     """A first or last cell that is unlike all the activities is the line's id or its count."""
     traces = [(_activities(body, separator), count) for body, count in map(_without_count, lines)]
     rows = [row for row, _ in traces]
@@ -107,7 +107,7 @@ def _split(lines: list[str], separator: str) -> list[Trace]:
     return traces
 
 
-def _in_brackets(lines: list[str]) -> list[Trace]:
+def _in_brackets(lines: list[str]) -> list[_CountedTrace]:
     text = "\n".join(lines)
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: power[0].translate(_DIGITS), text)
     if not _AROUND_BRACKETS.fullmatch(_BRACKETED.sub("", text)):
@@ -117,7 +117,7 @@ def _in_brackets(lines: list[str]) -> list[Trace]:
     return [(_activities(body, separator), int(count or 1)) for body, count in found]
 
 
-def _are_traces(traces: list[Trace], separator: str) -> bool:
+def _are_traces(traces: list[_CountedTrace], separator: str) -> bool:
     """A table has a header, or times, or columns that each keep to values of their own."""
     rows = [trace for trace, _ in traces if trace]
     uses = Counter(name for row in rows for name in row)

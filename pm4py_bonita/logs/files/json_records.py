@@ -11,10 +11,9 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import usual_columns
-from pm4py_bonita.logs.files.content import damaged
+from pm4py_bonita.logs.files.content import damaged, refuse_object_document
 from pm4py_bonita.logs.files.grid import frame_of_rows
 from pm4py_bonita.logs.files.guessing.cells import looks_like_time
-from pm4py_bonita.logs.files.objects import refuse_object_document
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.phrases import listed, quoted
 
