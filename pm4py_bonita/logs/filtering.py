@@ -1,4 +1,4 @@
-"""The paper's log filter."""
+"""`filter_rare_variants`: the log filter of the paper, which drops the rarest variants."""
 
 from __future__ import annotations
 

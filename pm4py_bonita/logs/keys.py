@@ -37,7 +37,8 @@ class KeyOptions(EventKeyOptions, total=False):
 
 
 def meanings_of(options: type) -> dict[str, str]:
-    """
+    """The description of each option in a class such as `KeyOptions`.
+
     >>> meanings_of(KeyOptions)["case_id_key"]
     'the column that names the case, or several together'
     """
@@ -70,3 +71,7 @@ class Keys:
     @property
     def has_durations(self) -> bool:
         return self.start_timestamp_key is not None or self.lifecycle_key is not None
+
+
+# For each option that names a column, pm4py's name for that column.
+STANDARD = Keys(ACTIVITY, TIMESTAMP, CASE_ID, START_TIMESTAMP, LIFECYCLE).columns

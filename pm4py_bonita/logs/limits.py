@@ -1,4 +1,4 @@
-"""Sizes far above those of real logs, past which a wrong column is the likely cause."""
+"""Limits on the size of a log. They lie far above real logs, and catch a wrong key column."""
 
 from __future__ import annotations
 

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.phrases import counted, listed, quoted
 
-PLACES = ("line", "row", "event")  # a reader names its index so, and messages point into the file
+PLACES = ("line", "row", "event")  # names of an index that holds positions in a file
 
 
 def place(column: pd.Series, position: int) -> str:
-    """Where the user finds the row at `position`."""
+    """Where the user finds the row at `position`, such as "line 12"."""
     index = column.index
     if index.name in PLACES:
         return f"{index.name} {index[position]}"
     label = str(index[position])
     return f"row {position}" + ("" if label == str(position) else f" (index {label})")
+
+
+def first_at(column: pd.Series, faulty: np.ndarray) -> str:
+    return f"the first at {place(column, int(faulty.argmax()))}"
 
 
 def empty_log() -> LogError:
@@ -56,13 +61,6 @@ def warn_of_sorting(case_id_key: str, timestamp_key: str | None) -> None:
         "pm4py's conformance calls never sort, so give them the sorted frame: "
         f"df.sort_values([{case_id_key!r}, {timestamp_key!r}], kind='stable'), "
         "with the times as datetimes. For an EventLog, pm4py.convert_to_dataframe gives df."
-    )
-
-
-def warn_of_start_times(name: str) -> None:
-    warn(
-        f"Column {name!r} says when activities began, and is not used, so they take no time. Pass "
-        f"start_timestamp_key={name!r} to use it, as the command line does, or drop the column."
     )
 
 

@@ -1,4 +1,4 @@
-"""Cases that were still running when the log was exported: marking them, and noticing them."""
+"""Open cases, which were still running when the log was exported: marks and detects them."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from pm4py_bonita.errors import OptionError, warn
-from pm4py_bonita.logs.tables.labels import Integers
-from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.labels import Integers, Numbers
 from pm4py_bonita.logs.variants import Trace, Variants
 from pm4py_bonita.phrases import counted, listed
 
@@ -21,7 +20,7 @@ _MOST_ENDINGS = 8
 
 
 def with_open_cases(variants: Variants, finished_by: object) -> Variants:
-    """A case is open if it has none of these activities."""
+    """Mark the variants that have none of the activities in `finished_by`."""
     names = [finished_by] if isinstance(finished_by, str) else finished_by
     if not isinstance(names, Iterable) or not (wanted := set(map(str, names))):
         raise OptionError(
@@ -37,13 +36,13 @@ def with_open_cases(variants: Variants, finished_by: object) -> Variants:
     return replace(variants, open=frozenset(found), finished_by=tuple(sorted(wanted)))
 
 
-def warn_of_open_cases(variants: Variants, variant_of_case: Integers, spans: Numbers) -> None:
-    """Warn if the latest cases stop where older ones go on. `spans` is as in `Events`.
+def warn_of_open_cases(variants: Variants, variant_of_case: Integers, periods: Numbers) -> None:
+    """Warn if the latest cases stop where older ones go on. `periods` is as in `Events`.
 
     The older half shows how cases end. The third quarter shows how often a finished case has none
     of those endings, and the last quarter is held against that.
     """
-    first, last = spans.astype(np.float64)
+    first, last = periods.astype(np.float64)
     half, three_quarters = np.quantile(last, [0.5, 0.75])
     # A case that has been silent for longer than any case has lasted is not waiting.
     is_recent = (last > three_quarters) & (last.max() - last <= (last - first).max())
@@ -81,10 +80,8 @@ def _endings_of(cases: dict[Trace, int]) -> set[int]:
 
     lacking = dict(cases)
     for activity in sorted(having, key=lambda each: (still_to_come[each] / having[each], each)):
-        if (
-            sum(count for trace, count in lacking.items() if activity in trace)
-            > few / _MOST_ENDINGS
-        ):
+        gained = sum(count for trace, count in lacking.items() if activity in trace)
+        if gained > few / _MOST_ENDINGS:
             endings.append(activity)
             lacking = {trace: count for trace, count in lacking.items() if activity not in trace}
         if sum(lacking.values()) <= few:

@@ -1,4 +1,4 @@
-"""Open a file for the command line, which decides by itself on durations and on an engine."""
+"""Opens a file for the command line: chooses pandas or Polars, and whether to use durations."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.engines.scanning import NotLazy, is_large, scan
+from pm4py_bonita.logs.files.arranging import FileLog
 from pm4py_bonita.logs.files.event_times import in_zone, written_zone
 from pm4py_bonita.logs.files.merging import Paths, files_of
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.reading import FileLog, load
-from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, START_TIMESTAMP, TIMESTAMP, Keys
+from pm4py_bonita.logs.files.reading import load
+from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, STANDARD, START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.selection import Selection, selected
 from pm4py_bonita.logs.tables.lifecycle import has_starts, needs_pairing
 from pm4py_bonita.logs.tables.table import check_durations
@@ -69,8 +70,7 @@ def open_log(
     if selection:
         if (selection.since or selection.until) and keys.timestamp_key is None:
             raise LogError("--since and --until need dates, and the log has none.")
-        standard = Keys(start_timestamp_key=START_TIMESTAMP, lifecycle_key=LIFECYCLE).columns
-        renamed = {name: standard[key] for key, name in loaded.found.columns.items() if name}
+        renamed = {name: STANDARD[key] for key, name in loaded.found.columns.items() if name}
         frame, sentence = selected(frame, selection, renamed)
         return OpenedLog(frame, keys, (*notes, *remarks), sentence)
     log = _with_empty_traces(frame, loaded.empty_traces) if loaded.empty_traces else frame

@@ -48,11 +48,11 @@ def group_cases(events: Events, keys: Keys) -> tuple[Variants, Integers]:
         events.activities,
         tuple(traces[index] for index in ranking),
         tuple(counts[index] for index in ranking),
-        count_overlaps(events),
+        _count_overlaps(events),
     )
     variant_of_case = np.argsort(ranking)[trace_of_case]
-    if keys.finished_by is None and events.spans is not None:
-        warn_of_open_cases(variants, variant_of_case, events.spans)
+    if keys.finished_by is None and events.periods is not None:
+        warn_of_open_cases(variants, variant_of_case, events.periods)
     return _marked(variants, keys), variant_of_case
 
 
@@ -60,11 +60,11 @@ def _marked(variants: Variants, keys: Keys) -> Variants:
     return variants if keys.finished_by is None else with_open_cases(variants, keys.finished_by)
 
 
-def count_overlaps(events: Events) -> dict[Pair, int]:
+def _count_overlaps(events: Events) -> dict[Pair, int]:
     """For each pair `(a, b)` with `a < b`, the number of cases in which they overlap.
 
     Two instances overlap when each starts before the other completes, so touching ends do not.
-    A case falls into bursts, with nothing running between one and the next. Only bursts of
+    A burst is a stretch of a case during which something is always running. Only bursts of
     several activities need an interval tree, and bursts of the same shape share one.
     """
     if events.started is None or events.completed is None:

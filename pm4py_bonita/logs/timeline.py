@@ -1,4 +1,4 @@
-"""Variants together with the cases and times behind them, for figures about waiting and work."""
+"""`Timeline`: the variants, with the cases and times behind them, for performance analysis."""
 
 from __future__ import annotations
 
@@ -17,13 +17,10 @@ from pm4py_bonita.logs.keys import CASE_ID, LIFECYCLE, Keys
 from pm4py_bonita.logs.projection import group_cases
 from pm4py_bonita.logs.tables.dates import zone_of_each
 from pm4py_bonita.logs.tables.events import events_of, warn_of_unused_durations
-from pm4py_bonita.logs.tables.labels import Integers
-from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.labels import Integers, Numbers
 from pm4py_bonita.logs.tables.table import kind_of, table_of
-from pm4py_bonita.logs.tables.times import DateOptions
+from pm4py_bonita.logs.tables.times import UNIT_OF_TICKS, DateOptions
 from pm4py_bonita.logs.variants import Variants, with_only
-
-_UNITS = {1: "s", 10**3: "ms", 10**6: "us", 10**9: "ns"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class CompletionTimes:
         ticks, first = self.ticks[events], self.written.iloc[0]
         if ticks.dtype.kind == "f" or str(first).strip().lstrip("0") == str(self.ticks[0] or ""):
             return pd.Series(ticks)
-        unit = _UNITS[int(self.ticks_per_second)]
+        unit = UNIT_OF_TICKS[int(self.ticks_per_second)]
         if pd.api.types.infer_dtype([first]) == "timedelta":
             return pd.Series(ticks.astype(f"timedelta64[{unit}]"))
         times = pd.Series(ticks.astype(f"datetime64[{unit}]"))
@@ -48,7 +45,7 @@ class CompletionTimes:
 
     @cached_property
     def _zone(self) -> tzinfo | None:
-        """Each text or object has a zone or an offset of its own, and a column only one zone."""
+        """One zone for the whole column, where each text or datetime object has its own."""
         sample = self.written.iloc[:: 1 + len(self.written) // ZONE_SAMPLE].tolist()
         if all(isinstance(time, datetime) for time in sample):
             if len({str(time.tzinfo) for time in sample}) == 1:  # some zones cannot be hashed
@@ -75,7 +72,7 @@ class Timeline:
     completed: NDArray[np.float64] | None
     case_ids: tuple[str, ...]
     case_keys: pd.Index  # the same ids as the log has them, which need not be text
-    clock: CompletionTimes | None
+    exact: CompletionTimes | None
     read_other_columns: Callable[[], pd.DataFrame]
 
     @cached_property
@@ -88,7 +85,7 @@ class Timeline:
 
         Dates in text become datetimes. The result is indexed from 0, and is None without times.
         """
-        return None if self.clock is None else self.clock.times_of(events)
+        return None if self.exact is None else self.exact.times_of(events)
 
     def with_only(self, activities: Set[str]) -> Timeline:
         """The same cases, without the events of any other activity."""
@@ -96,7 +93,9 @@ class Timeline:
         is_kept = np.array([name in activities for name in self.variants.activities])
         masks = [is_kept[list(trace)] for trace in self.variants.traces]
         kept = np.flatnonzero(np.concatenate([masks[each] for each in self.variant_of_case]))
-        clock = self.clock
+        exact = self.exact
+        if exact is not None:
+            exact = replace(exact, written=exact.written.iloc[kept], ticks=exact.ticks[kept])
         return replace(
             self,
             variants=variants,
@@ -104,10 +103,7 @@ class Timeline:
             offsets=np.searchsorted(kept, self.offsets),
             started=None if self.started is None else self.started[kept],
             completed=None if self.completed is None else self.completed[kept],
-            clock=clock
-            and CompletionTimes(
-                clock.written.iloc[kept], clock.ticks[kept], clock.ticks_per_second
-            ),
+            exact=exact,
             read_other_columns=lambda: self.other_columns.iloc[kept].reset_index(drop=True),
         )
 
@@ -124,13 +120,13 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
         return ticks.astype(np.float64) / events.ticks_per_second
 
     rows = np.arange(len(events.activity)) if events.rows is None else events.rows
-    clock = None
+    exact = None
     if events.completed is not None and events.ticks_per_second is not None:
         written = table.frame[table.keys.timestamp_key].iloc[rows]
         zone = log.attrs.get(ZONE_ATTRIBUTE) if isinstance(log, pd.DataFrame) else None
         if zone and str(getattr(written.dtype, "tz", None)) == "UTC":
             written = in_zone(written, zone)
-        clock = CompletionTimes(written, events.completed, events.ticks_per_second)
+        exact = CompletionTimes(written, events.completed, events.ticks_per_second)
     return Timeline(
         *group_cases(events, keys),
         events.offsets,
@@ -138,7 +134,7 @@ def timeline_of(log: Any, keys: Keys) -> Timeline:
         seconds(events.completed),
         tuple(map(str, events.case_ids.tolist())),
         events.case_ids,
-        clock,
+        exact,
         partial(_other_columns, log, table.keys, rows),
     )
 
@@ -157,9 +153,7 @@ def _other_columns(log: Any, keys: Keys, rows: Integers) -> pd.DataFrame:
         )
     else:
         frame = log
-    known = (
-        frame.columns.isin([*keys.columns.values(), CASE_ID, LIFECYCLE])
-        | frame.columns.duplicated()
-    )
+    is_key = frame.columns.isin([*keys.columns.values(), CASE_ID, LIFECYCLE])
+    known = is_key | frame.columns.duplicated()
     others: pd.DataFrame = frame.loc[:, ~known].iloc[rows].reset_index(drop=True)
     return others

@@ -1,4 +1,4 @@
-"""Variants counted by Polars. Only distinct activities and distinct traces come back.
+"""Counts variants in Polars. Only distinct activities and distinct traces come back.
 
 A large frame is streamed once, and its events are dealt by case into temporary files. Each part
 then holds whole cases and fits in memory, so time is linear and memory is bounded.
@@ -31,7 +31,7 @@ PART_EVENTS = 4_000_000
 
 
 def needs_pandas(log: pl.DataFrame | pl.LazyFrame, keys: Keys) -> bool:
-    """A frame that is in memory anyway can have durations, and dates in any format."""
+    """Whether an eager frame needs pandas, for durations, lists of keys or dates in text."""
     return isinstance(log, pl.DataFrame) and (
         keys.has_durations
         or bool(keys.compounds)

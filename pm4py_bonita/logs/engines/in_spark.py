@@ -1,4 +1,4 @@
-"""Variants counted by Spark's own operations. No event ever reaches the driver."""
+"""Counts variants with Spark's own operations. No event ever reaches the driver."""
 
 from __future__ import annotations
 

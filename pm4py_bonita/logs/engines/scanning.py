@@ -1,4 +1,4 @@
-"""A large Parquet or CSV file as a Polars LazyFrame, where that gives what `read_log` would."""
+"""Opens a large Parquet or CSV file as a Polars LazyFrame, if that agrees with `read_log`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ import pyarrow.csv
 
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import means
-from pm4py_bonita.logs.files.content import damaged, format_of, is_compressed, marked_encoding
+from pm4py_bonita.logs.files import content
 from pm4py_bonita.logs.files.delimited import HEAD_BYTES, Layout, arrow_options, find_layout
 from pm4py_bonita.logs.files.event_times import far_days
 from pm4py_bonita.logs.files.grid import appearance, column_names
@@ -26,13 +26,12 @@ from pm4py_bonita.logs.files.guessing.cells import SPACES
 from pm4py_bonita.logs.files.guessing.columns import recognise
 from pm4py_bonita.logs.files.guessing.ties import weigh_ties
 from pm4py_bonita.logs.files.options import ReadOptions
-from pm4py_bonita.logs.files.parquet import FAULTS, open_parquet, to_pandas
-from pm4py_bonita.logs.files.reading import check_applicable
+from pm4py_bonita.logs.files.parquet import FAULTS, is_parquet, open_parquet, to_pandas
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, TIMESTAMP, Keys
 from pm4py_bonita.logs.limits import check_activities
 from pm4py_bonita.logs.tables.dates import ISO_FORMATS, iso_format_of
+from pm4py_bonita.logs.tables.labels import Numbers
 from pm4py_bonita.logs.tables.lifecycle import needs_pairing
-from pm4py_bonita.logs.tables.ordering import Numbers
 from pm4py_bonita.logs.tables.times import rough_seconds, ticks_per_second
 
 LARGE_ROWS = 5_000_000
@@ -41,24 +40,24 @@ _SAMPLE_ROWS = 10_000
 
 
 class NotLazy(Exception):
-    """Why the file must be read into memory, to follow the word "because"."""
+    """The file cannot be streamed. The message is a clause that follows "because"."""
 
 
 def is_large(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    if _head(path).startswith(b"PAR1"):
-        return bool(_parquet(path).metadata.num_rows >= LARGE_ROWS)
-    return path.stat().st_size >= LARGE_BYTES
+    if is_parquet(path):
+        with content.reporting_damage("Parquet", *FAULTS):
+            return bool(open_parquet(path).metadata.num_rows >= LARGE_ROWS)
+    return path.is_file() and path.stat().st_size >= LARGE_BYTES
 
 
 def scan(path: Path, options: ReadOptions, durations: bool) -> tuple[Any, Keys]:
     """The key columns under pm4py's names, and the keys that go with them."""
-    head = _head(path)
-    kind = None if is_compressed(head) else format_of(head)
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    kind = None if content.is_compressed(head) else content.format_of(head)
     if kind not in ("Parquet", "CSV"):
         raise NotLazy("only Parquet and uncompressed CSV can be streamed")
-    check_applicable(options, kind)
+    options.check_format(kind)
     if importlib.util.find_spec("polars") is None:
         raise NotLazy("Polars is not installed (pip install polars)")
     if options.start_timestamp_key or options.lifecycle_key:
@@ -67,25 +66,16 @@ def scan(path: Path, options: ReadOptions, durations: bool) -> tuple[Any, Keys]:
         raise NotLazy("several columns name its cases or activities")
     if options.date_format or options.day_first is not None:
         raise NotLazy("only ISO 8601 dates can be streamed")
-    log = (_scan_parquet if kind == "Parquet" else _scan_csv)(path, options, durations)
+    if kind == "Parquet":
+        log = _scan_parquet(path, options, durations)
+    else:
+        log = _scan_csv(path, head, options, durations)
     names = log.collect_schema().names()
     if durations and LIFECYCLE in names:
         values = log.select(LIFECYCLE).unique().collect(engine="streaming").to_series()
         if needs_pairing(values):
             raise NotLazy("durations need that")
     return log, Keys(timestamp_key=TIMESTAMP if TIMESTAMP in names else None)
-
-
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(HEAD_BYTES)
-
-
-def _parquet(path: Path) -> Any:
-    try:
-        return open_parquet(path)
-    except FAULTS as error:
-        raise damaged("Parquet", error) from error
 
 
 def _sources(sample: pd.DataFrame, options: ReadOptions, durations: bool) -> dict[str, str]:
@@ -109,12 +99,11 @@ def _sources(sample: pd.DataFrame, options: ReadOptions, durations: bool) -> dic
 
 
 def _check_ties(sample: pd.DataFrame, sources: dict[str, str], options: ReadOptions) -> None:
-    """Polars leaves events that share a time in the order of their rows."""
+    """Refuse a file in which events that share a time are not in the order of their rows."""
     others = sample.drop(columns=list(sources.values()))
     case, activity = (pd.factorize(sample[sources[name]])[0] for name in (CASE_ID, ACTIVITY))
-    ticks = (
-        rough_seconds(sample[sources[TIMESTAMP]], options.dates) if TIMESTAMP in sources else None
-    )
+    times = sample.get(sources.get(TIMESTAMP))
+    ticks = None if times is None else rough_seconds(times, options.dates)
     ticks = np.zeros(len(sample)) if ticks is None else np.nan_to_num(ticks)
     ties = weigh_ties(others, case, activity, ticks, np.lexsort((ticks, case)))
     if ties.column or any(means("sorting", name) for name in others):
@@ -126,20 +115,14 @@ def _check_ties(sample: pd.DataFrame, sources: dict[str, str], options: ReadOpti
 def _scan_parquet(path: Path, options: ReadOptions, durations: bool) -> Any:
     import polars as pl
 
-    file = _parquet(path)
-    try:
+    with content.reporting_damage("Parquet", *FAULTS):
+        file = open_parquet(path)
         batch = next(file.iter_batches(_SAMPLE_ROWS))
         sample = to_pandas(pa.Table.from_batches([batch]), ignore_metadata=True)
-        sources = _sources(sample, options, durations)
-        times = _Times()
-        for batch in (
-            file.iter_batches(1 << 20, columns=[sources[TIMESTAMP]]) if TIMESTAMP in sources else ()
-        ):
-            times.check(batch[0])
-    except LogError:
-        raise
-    except FAULTS as error:
-        raise damaged("Parquet", error) from error
+        sources, times = _sources(sample, options, durations), _TimeCheck()
+        if TIMESTAMP in sources:
+            for batch in file.iter_batches(1 << 20, columns=[sources[TIMESTAMP]]):
+                times.check(batch[0])
     zones = re.findall(r"tz=([^\]]*)", str(file.schema_arrow.types))
     if not all(re.fullmatch(r"UTC|\w+/.+|[+-](?:0\d|1[0-2]):00", zone) for zone in zones):
         raise NotLazy("Polars does not know its time zone")
@@ -149,8 +132,8 @@ def _scan_parquet(path: Path, options: ReadOptions, durations: bool) -> Any:
 
 
 @dataclass
-class _Times:
-    """Checks a column of times, batch by batch, for what only the reader in memory deals with."""
+class _TimeCheck:
+    """Raises `NotLazy` at the first batch of times that only the reader in memory can handle."""
 
     date_format: str | None = None
     days: set[int] = field(default_factory=set)
@@ -162,15 +145,13 @@ class _Times:
         if pa.types.is_timestamp(times.type) or pa.types.is_date(times.type):
             days = times.to_numpy(zero_copy_only=False).astype("datetime64[D]")
         elif pa.types.is_integer(times.type) or pa.types.is_floating(times.type):
-            days = self._days_of_numbers(times.to_numpy())
+            numbers = times.to_numpy()
+            days = np.nan_to_num(numbers / (86_400 * ticks_per_second(numbers)), posinf=0, neginf=0)
         else:
             days = self._days_of_text(times)
         self.days.update(pd.unique(days.astype(np.int64)).tolist())
         if far_days(np.array(list(self.days))).any():
             raise NotLazy("some of its dates may be placeholders")
-
-    def _days_of_numbers(self, numbers: Numbers) -> Numbers:
-        return np.nan_to_num(numbers / (86_400 * ticks_per_second(numbers)), posinf=0, neginf=0)
 
     def _days_of_text(self, times: pa.Array) -> Numbers:
         with suppress(pa.ArrowException):
@@ -182,11 +163,10 @@ class _Times:
         raise NotLazy("only ISO 8601 dates of one precision can be streamed")
 
 
-def _scan_csv(path: Path, options: ReadOptions, durations: bool) -> Any:
+def _scan_csv(path: Path, head: bytes, options: ReadOptions, durations: bool) -> Any:
     import polars as pl
 
-    head = _head(path)
-    if options.encoding or marked_encoding(head) not in (None, "utf-8"):
+    if options.encoding or content.marked_encoding(head) not in (None, "utf-8"):
         raise NotLazy("only UTF-8 can be streamed")
     layout = find_layout(head, options)
     if head.count(b"\n", 0, layout.offset) != layout.lines or not layout.separator.isascii():
@@ -194,7 +174,7 @@ def _scan_csv(path: Path, options: ReadOptions, durations: bool) -> Any:
     names = column_names(layout.header)
     sources: dict[str, str] = {}
     activities: set[str] = set()
-    times = _Times()
+    times = _TimeCheck()
     for batch in _csv_batches(path, layout):
         if not sources:
             sample = batch.to_pandas().set_axis(names, axis=1)

@@ -13,17 +13,20 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, Literal
 
+import pandas as pd
+
 from pm4py_bonita.errors import LogError, warn
-from pm4py_bonita.logs.files.options import is_encoding
+from pm4py_bonita.logs.files.options import ReadOptions, is_encoding
 from pm4py_bonita.phrases import listed
 
 Format = Literal["XML", "CSV", "JSON", "Parquet", "Excel"]
 
-_MARKS = {  # UTF-32 first, since its mark starts like that of UTF-16
+_BYTE_ORDER_MARKS = {  # UTF-32 first, since its mark starts like that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -41,23 +44,30 @@ _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAErr
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
-SQLITE = b"SQLite format 3\0"
+_SQLITE = b"SQLite format 3\0"
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """What a reader makes of a file, before its key columns are known."""
+
+    frame: pd.DataFrame
+    kind: Format
+    options: ReadOptions  # the user's, and what the file itself settles
+    empty_traces: int = 0
+    written_times: pd.Series | None = None  # a sample, if the frame has lost their offsets
 
 
 def unpack(data: bytes) -> tuple[bytes, Format]:
     """The content with any compression taken off, and its format."""
     for _ in range(_MOST_LAYERS):
-        try:
+        with reporting_damage("compressed", *_DAMAGE, zipfile.BadZipFile):
             inner = _unwrap(data)
-        except LogError:
-            raise
-        except (*_DAMAGE, zipfile.BadZipFile) as error:
-            raise damaged("compressed", error) from error
         if inner is None:
             break
         data = inner
-    if data.startswith(SQLITE):
-        raise refuse_database(data)
+    if data.startswith(_SQLITE):
+        raise _database_error(data)
     return data, format_of(data)
 
 
@@ -87,16 +97,23 @@ def format_of(head: bytes) -> Format:
     return "CSV"
 
 
-def damaged(kind: str, reason: object) -> LogError:
-    detail = re.sub(r"\s+", " ", str(reason)).strip(" .")[:200]
-    return LogError(
-        f"The {kind} file is truncated or corrupt ({detail}). Export or download it again."
-    )
+@contextmanager
+def reporting_damage(kind: str, *faults: type[Exception], part: str = "") -> Iterator[None]:
+    """Turn a parser's `faults` into a LogError that says that the file is corrupt."""
+    try:
+        yield
+    except faults as error:
+        if isinstance(error, LogError) or type(error) is MemoryError:
+            raise
+        detail = re.sub(r"\s+", " ", f"{part}: {error}" if part else str(error)).strip(" .")[:200]
+        raise LogError(
+            f"The {kind} file is truncated or corrupt ({detail}). Export or download it again."
+        ) from error
 
 
 def marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
@@ -106,7 +123,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def to_utf8(data: bytes, encoding: str | None) -> bytes:
-    """Text in any encoding as UTF-8 without a mark."""
+    """Text in any encoding as UTF-8, without a byte-order mark."""
     encoding = encoding or marked_encoding(data) or _declared_encoding(data)
     if encoding is None and data.isascii():
         return data
@@ -123,7 +140,7 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
 
 
 def _declared_encoding(data: bytes) -> str | None:
-    """A declaration that can be read byte by byte cannot be right about UTF-16."""
+    """From an XML declaration. One that is legible as ASCII cannot be right about UTF-16."""
     declared = _DECLARED.match(data)
     name = declared[1].decode().lower() if declared else "utf"
     return name if not name.startswith("utf") and is_encoding(name) else None
@@ -167,7 +184,7 @@ def _unwrap(data: bytes) -> bytes | None:
         return archive.read(names[0])
 
 
-def object_centric(types: Iterable[object]) -> LogError:
+def ocel_error(types: Iterable[object]) -> LogError:
     names = sorted({str(name) for name in types if name is not None})
     return LogError(
         f"The file is an object-centric log (OCEL), with the object types {listed(names)}. It has "
@@ -177,14 +194,14 @@ def object_centric(types: Iterable[object]) -> LogError:
     )
 
 
-def refuse_object_columns(columns: Iterable[object]) -> None:
+def refuse_ocel_columns(columns: Iterable[object]) -> None:
     types = [str(name).partition("ocel:type:")[2] for name in columns]
     if any(types):
-        raise object_centric(filter(None, types))
+        raise ocel_error(filter(None, types))
 
 
-def refuse_object_document(document: Mapping[str, Any]) -> None:
-    """JSON of OCEL 2.0, or of 1.0, which keeps its objects under their ids."""
+def refuse_ocel_json(document: Mapping[str, Any]) -> None:
+    """OCEL 2.0 keeps its objects in a list, and 1.0 under their ids."""
 
     def each(part: str, key: str) -> list[object]:
         items = document.get(part)
@@ -195,14 +212,14 @@ def refuse_object_document(document: Mapping[str, Any]) -> None:
     types = each("objectTypes", "name") + each("ocel:objects", "ocel:type")
     types += each("objects", "type") if "events" in document else []
     if types or "ocel:events" in document:
-        raise object_centric(types)
+        raise ocel_error(types)
 
 
-def refuse_database(data: bytes) -> LogError:
+def _database_error(data: bytes) -> LogError:
     import sqlite3
 
     with closing(sqlite3.connect(":memory:")) as database, suppress(sqlite3.Error, ValueError):
         database.deserialize(data[:18] + b"\1\1" + data[20:])  # in memory there is no journal
         types = database.execute("SELECT ocel_type FROM object_map_type").fetchall()
-        return object_centric(name for (name,) in types)
+        return ocel_error(name for (name,) in types)
     return LogError("The file is an SQLite database. Export its events as CSV.")

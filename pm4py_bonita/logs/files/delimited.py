@@ -1,4 +1,4 @@
-"""CSV and TSV. Every cell stays text."""
+"""Reads CSV and TSV. Every cell stays text."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -167,16 +168,13 @@ def _records(body: bytes, layout: Layout) -> Iterator[tuple[int, list[str], bool
             yield text
         pending.append("")  # the reader asks past the end only from inside a quote
 
+    reader = partial(csv.reader, delimiter=layout.separator, skipinitialspace=True)
     line = layout.lines + 1
     try:
-        for row in csv.reader(lines(), delimiter=layout.separator, skipinitialspace=True):
+        for row in reader(lines()):
             if len(pending) > 1:  # a line break in a value, unless a stray quote joined rows
                 closed = (re.sub(r'" +(?=[,;|\t\r\n]|$)', '"', text) for text in pending)
-                next(
-                    csv.reader(
-                        closed, delimiter=layout.separator, skipinitialspace=True, strict=True
-                    )
-                )
+                next(reader(closed, strict=True))
             yield line, row, not pending[-1].endswith(("\n", "\r"))
             line += len(pending)
             pending.clear()

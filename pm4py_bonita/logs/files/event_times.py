@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import UTC, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -17,15 +17,14 @@ from pm4py_bonita.logs.files.guessing.columns import KeyColumns
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import START_TIMESTAMP, TIMESTAMP, Keys
 from pm4py_bonita.logs.messages import place
-from pm4py_bonita.logs.tables.calendar_words import KNOWN_YEARS, offsets_of
+from pm4py_bonita.logs.tables.calendar_words import KNOWN_YEARS, offsets_of, zone_names
 from pm4py_bonita.logs.tables.dates import zone_of_each
 from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.logs.tables.times import (
     DateOptions,
     as_datetimes,
-    end_running_activities,
+    checked_ends,
     parse_times,
-    refuse_unknown_times,
     rough_seconds,
 )
 from pm4py_bonita.phrases import counted, quoted
@@ -83,12 +82,10 @@ def _moments(
         # An activity that still runs may have a word such as "NULL" or "open" for its end.
         ends = ends.where(ends.str.contains(r"\d", na=False))
         parsed = parse_times([ends, written[1]], case, options.dates)
-    if len(parsed) > 1:
-        parsed[0] = end_running_activities(*parsed)
-    refuse_unknown_times(parsed[0])
+    parsed[0] = checked_ends(*parsed)
     moments = as_datetimes(parsed, options.date_format)
     for column, cells in zip(moments, written, strict=True):
-        warn_of_placeholders(column, cells)
+        _warn_of_placeholders(column, cells)
     return dict(zip((TIMESTAMP, START_TIMESTAMP), moments, strict=False))
 
 
@@ -106,7 +103,8 @@ def far_days(days: Integers) -> Mask:
     return np.asarray((days < main[0]) | (days > main[-1]))
 
 
-def warn_of_placeholders(moments: pd.Series, written: pd.Series) -> None:
+def _warn_of_placeholders(moments: pd.Series, written: pd.Series) -> None:
+    """Systems write dates such as 1900-01-01 and 9999-12-31 where they know no time."""
     if not moments.count() or moments.max().year - moments.min().year < _GAP // 366:
         return  # the usual case, told without a pass over the days
     values = moments.dt.tz_localize(None).to_numpy()
@@ -118,7 +116,7 @@ def warn_of_placeholders(moments: pd.Series, written: pd.Series) -> None:
         dates = [str(day) for day in np.unique(days[far])]
         more = " and more" if len(dates) > 3 else ""
         warn(
-            f"Column {quoted(written.name)} has {counted(int(far.sum()), 'time')} far from all "
+            f"Column {quoted(written.name)} has {counted(far.sum(), 'time')} far from all "
             f"others, on {', '.join(dates[:3])}{more}, the first at "
             f"{place(written, row)}: {quoted(written.iloc[row])}. If they are placeholders for an "
             "unknown time, these events stand at the wrong place in their case, and times of "
@@ -132,10 +130,10 @@ def in_zone(times: pd.Series, zone: tzinfo | str) -> pd.Series:
     return times.dt.tz_convert(zone) if fits else times
 
 
-def name_of(zone: tzinfo) -> str:
+def zone_name(zone: tzinfo) -> str:
     """As text that pandas takes, since it saves `attrs` as JSON.
 
-    >>> name_of(ZoneInfo("CET")), name_of(timezone(timedelta(hours=-3.5))), name_of(UTC)
+    >>> zone_name(ZoneInfo("CET")), zone_name(timezone(timedelta(hours=-3.5))), zone_name(UTC)
     ('CET', 'UTC-03:30', 'UTC')
     """
     offset = zone.utcoffset(None)
@@ -176,13 +174,10 @@ def written_zone(written: pd.Series, options: DateOptions) -> tzinfo:
 
 
 def _zone_with(offsets: pd.TimedeltaIndex, moments: pd.DatetimeIndex) -> ZoneInfo | None:
-    def first_of(names: list[str]) -> ZoneInfo | None:
-        local = (moments + offsets).tz_localize(None)
-        for zone in map(ZoneInfo, names):
-            if moments[0].astimezone(zone).utcoffset() == offsets[0] and np.array_equal(
-                moments.tz_convert(zone).tz_localize(None), local
-            ):
-                return zone
-        return None
+    local = (moments + offsets).tz_localize(None)
 
-    return first_of([*_WELL_KNOWN]) or first_of(sorted(available_timezones() - {"localtime"}))
+    def fits(zone: ZoneInfo) -> bool:
+        fits_first = moments[0].astimezone(zone).utcoffset() == offsets[0]  # a cheap test first
+        return fits_first and np.array_equal(moments.tz_convert(zone).tz_localize(None), local)
+
+    return next(filter(fits, map(ZoneInfo, (*_WELL_KNOWN, *sorted(zone_names())))), None)

@@ -1,4 +1,4 @@
-"""Excel workbooks. Cells become text, so that they are read by the rules of a CSV file."""
+"""Reads Excel workbooks. Cells become text, so that the rules for a CSV file apply to them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import plain
-from pm4py_bonita.logs.files.content import damaged
-from pm4py_bonita.logs.files.grid import HEADER_DEPTH, find_header, frame_of_rows
+from pm4py_bonita.logs.files.content import reporting_damage
+from pm4py_bonita.logs.files.grid import HEADER_DEPTH, Header, find_header, frame_of_rows
 from pm4py_bonita.logs.files.guessing.cells import looks_like_time
 from pm4py_bonita.logs.files.merging import merged
 from pm4py_bonita.logs.files.options import ReadOptions
@@ -28,17 +28,12 @@ _FORMULA_ALONE = re.compile(rb"(?:f>|<f [^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<v></v>)?
 
 def read_excel(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """The cells of the sheets that hold the log, indexed by row."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other parts that we never read
-            data = _for_openpyxl(data)
-            chosen, sequels = _choose_sheets(_sheets(data, values=True), options)
-            rows = {sheet.title: _rows(sheet) for sheet in chosen}
-            unstored = {sheet.title: _formulas_without_values(data, sheet) for sheet in chosen}
-    except (LogError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part raises
-        raise damaged("Excel", error) from error
+    # openpyxl lets through whatever a damaged part raises, and warns of styles that we never read.
+    with reporting_damage("Excel", Exception), warnings.catch_warnings(action="ignore"):
+        data = _for_openpyxl(data)
+        chosen, sequels = _choose_sheets(_sheets(data, values=True), options)
+        rows = {sheet.title: _rows(sheet) for sheet in chosen}
+        unstored = {sheet.title: _formulas_without_values(data, sheet) for sheet in chosen}
     for title, formulas in unstored.items():
         if formulas:
             warn(
@@ -112,17 +107,8 @@ def _choose_sheets(sheets: dict[str, Any], options: ReadOptions) -> tuple[list[A
         raise LogError(
             f"The log could be on any of the sheets {listed(best)}. Name one with sheet."
         )
-    width = {
-        name: max(n for row in rows for n, c in enumerate(row) if c) for name, rows in heads.items()
-    }
-    sequels = [
-        name
-        for name, header in headers.items()
-        if name not in best
-        and timed[name] == timed[best[0]]
-        and (width[name] == width[best[0]] if header.is_present else width[name] <= width[best[0]])
-        and (not header.is_present or _shares_values(heads[name][header.row], heads[best[0]]))
-    ]
+    alike = [name for name in heads if name not in best and timed[name] == timed[best[0]]]
+    sequels = [name for name in alike if _continues(heads[name], headers[name], heads[best[0]])]
     return [sheets[name] for name in best], sequels
 
 
@@ -132,15 +118,18 @@ def _timed_columns(rows: Rows) -> set[int]:
     return {number for number in cells if cells.count(number) * 3 >= len(filled)}
 
 
-def _shares_values(first: list[str], rows: Rows) -> bool:
-    """A lone row cannot be told from a header, but for its values."""
-    return any(map(looks_like_time, first)) or any(
-        cell and cell == other for row in rows[1:] for cell, other in zip(first, row, strict=False)
-    )
+def _continues(rows: Rows, header: Header, log: Rows) -> bool:
+    """Whether `rows` are more events of `log`, with no header of their own."""
+    own, full = (max(n for row in each for n, c in enumerate(row) if c) for each in (rows, log))
+    if not header.is_present:
+        return own <= full
+    first = rows[header.row]  # only its values can show that this is an event after all
+    shared = (a and a == b for row in log[1:] for a, b in zip(first, row, strict=False))
+    return own == full and (any(map(looks_like_time, first)) or any(shared))
 
 
 def _formulas_without_values(data: bytes, sheet: Any) -> list[str]:
-    """Programs that write formulas seldom work them out. Reading twice is slow, so look first."""
+    """The cells whose formula has no stored result. That needs a second pass, so look first."""
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         parts = (book.read(name) for name in book.namelist() if "worksheets/" in name)
         if not any(map(_FORMULA_ALONE.search, parts)):
@@ -155,7 +144,7 @@ def _formulas_without_values(data: bytes, sheet: Any) -> list[str]:
 
 
 def _rows(sheet: Any, most: int | None = None) -> Rows:
-    """A number that any cell of its column shows as 007 is 007 in all of them."""
+    """The cells as text. If one cell shows 7 as 007, so do all 7s of its column."""
     rows: Rows = []
     numbers: list[tuple[list[str], int]] = []
     widths: dict[tuple[int, str], int] = {}

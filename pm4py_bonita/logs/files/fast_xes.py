@@ -1,4 +1,4 @@
-"""XES through r4pm or rustxes, where one is installed and can be trusted with the file.
+"""Reads XES with the Rust libraries r4pm or rustxes, if one is installed and the file is plain.
 
 They take a truncated file for a whole one, turn values that they cannot read into others, lose
 empty traces, and panic on stray tags. So they get only plain files, and their result is checked.

@@ -98,7 +98,7 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> Header:
     rows = [[cell.strip(SPACES) for cell in row] for row in rows]
     scores = [_keys_named(row, options) for row in rows]
     for index in sorted(range(len(rows)), key=lambda index: -scores[index]):
-        if scores[index] >= 2 and not _times_go_on(rows, index):
+        if scores[index] >= 2 and not _has_times_like_next(rows, index):
             return Header(index, scores[index])
     filled = [sum(map(bool, row)) for row in rows]
     usual = max(filter(None, filled), key=filled.count, default=0)
@@ -106,14 +106,16 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> Header:
     while _is_event(rows, index):
         # A header can have blank cells, as over an index, and so can the first events.
         above = max((i for i in range(index) if filled[i]), default=None)
-        if above is None or not (filled[above] >= max(2, usual - 1) or _times_go_on(rows, above)):
+        if above is None or not (
+            filled[above] >= max(2, usual - 1) or _has_times_like_next(rows, above)
+        ):
             return Header(index, 0, is_present=False)
         index = above
     return Header(index, min(scores[index], 1) if rows else 0)
 
 
-def _times_go_on(rows: Sequence[Sequence[str]], index: int) -> bool:
-    """Whether the row has a time where the next one has, which a header does not."""
+def _has_times_like_next(rows: Sequence[Sequence[str]], index: int) -> bool:
+    """Whether the row has a time in a column where the next row has one. A header has not."""
     below = next((row for row in rows[index + 1 :] if any(row)), ())
     return sum(map(bool, rows[index])) > 1 and any(
         looks_like_time(cell) and looks_like_time(other)
@@ -131,7 +133,7 @@ def _is_event(rows: Sequence[Sequence[str]], index: int) -> bool:
 
     row = rows[index]
     below = [other for other in rows[index + 1 :] if other != row and len(other) == len(row)]
-    return _times_go_on(rows, index) or (
+    return _has_times_like_next(rows, index) or (
         len(row) > 1
         and mostly(
             any(shape(other[column]) == shape(cell) for other in below)
@@ -142,12 +144,9 @@ def _is_event(rows: Sequence[Sequence[str]], index: int) -> bool:
 
 
 def _keys_named(row: Sequence[str], options: ReadOptions) -> int:
-    first = {option: next(iter(names), None) for option, names in options.compounds.items()}
-    return sum(
-        bool(usual_columns(option, row) if name is None else named_columns(name, row))
-        for option, name in (
-            ("case_id_key", first.get("case_id_key", options.case_id_key)),
-            ("activity_key", first.get("activity_key", options.activity_key)),
-            ("timestamp_key", options.timestamp_key),
-        )
-    )
+    count = 0
+    for option in ("case_id_key", "activity_key", "timestamp_key"):
+        name = getattr(options, option)
+        name = next(iter(name), None) if option in options.compounds else name
+        count += bool(usual_columns(option, row) if name is None else named_columns(name, row))
+    return count

@@ -1,4 +1,4 @@
-"""JSON and JSON lines. Values become text, as in a CSV file."""
+"""Reads JSON and JSON Lines. Values become text, as in a CSV file."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import usual_columns
-from pm4py_bonita.logs.files.content import damaged, refuse_object_document
+from pm4py_bonita.logs.files.content import refuse_ocel_json, reporting_damage
 from pm4py_bonita.logs.files.grid import frame_of_rows
 from pm4py_bonita.logs.files.guessing.cells import looks_like_time
 from pm4py_bonita.logs.files.options import ReadOptions
@@ -25,7 +25,7 @@ _BETWEEN = re.compile(r"[\s\x1e\ufeff]*")
 
 def read_json(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """A row for each record. An object inside a record gives columns such as `user.name`."""
-    try:
+    with reporting_damage("JSON", json.JSONDecodeError, UnicodeError, RecursionError):
         documents = list(_documents(data.decode()))
         items = _items(documents[0]) if len(documents) == 1 else documents
         if items and all(isinstance(item, list) for item in items):
@@ -41,8 +41,6 @@ def read_json(data: bytes, options: ReadOptions) -> pd.DataFrame:
         rows = [{k: _text(v) for k, v in row.items()} for row in _events(list(map(_flat, items)))]
         index = pd.RangeIndex(1, len(rows) + 1, name="event")
         return pd.DataFrame(rows, index=index, dtype=str)
-    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
-        raise damaged("JSON", error) from error
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -56,15 +54,14 @@ def _items(document: Any) -> list[Any]:
     """The records of a document, in whichever way it holds them."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
-    refuse_object_document(document)
+    refuse_ocel_json(document)
     values = list(document.values())
     if _is_list_of(document.get("data"), list) and _is_list_of(document.get("columns"), str):
         return [document["columns"], *document["data"]]
     if len(values) > 1 and all(_is_flat(value) for value in values):
         tables: list[Any] = [v if isinstance(v, dict) else dict(enumerate(v)) for v in values]
-        if usual_columns("activity_key", tables[0]) or not all(
-            _is_column(table) for table in tables
-        ):
+        are_columns = all(str(row).isdigit() for table in tables for row in table)
+        if usual_columns("activity_key", tables[0]) or not are_columns:
             return [{"key": key} | table for key, table in zip(document, tables, strict=True)]
         rows = dict.fromkeys(row for table in tables for row in table)
         return [{n: t.get(row) for n, t in zip(document, tables, strict=True)} for row in rows]
@@ -87,10 +84,6 @@ def _is_list_of(value: Any, kind: type) -> bool:
 def _is_flat(value: Any) -> bool:
     members = list(value.values()) if isinstance(value, dict) else value
     return isinstance(members, list) and not any(isinstance(m, dict | list) for m in members)
-
-
-def _is_column(table: dict[Any, Any]) -> bool:
-    return all(str(row).isdigit() for row in table)
 
 
 def _lists(document: Record) -> Iterator[tuple[str, list[Record]]]:
@@ -117,7 +110,7 @@ def _flat(record: Record, prefix: str = "") -> Record:
 
 
 def _events(records: list[Record]) -> list[Record]:
-    """The records; or, where nearly each has a list of events, those with their case's values."""
+    """One record for each event. A record that is a case gives its values to each of its events."""
     holders = pd.Series(
         [key for record in records[:100] for key, v in _lists(record) if _holds_events(v)]
     ).value_counts()
@@ -127,14 +120,9 @@ def _events(records: list[Record]) -> list[Record]:
     if usual_columns("activity_key", records[0].keys() - {"concept:name"}):
         return records
     cases = [record for record in records if _is_list_of(record.get(key), dict)]
-    warn(
-        f"Each record of the file was taken as a case, with its events in {quoted(key)}."
-        + (
-            f" Left out {len(records) - len(cases):,} that have none."
-            if len(cases) < len(records)
-            else ""
-        )
-    )
+    empty = len(records) - len(cases)
+    rest = f" Left out {empty:,} that have none." if empty else ""
+    warn(f"Each record of the file was taken as a case, with its events in {quoted(key)}.{rest}")
     events = [(case, _flat(event)) for case in cases for event in case[key]]
     own = {name for _, event in events for name in event} | {"id"}
     return [

@@ -1,10 +1,9 @@
-"""One log that comes in several files or sheets, such as one for each month."""
+"""Joins several files or sheets, such as one for each month, into one log."""
 
 from __future__ import annotations
 
 import glob
 import os
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -14,29 +13,25 @@ import pandas as pd
 from pm4py_bonita.errors import LogError, OptionError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.column_names import named_columns
-from pm4py_bonita.logs.files.parquet import is_table
+from pm4py_bonita.logs.files.parquet import is_parquet, natural_order
 from pm4py_bonita.phrases import counted, listed
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def files_of(paths: Paths) -> list[Path]:
-    """Patterns and folders give their files. A folder of Parquet parts counts as one file."""
+    """Expand patterns and folders. A folder of Parquet parts counts as one file."""
     files: list[Path] = []
     for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
         path, found = Path(given).expanduser(), []
-        if path.is_dir() and not is_table(path):
+        if path.is_dir() and not any(map(is_parquet, path.rglob("*"))):
             found = [p for p in path.iterdir() if p.is_file() and p.name[0] not in "._~"]
         elif not path.exists():
             found = [Path(name) for name in glob.glob(str(path))]
-        files += sorted(found, key=_with_numbers_in_order) or [path]
+        files += sorted(found, key=natural_order) or [path]
     if not files:
         raise OptionError("The list of files is empty. Name at least one.")
     return list({file.resolve(): file for file in files}.values())
-
-
-def _with_numbers_in_order(path: Path) -> str:
-    return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
 
 
 def merged(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -58,8 +53,8 @@ def merged(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     repeated = pd.DataFrame({"content": content.array, "turn": turn.array}).duplicated().to_numpy()
     if repeated.any():
         warn(
-            f"Left out {counted(int(repeated.sum()), 'row')} that an earlier file or sheet has "
-            f"too, the first at {messages.place(content, int(repeated.argmax()))}. "
+            f"Left out {counted(repeated.sum(), 'row')} that an earlier file or sheet has "
+            f"too, {messages.first_at(content, repeated)}. "
             "Each such duplicate counts once."
         )
     return frame[~repeated]

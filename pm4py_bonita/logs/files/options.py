@@ -9,6 +9,8 @@ from pm4py_bonita.errors import OptionError
 from pm4py_bonita.logs.keys import Columns, Keys
 from pm4py_bonita.logs.tables.times import DateOptions
 
+_FORMATS = {"encoding": ("CSV", "JSON", "XML"), "separator": ("CSV",), "sheet": ("Excel",)}
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -39,6 +41,13 @@ class ReadOptions:
             raise OptionError(f"separator must be one character such as ';': {self.separator!r}.")
         if self.encoding is not None and not is_encoding(self.encoding):
             raise OptionError(f"encoding {self.encoding!r} is unknown. One example is 'cp1250'.")
+
+    def check_format(self, kind: str) -> None:
+        """Refuse an option that means nothing for this kind of file."""
+        for option, kinds in _FORMATS.items():
+            if getattr(self, option) is not None and kind not in kinds:
+                formats = " and ".join(kinds)
+                raise OptionError(f"{option} is for {formats} files, and this is {kind}.")
 
     @property
     def compounds(self) -> dict[str, list[str]]:

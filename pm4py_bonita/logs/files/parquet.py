@@ -1,4 +1,4 @@
-"""Parquet, as one file or a folder of parts. Columns keep their types."""
+"""Reads Parquet, as one file or as a folder of parts. Columns keep their types."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from pm4py_bonita.errors import LogError
-from pm4py_bonita.logs.files.content import damaged
+from pm4py_bonita.logs.files.content import reporting_damage
 from pm4py_bonita.logs.limits import EXACT_IN_FLOAT
 from pm4py_bonita.phrases import listed, quoted
 
@@ -24,10 +24,8 @@ _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 def read_parquet(data: bytes) -> pd.DataFrame:
     """The table, indexed by row. What pandas saved as a named index is a column again."""
-    try:
+    with reporting_damage("Parquet", *FAULTS):
         return _frame(_table(data))
-    except FAULTS as error:
-        raise damaged("Parquet", error) from error
 
 
 def read_parts(folder: Path) -> pd.DataFrame:
@@ -35,10 +33,8 @@ def read_parts(folder: Path) -> pd.DataFrame:
     tables: list[Any] = []
     for path in _parts(folder):
         name = path.relative_to(folder)
-        try:
+        with reporting_damage("Parquet", *FAULTS, part=str(name)):
             table = _table(path.read_bytes())
-        except FAULTS as error:
-            raise damaged("Parquet", f"{name}: {error}") from error
         for key, _, value in (part.partition("=") for part in name.parent.parts if "=" in part):
             if unquote(key) not in table.column_names:
                 cell = pa.scalar(None if value == _NO_VALUE else unquote(value), pa.string())
@@ -55,14 +51,16 @@ def read_parts(folder: Path) -> pd.DataFrame:
         raise LogError(f"The parts in {folder} differ in their types ({error}).") from error
 
 
-def is_table(folder: Path) -> bool:
-    """Whether the folder is meant as one Parquet table, and not as a place for other logs."""
-    for path in folder.rglob("*"):
-        if path.is_file():
-            with path.open("rb") as file:
-                if file.read(4) == b"PAR1":
-                    return True
-    return False
+def is_parquet(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(4) == b"PAR1"
+
+
+def natural_order(path: Path) -> str:
+    """A sort key that puts `part-2` before `part-10`."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
 
 
 def open_parquet(source: Any, unit: str = "us") -> Any:
@@ -72,12 +70,6 @@ def open_parquet(source: Any, unit: str = "us") -> Any:
         page_checksum_verification=True,
         coerce_int96_timestamp_unit=unit,
         pre_buffer=False,  # or all that a pass over a large file has read stays in memory
-    )
-
-
-def fits_nanoseconds(times: Any) -> bool:
-    return all(
-        year is None or 1677 < year < 2262 for year in pc.min_max(pc.year(times)).as_py().values()
     )
 
 
@@ -93,9 +85,8 @@ def to_pandas(table: Any, **options: Any) -> pd.DataFrame:
             try:
                 column.to_pandas()
             except (pa.ArrowInvalid, ValueError, OverflowError):
-                table = table.set_column(
-                    position, table.field(position).name, column.cast("string")
-                )
+                name = table.field(position).name
+                table = table.set_column(position, name, column.cast("string"))
         frame = table.to_pandas(**options)
     return frame
 
@@ -120,20 +111,18 @@ def _parts(folder: Path) -> list[Path]:
         )
     parts = []
     for path in folder.rglob("*"):
-        is_aside = any(
-            p.startswith(("_", ".")) and "=" not in p for p in path.relative_to(folder).parts
-        )
-        if path.is_file() and not is_aside and path.stat().st_size:
-            with path.open("rb") as file:
-                if file.read(4) != b"PAR1":
-                    raise LogError(
-                        f"{folder} is a folder, and {quoted(path.name)} in it is no part of a "
-                        "Parquet table. Name a log file."
-                    )
+        names = path.relative_to(folder).parts
+        is_hidden = any(name.startswith(("_", ".")) and "=" not in name for name in names)
+        if path.is_file() and not is_hidden and path.stat().st_size:
+            if not is_parquet(path):
+                raise LogError(
+                    f"{folder} is a folder, and {quoted(path.name)} in it is no part of a "
+                    "Parquet table. Name a log file."
+                )
             parts.append(path)
     if not parts:
         raise LogError(f"{folder} is a folder with no Parquet files. Name a log file.")
-    return sorted(parts, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(20), str(path)))
+    return sorted(parts, key=natural_order)
 
 
 def _table(data: bytes) -> Any:
@@ -141,7 +130,8 @@ def _table(data: bytes) -> Any:
     table = file.read()
     old = [column.path for column in file.schema if column.physical_type == "INT96"]
     for name in (name for name in old if table.column_names.count(name) == 1):
-        if fits_nanoseconds(table[name]):
+        years = pc.min_max(pc.year(table[name])).as_py().values()
+        if all(year is None or 1677 < year < 2262 for year in years):  # nanoseconds reach these
             exact = open_parquet(pa.BufferReader(data), "ns").read([name])[name]
             table = table.set_column(table.column_names.index(name), name, exact)
     table.validate(full=True)

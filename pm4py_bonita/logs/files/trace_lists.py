@@ -1,15 +1,16 @@
-"""Text with one trace on each line, as in textbooks: `a b c`, `a,b,c`, `abc` or `<a,b,c>^3`."""
+"""Reads text with a trace on each line, as in textbooks: `a b c`, `abc` or `<a,b,c>^3`."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import usual_columns
+from pm4py_bonita.logs.files.content import RawTable
 from pm4py_bonita.logs.files.delimited import HEAD_BYTES
 from pm4py_bonita.logs.files.guessing.cells import SPACES, is_number, looks_like_time, mostly
 from pm4py_bonita.logs.files.options import ReadOptions
@@ -26,13 +27,7 @@ _DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _MOST_EVENTS = 50_000_000
 
 
-@dataclass(frozen=True)
-class TraceList:
-    frame: pd.DataFrame  # a row for each event
-    empty_traces: int
-
-
-def read_traces(data: bytes, options: ReadOptions) -> TraceList | None:
+def read_traces(data: bytes, options: ReadOptions) -> RawTable | None:
     """None if the text is no list of traces."""
     if replace(options, encoding=None, separator=None, row_order=False) != ReadOptions():
         return None
@@ -52,7 +47,8 @@ def read_traces(data: bytes, options: ReadOptions) -> TraceList | None:
         "table, name its columns with case_id_key and activity_key."
     )
     index = pd.RangeIndex(1, len(events) + 1, name="event")
-    return TraceList(pd.DataFrame(events, index, [CASE_ID, ACTIVITY], dtype=str), cases.count([]))
+    frame = pd.DataFrame(events, index, [CASE_ID, ACTIVITY], dtype=str)
+    return RawTable(frame, "CSV", options, cases.count([]))
 
 
 def _lines(data: bytes) -> list[str]:
@@ -68,7 +64,7 @@ def _bare(line: str) -> str:
 
 
 def _separator(lines: list[str]) -> str:
-    """None of the usual ones, in most lines, means that each letter is an activity."""
+    """The first usual separator that a third of the lines have; or "", for single letters."""
     bodies = [_without_count(line)[0] for line in lines]
     return next((s for s in _SEPARATORS if sum(s in b for b in bodies) * 3 > len(bodies)), "")
 
@@ -118,7 +114,7 @@ def _in_brackets(lines: list[str]) -> list[_CountedTrace]:
 
 
 def _are_traces(traces: list[_CountedTrace], separator: str) -> bool:
-    """A table has a header, or times, or columns that each keep to values of their own."""
+    """Tell traces from a table, which has a header, or times, or columns with their own values."""
     rows = [trace for trace, _ in traces if trace]
     uses = Counter(name for row in rows for name in row)
     if len(rows) < 2 or len(uses) * 4 > uses.total() * 3 or any(map(looks_like_time, uses)):

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 from xml.parsers import expat
@@ -15,8 +15,10 @@ import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import named_columns, usual_columns
-from pm4py_bonita.logs.files.content import damaged, object_centric
+from pm4py_bonita.logs.files.content import RawTable, ocel_error, reporting_damage
+from pm4py_bonita.logs.files.event_times import ZONE_SAMPLE
 from pm4py_bonita.logs.files.fast_xes import read_fast
+from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID, LIFECYCLE, LIFECYCLES, TIMESTAMP
 from pm4py_bonita.logs.limits import EXACT_IN_FLOAT
 from pm4py_bonita.phrases import counted, listed, quoted
@@ -41,38 +43,29 @@ _MXML_FIELDS = {
     "Originator": "org:resource",
 }
 
-_JOINER = "+"  # as in ProM and pm4py
 
-
-@dataclass(frozen=True)
-class XmlLog:
-    frame: pd.DataFrame  # the events, with the attributes of their traces
-    empty_traces: int
-    classifiers: dict[str, str]  # the keys of each, as they are written
-
-
-def read_xml(data: bytes) -> XmlLog:
-    """Read XES or MXML in UTF-8."""
-    data = data.lstrip()
-    root, classifiers = _read_head(data)
+def read_xml(data: bytes, options: ReadOptions) -> RawTable:
+    """The events of XES or MXML in UTF-8, each with the attributes of its trace."""
+    text = data.lstrip()
+    root, classifiers = _read_head(text)
     empty_traces = 0
-    frame = None if root == _MXML_ROOT else read_fast(data, check=lambda: _parse(data, "XES"))
+    frame = None if root == _MXML_ROOT else read_fast(text, check=lambda: _parse(text, "XES"))
     if frame is None:
-        collector = _read_mxml(data) if root == _MXML_ROOT else _read_xes(data)
-        frame, empty_traces = _frame(collector), collector.lengths.count(0)
-        if isinstance(collector, _Collector):
-            _convert(frame, collector.tags)
-    frame = frame[sorted(frame.columns)]
-    index = pd.RangeIndex(1, len(frame) + 1, name="event")
-    return XmlLog(frame.set_axis(index), empty_traces, classifiers)
+        reader = _MxmlReader() if root == _MXML_ROOT else _XesReader()
+        frame, empty_traces = reader.read(text), reader.lengths.count(0)
+    frame = frame[sorted(frame.columns)].set_axis(pd.RangeIndex(1, len(frame) + 1, name="event"))
+    if "activity_key" not in options.compounds:
+        frame, activity_key = _classify(frame, classifiers, options.activity_key)
+        options = replace(options, activity_key=activity_key)
+    return RawTable(frame, "XML", options, empty_traces, _sample_of_dates(data))
 
 
-def sample_of_dates(data: bytes, count: int) -> pd.Series | None:
+def _sample_of_dates(data: bytes) -> pd.Series | None:
     """Timestamps from all over an XES file, with the offsets that the fast readers drop."""
     found, position = [], data.find(b"<event")  # a default before that is no event's time
     while position >= 0 and (date := _TIMESTAMP.search(data, position)):
         found.append(date[1].decode())
-        position = date.end() + len(data) // count
+        position = date.end() + len(data) // ZONE_SAMPLE
     return pd.Series(found, dtype=str) if found else None
 
 
@@ -100,44 +93,48 @@ def _read_head(data: bytes) -> tuple[str, dict[str, str]]:
             types.append(attributes.get("value"))
 
     with suppress(_HeadEnds):
-        _parse(data, "XES", StartElementHandler=enter)
+        _parse(data, "XES", enter)
     if types:
-        raise object_centric(types)
+        raise ocel_error(types)
     return tags[0], classifiers
 
 
-def _read_xes(data: bytes) -> _Collector:
-    collector = _Collector()
-    _parse(data, "XES", StartElementHandler=collector.enter, EndElementHandler=collector.leave)
-    return collector
-
-
-def _read_mxml(data: bytes) -> MxmlCollector:
-    collector = MxmlCollector()
-    _parse(
-        data,
-        "MXML",
-        StartElementHandler=collector.enter,
-        EndElementHandler=collector.leave,
-        CharacterDataHandler=collector.text.append,
-    )
-    if len(collector.processes) > 1:
-        warn(
-            f"The file has the processes {listed(collector.processes)}, which were read as one "
-            "log. Column 'case:process' tells them apart."
-        )
-    return collector
-
-
-class _Collector:
-    """Gathers the attributes that lie directly in traces and events."""
+class _Reader:
+    """Collects the attributes of traces and events as expat meets them."""
 
     def __init__(self) -> None:
         self.events: list[Attributes] = []
         self.traces: list[Attributes] = []
-        self.lengths: list[int] = []
+        self.lengths: list[int] = []  # of the traces
+
+    def frame(self) -> pd.DataFrame:
+        filled = list(compress(self.traces, self.lengths))
+        _name_apart(filled)
+        traces = pd.DataFrame(filled)
+        traces = traces.loc[traces.index.repeat([length for length in self.lengths if length])]
+        frame = pd.DataFrame(self.events, index=range(len(self.events)))
+        for column in traces:
+            frame[column] = traces[column].array
+        return frame
+
+
+class _XesReader(_Reader):
+    def __init__(self) -> None:
+        super().__init__()
         self.tags: dict[str, set[str]] = {}  # for each column, the types that its values have
         self.open: list[tuple[str, Attributes | None]] = []
+
+    def read(self, data: bytes) -> pd.DataFrame:
+        _parse(data, "XES", self.enter, self.leave)
+        frame = self.frame()
+        for name, tags in self.tags.items():
+            tag = "float" if tags == {"int", "float"} else min(tags) if len(tags) == 1 else ""
+            if tag in _TYPES and name in frame and name not in (CASE_ID, TIMESTAMP):
+                with suppress(ValueError):  # a value of another type leaves the column text
+                    typed = _TYPES[tag](frame[name])
+                    if typed.count() == frame[name].count():
+                        frame[name] = typed
+        return frame
 
     def enter(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
@@ -164,26 +161,52 @@ class _Collector:
         self.open.pop()
 
 
-def _frame(collector: _Collector | MxmlCollector) -> pd.DataFrame:
-    lengths = [length for length in collector.lengths if length]
-    filled = list(compress(collector.traces, collector.lengths))
-    _name_apart(filled)
-    traces = pd.DataFrame(filled)
-    traces = traces.loc[traces.index.repeat(lengths)]
-    frame = pd.DataFrame(collector.events, index=range(len(collector.events)))
-    for column in traces:
-        frame[column] = traces[column].array
-    return frame
+class _MxmlReader(_Reader):
+    """Gives the parts of MXML the names that they have in XES."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.processes: list[str] = []
+        self.open: list[tuple[str, dict[str, str]]] = []
+        self.text: list[str] = []
 
-def _convert(frame: pd.DataFrame, tags_of: dict[str, set[str]]) -> None:
-    for name, tags in tags_of.items():
-        tag = "float" if tags == {"int", "float"} else min(tags) if len(tags) == 1 else ""
-        if tag in _TYPES and name in frame and name not in (CASE_ID, TIMESTAMP):
-            with suppress(ValueError):  # a value that belies its type leaves the column text
-                typed = _TYPES[tag](frame[name])
-                if typed.count() == frame[name].count():
-                    frame[name] = typed
+    def read(self, data: bytes) -> pd.DataFrame:
+        _parse(data, "MXML", self.enter, self.leave, self.text.append)
+        if len(self.processes) > 1:
+            warn(
+                f"The file has the processes {listed(self.processes)}, which were read as one "
+                "log. Column 'case:process' tells them apart."
+            )
+        return self.frame()
+
+    def enter(self, tag: str, attributes: dict[str, str]) -> None:
+        tag, parent = tag.rpartition(":")[2], self.open[-1][0] if self.open else ""
+        if tag == "Process":
+            self.processes.append(attributes.get("id", ""))
+        elif tag == "ProcessInstance":
+            self.traces.append({CASE_ID: attributes.get("id")})
+            self.traces[-1]["case:process"] = self.processes[-1] if self.processes else None
+            self.lengths.append(0)
+        elif tag == "AuditTrailEntry":
+            if parent != "ProcessInstance":
+                raise LogError(
+                    f"The file has an element <{tag}> directly in <{parent}>. Every event must "
+                    "lie in a <ProcessInstance>."
+                )
+            self.events.append({})
+            self.lengths[-1] += 1
+        self.open.append((tag, attributes))
+        self.text.clear()
+
+    def leave(self, _tag: str) -> None:
+        (tag, attributes), text = self.open.pop(), "".join(self.text).strip() or None
+        above = [name for name, _ in self.open[-2:]]
+        if tag in _MXML_FIELDS and above[-1:] == ["AuditTrailEntry"]:
+            self.events[-1][_MXML_FIELDS[tag]] = attributes.get("unknowntype") or text
+        elif tag == "Attribute" and above == ["AuditTrailEntry", "Data"]:
+            self.events[-1].setdefault(attributes.get("name", ""), text)
+        elif tag == "Attribute" and above == ["ProcessInstance", "Data"]:
+            self.traces[-1].setdefault("case:" + attributes.get("name", ""), text)
 
 
 def _integers(text: pd.Series) -> pd.Series:
@@ -216,16 +239,14 @@ def _name_apart(traces: list[Attributes]) -> None:
             trace[CASE_ID] = unique
 
 
-def _parse(data: bytes, kind: str, **handlers: Callable[..., None]) -> None:
-    """Without handlers, this only checks that the XML is whole."""
+def _parse(data: bytes, kind: str, enter: Any = None, leave: Any = None, text: Any = None) -> None:
+    """Call expat with handlers for tags and text. Without any, it checks that the XML is whole."""
     parser = expat.ParserCreate("utf-8")
     parser.StartDoctypeDeclHandler = _refuse_definitions
-    for name, handler in handlers.items():
-        setattr(parser, name, handler)
-    try:
+    parser.StartElementHandler, parser.EndElementHandler = enter, leave
+    parser.CharacterDataHandler = text
+    with reporting_damage(kind, expat.ExpatError):
         parser.Parse(data, True)
-    except expat.ExpatError as error:
-        raise damaged(kind, error) from error
 
 
 def _refuse_definitions(_name: str, system: str | None, _public: str | None, inline: int) -> None:
@@ -236,51 +257,13 @@ def _refuse_definitions(_name: str, system: str | None, _public: str | None, inl
         )
 
 
-class MxmlCollector:
-    def __init__(self) -> None:
-        self.events: list[Attributes] = []
-        self.traces: list[Attributes] = []
-        self.lengths: list[int] = []
-        self.processes: list[str] = []
-        self.open: list[tuple[str, dict[str, str]]] = []
-        self.text: list[str] = []
-
-    def enter(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, parent = tag.rpartition(":")[2], self.open[-1][0] if self.open else ""
-        if tag == "Process":
-            self.processes.append(attributes.get("id", ""))
-        elif tag == "ProcessInstance":
-            self.traces.append({CASE_ID: attributes.get("id")})
-            self.traces[-1]["case:process"] = self.processes[-1] if self.processes else None
-            self.lengths.append(0)
-        elif tag == "AuditTrailEntry":
-            if parent != "ProcessInstance":
-                raise LogError(
-                    f"The file has an element <{tag}> directly in <{parent}>. Every event must "
-                    "lie in a <ProcessInstance>."
-                )
-            self.events.append({})
-            self.lengths[-1] += 1
-        self.open.append((tag, attributes))
-        self.text.clear()
-
-    def leave(self, _tag: str) -> None:
-        (tag, attributes), text = self.open.pop(), "".join(self.text).strip() or None
-        above = [name for name, _ in self.open[-2:]]
-        if tag in _MXML_FIELDS and above[-1:] == ["AuditTrailEntry"]:
-            self.events[-1][_MXML_FIELDS[tag]] = attributes.get("unknowntype") or text
-        elif tag == "Attribute" and above == ["AuditTrailEntry", "Data"]:
-            self.events[-1].setdefault(attributes.get("name", ""), text)
-        elif tag == "Attribute" and above == ["ProcessInstance", "Data"]:
-            self.traces[-1].setdefault("case:" + attributes.get("name", ""), text)
-
-
-def classify(
+def _classify(
     frame: pd.DataFrame, declared: Mapping[str, str], activity_key: str | None
 ) -> tuple[pd.DataFrame, str | None]:
-    """The events, and the column to take as their activity, if any is settled.
+    """Apply an XES classifier, which names an activity by several attributes of an event.
 
-    A classifier is used if `activity_key` names it, or if the events have no `concept:name`.
+    One is used if `activity_key` names it, or if the events have no `concept:name`. Returns the
+    events, and the column of their activity if that is settled.
     """
     classifiers = {name: _keys(text, list(frame.columns)) for name, text in declared.items()}
     classifiers = {name: keys for name, keys in classifiers.items() if keys}
@@ -314,7 +297,7 @@ def classify(
 
 
 def _keys(text: str, columns: list[str]) -> list[str]:
-    """A key with a space should stand in quotes, but often does not. None may be unknown."""
+    """The columns of a classifier, or [] if one is unknown. Keys with spaces may lack quotes."""
     known = "|".join(map(re.escape, sorted(filter(None, columns), key=len, reverse=True)))
     found = re.findall(rf"""'([^']*)'|"([^"]*)"|((?:{known or "$^"})(?!\S)|\S+)""", text)
     keys = ["".join(groups) for groups in found]
@@ -326,7 +309,7 @@ def _with_labels(frame: pd.DataFrame, keys: list[str], name: str) -> tuple[pd.Da
     if len(keys) == 1:
         return frame, keys[0]
     parts = frame[keys].convert_dtypes().astype("string")
-    labels = parts.iloc[:, 0].str.cat(parts.iloc[:, 1:], sep=_JOINER, na_rep="")
+    labels = parts.iloc[:, 0].str.cat(parts.iloc[:, 1:], sep="+", na_rep="")  # as in ProM
     labels = labels.where(parts.notna().any(axis=1))
     column = f"classifier {name}"
     return frame.assign(**{column: labels}), column

@@ -23,7 +23,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pm4py_bonita.errors import warn
-from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.messages import first_at
 from pm4py_bonita.phrases import counted, quoted
 
 CLDR_FILE = Path(__file__).with_name("cldr.json.gz")  # made by tools/cldr_table.py
@@ -67,7 +67,8 @@ ENGLISH = Language(
 
 
 def words_of(text: str) -> list[str]:
-    """
+    """The words of a timestamp, in lower case, without accents and the endings of numbers.
+
     >>> words_of("Mié., 3rd 2:05 p. m.")
     ['mie', 'pm']
     """
@@ -94,7 +95,7 @@ def language_of(words: set[str]) -> Language:
 
 
 @cache
-def cldr_table() -> Any:
+def _cldr_table() -> Any:
     """Calendar words and zone names in 41 languages, from the Unicode locale data (CLDR)."""
     return json.loads(gzip.decompress(CLDR_FILE.read_bytes()))
 
@@ -103,7 +104,7 @@ def cldr_table() -> Any:
 def _languages() -> list[Language]:
     return [
         Language(words["months"], frozenset(words["weekdays"]), _HALVES | words["afternoon"])
-        for words in cldr_table()["languages"].values()
+        for words in _cldr_table()["languages"].values()
     ]
 
 
@@ -112,7 +113,7 @@ def is_zone(name: str) -> bool:
 
 
 def in_utc(local: pd.Series, names: pd.Categorical[str], column: pd.Series) -> pd.Series:
-    """`local` has clock times that are marked as UTC, and `names` the zone of each, or ""."""
+    """Convert local times, which are marked as UTC, from the zone in `names`; "" is UTC."""
     votes = _votes(names.categories, local.dt.year)
     moments = local.copy()
     for name in filter(None, names.categories):
@@ -132,12 +133,12 @@ def in_utc(local: pd.Series, names: pd.Categorical[str], column: pd.Series) -> p
 
 
 def offsets_of(names: Iterable[str], years: ArrayLike) -> dict[str, timedelta]:
-    """What each name that is no place was taken to mean."""
+    """The offset from UTC that each abbreviation or local name of a zone was taken to mean."""
     return {name: _likeliest(votes) for name, votes in _votes(names, years).items()}
 
 
 def _votes(names: Iterable[str], years: ArrayLike) -> dict[str, Counter[timedelta]]:
-    """Names are not unique, so places that use all of the column's names count first."""
+    """How many places give each name each offset. Places that use all the names go first."""
     year = int(np.clip(np.median(np.asarray(years)), 1971, 2100))
     meanings = {name: _meanings(name, year) for name in names if name and "/" not in name}
     votes = {}
@@ -163,8 +164,8 @@ def _from_place(local: pd.Series, name: str, column: pd.Series) -> pd.Series:
     )
     if (twice := (first != second).to_numpy()).any():
         warn(
-            f"Column {quoted(column.name)} has {counted(int(twice.sum()), 'time')} in the hour "
-            f"that comes twice in {name}, the first at {place(column, int(twice.argmax()))}. "
+            f"Column {quoted(column.name)} has {counted(twice.sum(), 'time')} in the hour "
+            f"that comes twice in {name}, {first_at(column, twice)}. "
             "They were taken as summer time; add their offset if that is wrong."
         )
     moments: pd.Series = local - (near - first.dt.tz_convert("UTC"))
@@ -182,8 +183,14 @@ def _meanings(name: str, year: int) -> dict[str, timedelta]:
 
 
 @cache
+def zone_names() -> frozenset[str]:
+    """Listing them opens every file of the zone database, so it is done once."""
+    return frozenset(zoneinfo.available_timezones() - {"localtime"})
+
+
+@cache
 def _places() -> frozenset[str]:
-    return frozenset(name for name in zoneinfo.available_timezones() if "/" in name)
+    return frozenset(name for name in zone_names() if "/" in name)
 
 
 def _winter_and_summer(name: str, year: int) -> list[tuple[timedelta, str]]:
@@ -204,7 +211,7 @@ def _abbreviations(year: int) -> Meanings:
 def _local_names(year: int) -> Meanings:
     """What the Unicode locale data calls the winter and summer time of each group of places."""
     offsets: dict[tuple[str, str], dict[str, timedelta]] = defaultdict(dict)
-    for name, group in cldr_table()["zone_groups"].items():
+    for name, group in _cldr_table()["zone_groups"].items():
         if name in _places():
             (winter, _), (summer, _) = _winter_and_summer(name, year)
             offsets[group, "standard"][name] = winter
@@ -212,7 +219,7 @@ def _local_names(year: int) -> Meanings:
                 offsets[group, "daylight"][name] = summer
     return {
         name: offsets[group, season]
-        for group, seasons in cldr_table()["zone_names"].items()
+        for group, seasons in _cldr_table()["zone_names"].items()
         for season, names in seasons.items()
         for name in names
     }

@@ -13,19 +13,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pm4py_bonita.logs.messages import place
-from pm4py_bonita.logs.tables.dates import CLOCK_MARK
 from pm4py_bonita.logs.tables.labels import Integers, Mask
 from pm4py_bonita.phrases import quoted
 
 _HOUR, _SIXTY = r"(?:[01]?\d|2[0-4])", r"[0-5]\d"
 _HALF = r"\s*[ap]\.?\s?m\.?"
-_PLAINLY = re.compile(
+_CLOCK = re.compile(
     rf"(?i)(?:[^\W\d]+\s?)??{_HOUR}"
     rf"(?:(?::|\s?[h時时]\s?){_SIXTY}(?::{_SIXTY}(?:[.,:]\d+)?)?|(?:\.{_SIXTY})*(?={_HALF}))"
     rf"(?:{_HALF})?(?:\s*[^\W\d]{{1,5}}\.?)?(?:\s*[+-]\d\d:?(?:\d\d)?)?"
 )
 # These are also numbers or dates, so a whole column must bear them out.
-_PERHAPS = (
+_CLOCK_OR_NUMBER = (
     re.compile(rf"({_HOUR})[.,-]({_SIXTY})"),
     re.compile(rf"({_HOUR})[.-]({_SIXTY})[.-]({_SIXTY})"),
     re.compile(rf"({_HOUR})({_SIXTY})"),
@@ -42,7 +41,7 @@ _BEFORE_CLOCK = (
     (r"\D*\d\d?", r"[^\d+]+"),  # Wed Jan 31 14:05:00 CET 2024
     ("", r"\D*"),  # 14:05 31.01.2024
 )
-_CLOCKS = (  # the sign between hour, minute and second, and the digits of the last two
+_CLOCK_STYLES = (  # the sign between hour, minute and second, and the digits of the last two
     (r"(?:[:.]| ?[hHm時时点分시분] ?)?", r"\d\d"),
     ("[-_/ ]", r"\d\d"),
     (r"(?:[:時时点分시분] ?)", r"\d\d?"),
@@ -53,18 +52,20 @@ CLOCK_PATTERNS = [
     rf"(?:(?P<sign>{sign})(?P<minute>{digits})"
     rf"(?:(?P<next_sign>{sign})(?P<second>{digits})"
     r"(?:(?P<point>[.,:])(?P<fraction>\d+))?)?)?)?(?P<rest>(?:\D.*)?)$"
-    for sign, digits in _CLOCKS
+    for sign, digits in _CLOCK_STYLES
     for date, gap in _BEFORE_CLOCK
 ]
+CLOCK_MARK = "\x1f"  # stands where the clock stood
 _ZERO = ord("0")
 
 
-def are_plainly_clocks(values: Sequence[str]) -> bool:
-    """
-    >>> are_plainly_clocks(["9:30", "2.05 pm", "14h05"]), are_plainly_clocks(["14.05"])
+def are_clocks(values: Sequence[str]) -> bool:
+    """Whether most values are times of day, and can be nothing else.
+
+    >>> are_clocks(["9:30", "2.05 pm", "14h05"]), are_clocks(["14.05"])
     (True, False)
     """
-    return sum(bool(_PLAINLY.fullmatch(value)) for value in values) * 2 > len(values)
+    return sum(bool(_CLOCK.fullmatch(value)) for value in values) * 2 > len(values)
 
 
 def may_be_clocks(values: Sequence[str]) -> bool:
@@ -73,7 +74,7 @@ def may_be_clocks(values: Sequence[str]) -> bool:
     >>> may_be_clocks([f"{n}.{n * 7:02}" for n in range(8)]), may_be_clocks(["1.10", "2.20"])
     (True, False)
     """
-    for form in _PERHAPS:
+    for form in _CLOCK_OR_NUMBER:
         found = list(takewhile(bool, map(form.fullmatch, values)))
         if len(found) == len(values) > 0:
             hours, minutes, *seconds = zip(
@@ -95,7 +96,7 @@ def as_clocks(text: pd.Series) -> pd.Series:
 
 
 def no_dates(text: pd.Series, advice: str, *, sure: bool) -> str:
-    """Clocks alone would put Tuesday morning before Monday evening."""
+    """The message for a column of times of day, which cannot order events of different days."""
     example = f"times of day with no date, such as {quoted(text.iloc[0])} at {place(text, 0)}"
     if sure:
         return (
@@ -123,7 +124,11 @@ class SplitTimes:
 
 
 def split_times(times: pa.Array, pattern: str) -> SplitTimes:
-    """
+    """Take the hours, minutes and seconds out of timestamps, by one of `CLOCK_PATTERNS`.
+
+    A regular expression is slow on millions of rows. With all digits set to 0 the rows have few
+    distinct shapes, so it runs on those, and the digits are then picked out by their position.
+
     >>> parts = split_times(pa.array(["31.1.24 9:05:07.5 CET"]), CLOCK_PATTERNS[0])
     >>> parts.texts, parts.hour, parts.nanosecond
     (['31.1.24 \\x1f CET'], array([9]), array([500000000]))
@@ -157,10 +162,10 @@ def split_times(times: pa.Array, pattern: str) -> SplitTimes:
             content[at] = _ZERO
         return number
 
-    clock = (*map(take_number, ("hour", "minute", "second")), take_number("fraction", 9))
+    hour, minute, second = map(take_number, ("hour", "minute", "second"))
+    nanosecond = take_number("fraction", 9)
     codes, groups = matched(content)
     around = zip(*(groups[n].to_pylist() for n in ("date", "gap", "hour", "rest")), strict=True)
     texts = [date + gap + CLOCK_MARK * bool(hour) + rest for date, gap, hour, rest in around]
-    hour, minute, second, nanosecond = clock
     has_hour, has_minute = (lengths[name][shape] > 0 for name in ("hour", "minute"))
     return SplitTimes(codes, texts, hour, minute, second, nanosecond, has_hour, has_minute)

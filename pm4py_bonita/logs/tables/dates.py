@@ -15,16 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pm4py_bonita.errors import LogError, OptionError, warn
-from pm4py_bonita.logs.messages import PLACES, place
-from pm4py_bonita.logs.tables.calendar_words import (
-    ENGLISH,
-    Language,
-    in_utc,
-    is_zone,
-    language_of,
-    words_of,
-)
-from pm4py_bonita.logs.tables.clocks import CLOCK_PATTERNS, split_times
+from pm4py_bonita.logs.messages import PLACES, first_at
+from pm4py_bonita.logs.tables import calendar_words
+from pm4py_bonita.logs.tables.calendar_words import ENGLISH, Language, language_of, words_of
+from pm4py_bonita.logs.tables.clocks import CLOCK_MARK, CLOCK_PATTERNS, split_times
 from pm4py_bonita.phrases import counted, quoted
 
 Readings = dict[str, pd.Series]  # each way to read a whole column, by the order of its fields
@@ -45,7 +39,6 @@ _PROBE = 50  # values that choose the pattern
 _WORDS = ("now", "today")  # pandas reads these under any format, as the time of the call
 _THREE_FIELDS = re.compile(r"(\d+)(\D+)(\d+)(\D+)(\d+)")
 
-CLOCK_MARK = "\x1f"  # stands where the clock stood
 
 _OFFSET = re.compile(r"(?i)(?:^|\s|(?<=[ap]m)|z|gmt|utc)([+-])(\d\d?):?(\d\d)?(?![\d:/.-])")
 _UTC = re.compile(r"(?i)(?<![a-z/])(?:z|utc|gmt|coordinated universal time)\b")
@@ -55,7 +48,7 @@ _DATE = re.compile(r"\D*(\d{8}|\d{6}|\d+\D+\d+\D+\d+)\D*", re.ASCII)
 
 @dataclass(frozen=True)
 class _Fields:
-    """A column under one pattern. Row `i` has the date and the days at `codes[i]`."""
+    """A column as one clock pattern splits it. Row `i` has the date and days at `codes[i]`."""
 
     codes: np.ndarray
     dates: list[_DateParts]
@@ -91,7 +84,7 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
     if not any(date.zone for date in fields.dates):
         return readings
     names = pd.Categorical([date.zone for date in fields.dates])[fields.codes]
-    return {order: in_utc(local, names, text) for order, local in readings.items()}
+    return {order: calendar_words.in_utc(local, names, text) for order, local in readings.items()}
 
 
 def _styles(text: pd.Series) -> np.ndarray:
@@ -126,7 +119,7 @@ def _read_each_style(text: pd.Series, styles: np.ndarray, advice: str) -> Readin
 
 
 def _refuse_half_converted(text: pd.Series, moments: pd.Series) -> None:
-    """A foreign spreadsheet swaps day and month where it can, and leaves the rest."""
+    """Detect a spreadsheet in another locale, which swapped day and month wherever it could."""
     is_iso = text.str.match(_DAY).to_numpy(dtype=bool)
     converted, left = moments[is_iso], moments[~is_iso]
     if not is_iso.any() or is_iso.all() or converted.dt.day.max() > 12 or left.dt.day.min() <= 12:
@@ -157,11 +150,10 @@ def iso_format_of(text: str) -> str | None:
 
 
 def unreadable(text: pd.Series, bad: np.ndarray, advice: str) -> LogError:
-    first = int(bad.argmax())
     return LogError(
-        f"Column {quoted(text.name)} has {counted(int(bad.sum()), 'value')} that cannot be read "
-        f"as a time in one format for the whole column, the first at {place(text, first)}: "
-        f"{quoted(text.iloc[first])}. Correct the values, or {advice}."
+        f"Column {quoted(text.name)} has {counted(bad.sum(), 'value')} that cannot be read "
+        f"as a time in one format for the whole column, {first_at(text, bad)}: "
+        f"{quoted(text.iloc[bad.argmax()])}. Correct the values, or {advice}."
     )
 
 
@@ -169,9 +161,8 @@ def warn_of_mixed_zones(column: pd.Series, zoned: np.ndarray) -> None:
     if zoned.any() and not zoned.all():
         warn(
             f"Column {quoted(column.name)} has times with an offset from UTC and "
-            f"{counted(int((~zoned).sum()), 'time')} without, the first at "
-            f"{place(column, int(zoned.argmin()))}. Those are taken as UTC; "
-            "add their offset if that is wrong."
+            f"{counted((~zoned).sum(), 'time')} without, {first_at(column, ~zoned)}. Those are "
+            "taken as UTC; add their offset if that is wrong."
         )
 
 
@@ -201,7 +192,7 @@ def _clock_pattern(array: pa.Array) -> str:
 
 
 def _fields(array: pa.Array, pattern: str) -> _Fields:
-    """Exports often drop seconds, or a midnight, that are zero."""
+    """Parse the column with one of `CLOCK_PATTERNS`, and mark the rows that do not fit."""
     parts = split_times(array, pattern)
     codes, dates = parts.codes, _date_parts(parts.texts)
     twelve_hours = np.array([s.afternoon is not None for s in dates])[codes]
@@ -263,6 +254,8 @@ def _formats(date: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class _DateParts:
+    """All of a timestamp but its clock. A log has few distinct ones, so each is parsed once."""
+
     date: str = ""  # numbers and the signs between them; empty where the text is no date
     afternoon: bool | None = None  # None for a clock of 24 hours
     offset: int | None = None  # in minutes
@@ -270,7 +263,7 @@ class _DateParts:
 
 
 def _date_parts(texts: Sequence[str]) -> list[_DateParts]:
-    """A word that means nothing, as "Uhr" does, must stand in all texts: else it may matter."""
+    """Parse the text around each clock. An unknown word, such as "Uhr", must be in all of them."""
     parts = [_without_zone(text) for text in texts]
     words = [words_of(rest) for rest, _, _ in parts]
     language = language_of({word for found in words for word in found})
@@ -281,7 +274,8 @@ def _date_parts(texts: Sequence[str]) -> list[_DateParts]:
     usual = dict(filler for filler, _ in reversed(Counter(fillers).most_common()))
     return [
         _DateParts(_date(rest, found, language), _afternoon(found, language), offset, zone)
-        if filler - {"t"} <= usual[timed] <= filler | {"t"} and (not zone or is_zone(zone))
+        if filler - {"t"} <= usual[timed] <= filler | {"t"}
+        and (not zone or calendar_words.is_zone(zone))
         else _DateParts()
         for (rest, offset, zone), found, (timed, filler) in zip(parts, words, fillers, strict=True)
     ]

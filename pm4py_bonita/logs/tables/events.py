@@ -1,4 +1,4 @@
-"""The events of a log in memory: checked, coded, paired into instances, and in trace order."""
+"""Turns a table into `Events`: checked, coded as integers, paired and sorted into traces."""
 
 from __future__ import annotations
 
@@ -12,18 +12,11 @@ from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.keys import START_TIMESTAMP
 from pm4py_bonita.logs.limits import check_case_length
-from pm4py_bonita.logs.messages import place
 from pm4py_bonita.logs.tables import lifecycle
-from pm4py_bonita.logs.tables.labels import Integers, code_activities, code_cases
-from pm4py_bonita.logs.tables.ordering import Numbers, place_within_days, ties_by_start, trace_order
+from pm4py_bonita.logs.tables.labels import Integers, Numbers, code_activities, code_cases
+from pm4py_bonita.logs.tables.ordering import place_within_days, ties_by_start, trace_order
 from pm4py_bonita.logs.tables.table import Table
-from pm4py_bonita.logs.tables.times import (
-    DateOptions,
-    end_running_activities,
-    parse_times,
-    refuse_unknown_times,
-    ticks_of,
-)
+from pm4py_bonita.logs.tables.times import DateOptions, checked_ends, parse_times, ticks_of
 from pm4py_bonita.phrases import counted, quoted
 
 
@@ -39,7 +32,7 @@ class Events:
     started: Numbers | None  # None without durations
     completed: Numbers | None
     ticks_per_second: float | None  # None without times; durations are then counted in rows
-    spans: Numbers | None  # the times of each case's first and last event, in two rows
+    periods: Numbers | None  # the times of each case's first and last event, in two rows
 
 
 def events_of(table: Table, *, with_times: bool = False) -> Events:
@@ -61,20 +54,16 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         messages.warn_of_sorting(keys.case_id_key, keys.timestamp_key)
     if keys.lifecycle_key is not None:
         completed = np.arange(len(case)) if completed is None else completed
-        steps = lifecycle.in_standard_words(frame[keys.lifecycle_key], case, activity, completed)
-        is_key = frame.columns.isin([*keys.columns.values()]) | frame.columns.duplicated(keep=False)
-        group = lifecycle.groups_of(case, activity)
-        group = lifecycle.by_instance(steps, group, completed, frame.loc[:, ~is_key])
-        ends, starts = lifecycle.pair_rows(steps, group, completed)
+        ends, starts = lifecycle.pair_rows(table, case, activity, completed)
         started = completed.copy()
         started[ends] = completed[starts]
         rows = ends if rows is None else rows[np.isin(rows, ends)]
     counted_cases = case if keys.lifecycle_key is None else case[rows]
     offsets = np.concatenate([[0], np.bincount(counted_cases, minlength=len(case_ids)).cumsum()])
-    spans = None
+    periods = None
     if completed is not None and ticks_per_second is not None:
         edges = np.array([offsets[:-1].clip(max=offsets[-1] - 1), offsets[1:] - 1])
-        spans = completed[edges if rows is None else rows[edges]]
+        periods = completed[edges if rows is None else rows[edges]]
     if started is None and not with_times:
         completed = None
     if rows is not None:
@@ -94,27 +83,34 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
         used, activity = np.unique(activity, return_inverse=True)
         activities = tuple(activities[code] for code in used)
     return Events(
-        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second, spans
+        activities, case_ids, offsets, activity, rows, started, completed, ticks_per_second, periods
     )
 
 
 def warn_of_unused_durations(table: Table) -> None:
-    """The command line would use them, so without a word its result would differ."""
+    """Warn of start times or a lifecycle that were not asked for: the command would use them."""
     frame, keys = table.frame, table.keys
     if keys.has_durations:
         return
     name = lifecycle.standard_column(frame.columns)
-    if name is not None and (lifecycle.needs_pairing(frame[name].unique()) or _pairs(table, name)):
+    if name is not None and _marks_starts(table, name):
         messages.warn_of_lifecycle(name)
     elif list(frame.columns).count(START_TIMESTAMP) == 1 and keys.timestamp_key is not None:
         starts, ends = frame[START_TIMESTAMP], frame[keys.timestamp_key]
         with suppress(TypeError, ValueError):  # a column that holds no times
             if (starts.notna() & (starts != ends)).any():
-                messages.warn_of_start_times(START_TIMESTAMP)
+                warn(
+                    f"Column {START_TIMESTAMP!r} says when activities began, and is not used, so "
+                    f"they take no time. Pass start_timestamp_key={START_TIMESTAMP!r} to use it, "
+                    "as the command line does, or drop the column."
+                )
 
 
-def _pairs(table: Table, name: str) -> bool:
+def _marks_starts(table: Table, name: str) -> bool:
+    """Whether a lifecycle column has rows to pair, in the standard's words or in its own."""
     steps = table.frame[name]
+    if lifecycle.needs_pairing(steps.unique()):
+        return True
     if steps.nunique() < 2:
         return False
     activity = code_activities(table.frame[table.keys.activity_key])[0]
@@ -133,8 +129,7 @@ def _times(table: Table, case: Integers) -> tuple[Numbers | None, Numbers | None
         return None, None, None
     names = [name for name in (keys.timestamp_key, keys.start_timestamp_key) if name is not None]
     ends, *others = parse_times([table.frame[name] for name in names], case, DateOptions())
-    ends = end_running_activities(ends, others[0]) if others else ends
-    refuse_unknown_times(ends)
+    ends = checked_ends(ends, *others)
     if not others:
         (completed,), ticks_per_second = ticks_of([ends])
         return None, completed, ticks_per_second
@@ -143,16 +138,16 @@ def _times(table: Table, case: Integers) -> tuple[Numbers | None, Numbers | None
     unknown = starts.isna().to_numpy()
     if unknown.any():
         warn(
-            f"Column {quoted(starts.name)} has {counted(int(unknown.sum()), 'missing value')}, the "
-            f"first at {place(starts, int(unknown.argmax()))}. Those activities take no time."
+            f"Column {quoted(starts.name)} has {counted(unknown.sum(), 'missing value')}, "
+            f"{messages.first_at(starts, unknown)}. Those activities take no time."
         )
     (completed, started), ticks_per_second = ticks_of([ends, ends if unknown.all() else starts])
     started = np.where(unknown, completed, started)
     if (backwards := started > completed).any():
         raise LogError(
             f"Column {quoted(starts.name)} is later than {quoted(ends.name)} in "
-            f"{counted(int(backwards.sum()), 'row')}, the first at "
-            f"{place(starts, int(backwards.argmax()))}. An activity cannot complete before it "
-            "starts: correct the times, or check start_timestamp_key and timestamp_key."
+            f"{counted(backwards.sum(), 'row')}, {messages.first_at(starts, backwards)}. An "
+            "activity cannot complete before it starts: correct the times, or check "
+            "start_timestamp_key and timestamp_key."
         )
     return started, completed, ticks_per_second

@@ -14,6 +14,7 @@ from pm4py_bonita.logs.messages import compound_values, missing_values, place
 from pm4py_bonita.logs.variants import Trace
 
 Integers = NDArray[np.integer[Any]]
+Numbers = NDArray[Any]
 Mask = NDArray[np.bool_]
 
 _PROBE = 1_000  # rows that tell whether the rows of a case tend to stand together

@@ -1,4 +1,4 @@
-"""Start and complete rows, paired into instances of an activity."""
+"""Pairs the start and complete rows of a lifecycle column into activity instances."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ import pandas as pd
 from pm4py_bonita.errors import LogError, warn
 from pm4py_bonita.logs.column_names import means
 from pm4py_bonita.logs.keys import INSTANCE, LIFECYCLES
-from pm4py_bonita.logs.tables.labels import Integers, Mask
-from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.labels import Integers, Mask, Numbers
+from pm4py_bonita.logs.tables.table import Table
 from pm4py_bonita.phrases import counted, listed, quoted
 
 START, COMPLETE, ABORT, OTHER = range(4)  # also their order at one moment
@@ -34,13 +34,13 @@ def standard_column(columns: Iterable[object]) -> str | None:
 
 
 def needs_pairing(values: Iterable[object]) -> bool:
-    """Whether these distinct values of a lifecycle column mark rows that are no finished work."""
+    """Whether a lifecycle column with these values has complete rows, and other rows too."""
     steps = set(map(_step, values))
     return COMPLETE in steps and not steps.isdisjoint({START, ABORT, OTHER})
 
 
 def has_starts(values: Iterable[object]) -> bool:
-    """Whether they also give it a duration."""
+    """Whether it has both start and complete rows, and so gives durations."""
     return {START, COMPLETE} <= set(map(_step, values))
 
 
@@ -68,7 +68,7 @@ def own_words(
     pair = sorted(free, key=lambda code: -np.count_nonzero(word == code))[:2]
     if len(pair) < 2:
         return {}
-    group = groups_of(case, activity)
+    group = _groups(case, activity)
     rows = np.flatnonzero(np.isin(word, pair))
     rows = rows[np.lexsort((times[rows], group[rows]))]
     heads = np.flatnonzero(np.diff(group[rows], prepend=-1, append=-1))
@@ -81,11 +81,8 @@ def own_words(
     if _lone(word[rows] == opener, group[rows]).mean() > 1 - _NEARLY_ALL:
         return {}
     meaning = {opener: "start", closer: "complete"}
-    return {
-        v: meaning[code]
-        for v, code in zip(values, spelling.tolist(), strict=True)
-        if code in meaning
-    }
+    spelled = zip(values, spelling.tolist(), strict=True)
+    return {value: meaning[code] for value, code in spelled if code in meaning}
 
 
 def in_standard_words(
@@ -95,17 +92,14 @@ def in_standard_words(
     return column.astype(object).map(lambda value: words.get(value, value)) if words else column
 
 
-def groups_of(case: Integers, activity: Integers) -> Integers:
+def _groups(case: Integers, activity: Integers) -> Integers:
     """One number for each case's rows of one activity."""
     groups: Integers = case.astype(np.int64) * (int(activity.max()) + 1) + activity
     return groups
 
 
-def by_instance(
-    column: pd.Series, group: Integers, times: Numbers, others: pd.DataFrame
-) -> Integers:
+def _by_instance(step: Integers, group: Integers, times: Numbers, others: pd.DataFrame) -> Integers:
     """The groups, divided by the column of `others` that tells their instances apart, if any."""
-    step = _steps(column)
     if INSTANCE in others:
         divided, has_id = _divided(group, others[INSTANCE])
         starts, ends = (divided[(step == wanted) & has_id] for wanted in (START, COMPLETE))
@@ -150,13 +144,19 @@ def _pairs_exactly(ids: pd.Series, group: Integers, is_start: Mask) -> bool:
     return bool(paired and 2 * paired >= _NEARLY_ALL * (~_lone(is_start, group)).sum())
 
 
-def pair_rows(column: pd.Series, group: Integers, times: Numbers) -> tuple[Integers, Integers]:
+def pair_rows(
+    table: Table, case: Integers, activity: Integers, times: Numbers
+) -> tuple[Integers, Integers]:
     """For each instance, the row that ends it and the row that starts it, in order of the former.
 
-    Rows pair within their `group` (a case's rows of one activity), first in, first out. A start
-    or a complete without a partner is an instance that takes no time.
+    The rows of one activity in one case pair first in, first out. A start or a complete
+    without a partner is an instance that takes no time.
     """
+    frame, keys = table.frame, table.keys
+    column = in_standard_words(frame[keys.lifecycle_key], case, activity, times)
+    is_key = frame.columns.isin([*keys.columns.values()]) | frame.columns.duplicated(keep=False)
     step = _steps(column)
+    group = _by_instance(step, _groups(case, activity), times, frame.loc[:, ~is_key])
     step[_resumptions(column, step, group, times)] = OTHER
     rows = np.flatnonzero(step != OTHER)
     rows = rows[np.lexsort((step[rows], times[rows], group[rows]))]
@@ -171,7 +171,7 @@ def pair_rows(column: pd.Series, group: Integers, times: Numbers) -> tuple[Integ
     left_out[rows[lone & (step[rows] == ABORT)]] = True
     if left_out.any():
         warn(
-            f"Left out {counted(int(left_out.sum()), 'row')} that neither start nor complete an "
+            f"Left out {counted(left_out.sum(), 'row')} that neither start nor complete an "
             f"activity: column {quoted(column.name)} says {listed(column[left_out].unique(), 8)}."
         )
     ends = np.flatnonzero(start_of >= 0)
@@ -213,7 +213,7 @@ def _lone(is_start: Mask, group: Integers) -> Mask:
 
 
 def _unmatched(closes: Mask, group: Integers) -> Mask:
-    """The closing brackets that find none open in their group: they take the depth to a new low."""
+    """Read as brackets: the closing ones that find none open in their group."""
     depth = pd.Series(np.where(closes, -1, 1)).groupby(group, sort=False).cumsum()
     lowest = np.minimum(depth.groupby(group, sort=False).cummin().to_numpy(), 0)
     before = np.where(np.diff(group, prepend=-1) != 0, 0, np.roll(lowest, 1))

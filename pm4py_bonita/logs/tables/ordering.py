@@ -8,20 +8,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pm4py_bonita.errors import warn
 from pm4py_bonita.logs.messages import place
-from pm4py_bonita.logs.tables.labels import Integers, Mask
+from pm4py_bonita.logs.tables.labels import Integers, Mask, Numbers
 from pm4py_bonita.phrases import counted, quoted
-
-Numbers = NDArray[Any]
-
-Lead = Callable[[int, int], float]
 
 _DAY = 86_400
 _FEW_CASES = 3  # fewer show no pattern
@@ -83,13 +77,15 @@ def _by_time(case: Integers, times: Numbers) -> Integers:
 
 
 def usual_order(
-    case: Integers, activity: Integers, times: Numbers, spans: Numbers | None = None
-) -> Lead:
-    """From -1 to 1, how surely one activity first occurs before another in the cases with both.
+    case: Integers, activity: Integers, times: Numbers, uncertainty: Numbers | None = None
+) -> Callable[[int, int], float]:
+    """A function from -1 to 1: how surely activity `a` first occurs before `b` in a case.
 
-    An event with a span happened at some moment within that long after its time.
+    An event happened at some moment from its time to its time plus its `uncertainty`.
     """
-    bounds = pd.DataFrame({"from": times, "to": times if spans is None else times + spans})
+    bounds = pd.DataFrame(
+        {"from": times, "to": times if uncertainty is None else times + uncertainty}
+    )
     firsts = bounds.groupby([activity, case]).min()
 
     @cache
@@ -101,9 +97,12 @@ def usual_order(
     return lead
 
 
-def ranks_of(activities: list[int], lead: Lead) -> dict[int, int]:
-    """Each activity after those that usually precede it, and otherwise in the given order."""
-    waiting, ranks = list(activities), dict[int, int]()
+def usual_ranks(
+    case: Integers, activity: Integers, written: pd.Series, seconds: Numbers
+) -> dict[int, int]:
+    """Rank each activity after those that usually precede it, and otherwise by its code."""
+    lead = usual_order(case, activity, seconds, _uncertainty(written, seconds))
+    waiting, ranks = np.unique(activity).tolist(), dict[int, int]()
     while waiting:
         first = min(waiting, key=lambda b: sum(max(lead(a, b), 0) for a in waiting))
         waiting.remove(first)
@@ -111,8 +110,8 @@ def ranks_of(activities: list[int], lead: Lead) -> dict[int, int]:
     return ranks
 
 
-def uncertainty_of(written: pd.Series, seconds: Numbers) -> Numbers:
-    """Nearly a day for a date without a clock, if other values have one; and otherwise 0."""
+def _uncertainty(written: pd.Series, seconds: Numbers) -> Numbers:
+    """How much later each event may have been: a day if only it lacks a clock, or else 0."""
     is_bare: Mask = seconds % _DAY == 0
     if is_bare.all() or not is_bare.any() or written.dtype.kind in "Mmiuf":
         return np.zeros(len(seconds))
@@ -138,11 +137,11 @@ def place_within_days(
     `rows` is the trace order. Returns the new one, and for each row the row whose time it takes;
     or None if no such event shares its day with one that has a clock.
     """
-    spans = uncertainty_of(written, seconds)
-    if not spans.any():
+    uncertainty = _uncertainty(written, seconds)
+    if not uncertainty.any():
         return None
     rows = np.arange(len(case)) if rows is None else rows.astype(np.int64)
-    vague = spans[rows] > 0
+    vague = uncertainty[rows] > 0
     inside = np.diff(case[rows]) == 0
     opens_day = np.concatenate([[True], ~inside | (np.diff(seconds[rows] // _DAY) != 0)])
     bounds = np.flatnonzero(np.append(opens_day, True))
@@ -152,7 +151,7 @@ def place_within_days(
         return None
     days = [slice(bounds[day], bounds[day + 1]) for day in mixed]
 
-    sure = inside & (np.diff(seconds[rows]) > spans[rows[:-1]])
+    sure = inside & (np.diff(seconds[rows]) > uncertainty[rows[:-1]])
     onward = (rows[1:] > rows[:-1])[sure].mean() if sure.any() else 1.0
     direction = 1 if onward >= 1 - _NEARLY_ALL else -1
     # Rows that were sorted by these very times always have the bare date first, and tell nothing.
@@ -160,7 +159,7 @@ def place_within_days(
         (direction * rows[day][vague[day]]).max() > (direction * rows[day][~vague[day]]).min()
         for day in days
     )
-    lead = usual_order(case, activity, seconds, spans)
+    lead = usual_order(case, activity, seconds, uncertainty)
 
     def precedes(other: int, row: int) -> float:
         by_row = _ROW_WEIGHT * direction * (1 if other < row else -1)

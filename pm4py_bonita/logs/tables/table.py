@@ -43,7 +43,7 @@ class Table:
 
 
 def kind_of(log: object) -> LogKind:
-    """Told by the name of its class, so that no engine is imported unless it is used."""
+    """The kind of log, by the name of its class, so that no engine is imported needlessly."""
     for ancestor in type(log).__mro__:
         if kind := _KINDS.get((ancestor.__module__.partition(".")[0], ancestor.__name__)):
             return kind
@@ -65,6 +65,7 @@ def table_of(log: Any, keys: Keys) -> Table:
         return _table_of_traces(log, keys)
     if kind == "polars":
         columns = log.collect_schema().names()
+        # Checked before the other columns are dropped, so that an error can list them.
         keys = keys if keys.compounds else settle_keys(keys, columns)
         wanted = [name for name in columns if name in _names(keys, columns)]
         frame = log.lazy().select(wanted).collect().to_pandas()
@@ -74,8 +75,6 @@ def table_of(log: Any, keys: Keys) -> Table:
         raise messages.empty_log()
     if in_index := [name for name in frame.index.names if name in _names(keys) - {*frame.columns}]:
         frame = frame.reset_index(in_index)
-    if kind == "polars" and not keys.compounds:
-        return Table(frame, keys)
     return _settled(frame, keys)
 
 
@@ -170,8 +169,8 @@ def _table_of_traces(log: Any, keys: Keys) -> Table:
 
 def with_joined(
     frame: pd.DataFrame, compounds: Mapping[str, Sequence[str]]
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """A frame with one more column for each option's list of columns, and the names of those.
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Join each option's list of columns, such as an order and its item, into one more column.
 
     >>> frame = pd.DataFrame({"order": [7], "item": ["a"]})
     >>> with_joined(frame, {"case_id_key": ["order", "item"]})[0]["order+item"].tolist()

@@ -1,4 +1,4 @@
-"""Time columns of any type as datetimes or numbers, with doubts about day and month settled."""
+"""Parses time columns of any type to datetimes or numbers, and settles if the day comes first."""
 
 from __future__ import annotations
 
@@ -13,16 +13,16 @@ import pandas as pd
 import pyarrow as pa
 
 from pm4py_bonita.errors import BonitaWarning, LogError, OptionError, warn
-from pm4py_bonita.logs.messages import place
+from pm4py_bonita.logs.messages import first_at, place
 from pm4py_bonita.logs.tables import dates
-from pm4py_bonita.logs.tables.clocks import are_plainly_clocks, may_be_clocks, no_dates
+from pm4py_bonita.logs.tables.clocks import are_clocks, may_be_clocks, no_dates
 from pm4py_bonita.logs.tables.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, Readings
-from pm4py_bonita.logs.tables.labels import Integers, refuse_missing, text_of
-from pm4py_bonita.logs.tables.ordering import Numbers
+from pm4py_bonita.logs.tables.labels import Integers, Numbers, refuse_missing, text_of
 from pm4py_bonita.phrases import counted, quoted
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+UNIT_OF_TICKS = {ticks: unit for unit, ticks in _TICKS_PER_SECOND.items()}
 _UNITS = (*_TICKS_PER_SECOND, "excel")
 _EXCEL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
 _COMPACT = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
@@ -47,6 +47,11 @@ class DateOptions:
     )
     clock_advice: str = "add the dates, or take the rows as they stand with timestamp_key=None"
 
+    @property
+    def has_pattern(self) -> bool:
+        """Whether `date_format` is a `strptime` pattern, and not the unit of numbers."""
+        return self.date_format not in (None, *_UNITS)
+
 
 def parse_times(
     columns: Sequence[pd.Series], case: Integers, options: DateOptions
@@ -69,12 +74,12 @@ def parse_times(
             + ("have day and month in one order" if options.day_first is None else "fit day_first")
             + f". Correct them, or {options.format_advice}."
         )
-    choices = {o: [found.get(o, found.get(CERTAIN)) for found in readings] for o in orders}
-    return _choose(choices, column, case, options)  # type: ignore[arg-type]
+    choices = {o: [found[o if o in found else CERTAIN] for found in readings] for o in orders}
+    return _choose(choices, column, case, options)
 
 
 def rough_seconds(column: pd.Series, options: DateOptions) -> Numbers | None:
-    """The likeliest reading, as evidence about a column: without a word, and None if it fails."""
+    """The likeliest reading in seconds, for guessing: it never warns, and is None if it fails."""
     try:
         with warnings.catch_warnings(action="ignore", category=BonitaWarning):
             readings = _readings(column, options).values()
@@ -85,16 +90,26 @@ def rough_seconds(column: pd.Series, options: DateOptions) -> Numbers | None:
     return np.where(likeliest.isna(), np.nan, np.divide(ticks, ticks_per_second))
 
 
-def end_running_activities(ends: pd.Series, starts: pd.Series) -> pd.Series:
+def checked_ends(ends: pd.Series, starts: pd.Series | None = None) -> pd.Series:
+    """Parsed times of completion, none of them missing or infinite."""
+    if starts is not None:
+        ends = _end_running_activities(ends, starts)
+    refuse_missing(ends, ends.isna().to_numpy())
+    if ends.dtype.kind == "f":
+        refuse_missing(ends, np.isinf(ends.to_numpy()))
+    return ends
+
+
+def _end_running_activities(ends: pd.Series, starts: pd.Series) -> pd.Series:
     """An activity that has begun and not ended takes no time, as a lone start row does."""
     running = (ends.isna() & starts.notna()).to_numpy()
     if not running.any():
         return ends
     warn(
         f"Column {quoted(ends.name)} has no time for "
-        f"{counted(int(running.sum()), 'activity', 'activities')} with a start, the first at "
-        f"{place(ends, int(running.argmax()))}. They are taken as still running: each stands at "
-        "its start, and takes no time."
+        f"{counted(running.sum(), 'activity', 'activities')} with a start, "
+        f"{first_at(ends, running)}. They are taken as still running: each stands at its start, "
+        "and takes no time."
     )
     if not ends.count():
         return pd.Series(starts, name=ends.name)
@@ -102,12 +117,6 @@ def end_running_activities(ends: pd.Series, starts: pd.Series) -> pd.Series:
     if ends.dtype.kind == "M":
         ends, starts = _in_utc(ends, "s"), _in_utc(starts, "s")
     return ends.mask(running, starts.array)
-
-
-def refuse_unknown_times(times: pd.Series) -> None:
-    refuse_missing(times, times.isna().to_numpy())
-    if times.dtype.kind == "f":
-        refuse_missing(times, np.isinf(times.to_numpy()))
 
 
 def as_datetimes(columns: Sequence[pd.Series], date_format: str | None) -> list[pd.Series]:
@@ -124,7 +133,7 @@ def as_datetimes(columns: Sequence[pd.Series], date_format: str | None) -> list[
 
 
 def ticks_of(columns: Sequence[pd.Series]) -> tuple[list[Numbers], float]:
-    """Parsed columns as plain numbers on one scale, and how many of those make a second."""
+    """Parsed columns as ticks, which are plain numbers in one unit; and the ticks in a second."""
     kinds = {"number" if column.dtype.kind in "iuf" else column.dtype.kind for column in columns}
     if len(kinds) > 1:
         names = " and ".join(quoted(column.name) for column in columns)
@@ -155,8 +164,7 @@ def _guess_unit(numbers: pd.Series) -> str:
         )
         return "excel"
     _warn_of_short_years(numbers)
-    ticks = ticks_per_second(numbers.to_numpy())
-    return next(unit for unit, size in _TICKS_PER_SECOND.items() if size == ticks)
+    return UNIT_OF_TICKS[ticks_per_second(numbers.to_numpy())]
 
 
 def _warn_of_short_years(numbers: pd.Series) -> None:
@@ -235,7 +243,7 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
         return _readings(pd.Series(plain, column.index, name=column.name), options)
     if column.dtype.kind in "Mm":
         return {CERTAIN: column}
-    if column.dtype.kind in "iuf" and not _has_format(options):
+    if column.dtype.kind in "iuf" and not options.has_pattern:
         return _read_numbers(column, options)
     if isinstance(column.dtype, pd.PeriodDtype):
         return {CERTAIN: column.dt.to_timestamp()}
@@ -257,10 +265,6 @@ def _readings(column: pd.Series, options: DateOptions) -> Readings:
     }
 
 
-def _has_format(options: DateOptions) -> bool:
-    return options.date_format not in (None, *_UNITS)
-
-
 def _from_objects(column: pd.Series) -> pd.Series:
     """Python's datetimes, which is how pandas and an EventLog hold times with mixed offsets."""
     present = column.dropna()
@@ -274,9 +278,9 @@ def _from_objects(column: pd.Series) -> pd.Series:
 
 def _read_text(text: pd.Series, options: DateOptions) -> Readings:
     sample = [] if options.date_format else text.iloc[:: len(text) // _SAMPLE + 1].tolist()
-    if not are_plainly_clocks(sample) and not may_be_clocks(sample):
+    if not are_clocks(sample) and not may_be_clocks(sample):
         return _read_dates_or_numbers(text, options)
-    if not are_plainly_clocks(sample):
+    if not are_clocks(sample):
         with suppress(LogError):
             if len(readings := _read_dates_or_numbers(text, options)) == 1:
                 warn(no_dates(text, options.clock_advice, sure=False))
@@ -286,9 +290,9 @@ def _read_text(text: pd.Series, options: DateOptions) -> Readings:
 
 def _read_dates_or_numbers(text: pd.Series, options: DateOptions) -> Readings:
     for form, usual in _WRAPPED.items():
-        if not _has_format(options) and re.match(form, text.iloc[0]):
+        if not options.has_pattern and re.match(form, text.iloc[0]):
             text = text.str.replace(form, usual, regex=True)
-    if _has_format(options) or not text.iloc[:100].str.fullmatch(_NUMBER).mean() > 0.5:
+    if options.has_pattern or not text.iloc[:100].str.fullmatch(_NUMBER).mean() > 0.5:
         return dates.read_dates(text, options.date_format, options.format_advice)
     bad = ~text.str.fullmatch(_NUMBER).to_numpy(dtype=bool)
     if not bad.any() and text.str.contains(",").any():
@@ -307,20 +311,16 @@ def _read_numbers(numbers: pd.Series, options: DateOptions) -> Readings:
     """Numbers such as 20240131 or 310120241405 are dates, if every one of them is."""
     if options.date_format is not None or numbers.dtype.kind == "f":
         return {CERTAIN: numbers}
-    moments = _with_year_first(numbers)
-    if moments is not None:
-        return {CERTAIN: moments}
-    return _with_year_last(numbers) or {CERTAIN: numbers}
+    return _with_year_first(numbers) or _with_year_last(numbers) or {CERTAIN: numbers}
 
 
-def _with_year_first(numbers: pd.Series) -> pd.Series | None:
-    first = str(min(numbers.iloc[:_SAMPLE], key=lambda n: not str(n).startswith(("19", "20"))))
-    pattern = _COMPACT.get(len(first)) if first.startswith(("19", "20")) else None
-    if pattern is None:
-        return None
+def _with_year_first(numbers: pd.Series) -> Readings:
+    first = next((t for t in map(str, numbers.iloc[:_SAMPLE]) if t.startswith(("19", "20"))), "")
+    if len(first) not in _COMPACT:
+        return {}
     text = numbers.astype(str)
-    moments = pd.to_datetime(text, format=pattern, utc=True, errors="coerce")
-    return None if moments.hasnans or (text.str.len() != len(first)).any() else moments
+    moments = pd.to_datetime(text, format=_COMPACT[len(first)], utc=True, errors="coerce")
+    return {} if moments.hasnans or (text.str.len() != len(first)).any() else {CERTAIN: moments}
 
 
 def _with_year_last(numbers: pd.Series) -> Readings:

@@ -1,7 +1,7 @@
-"""All that is guessed about a table: its header, what each column holds, and the order of ties.
+"""Guesses what each column of a table holds, and the order of events that share a time.
 
-An option settles a part. So does a usual name, unless the content speaks against it. The rest is
-weighed by the content. A guess is told to the user, and where two are fair the file is refused.
+An option decides first; then a usual name, unless the content contradicts it; then the content.
+The user is warned of a guess, and if two are about as good the file is refused.
 
 Begin with `columns.py`.
 """

@@ -1,4 +1,4 @@
-"""What the values of a column look like, judged from a sample and without regard to its name."""
+"""Classifies the values of a column as times, numbers or text, from a sample of them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 import pandas as pd
 
-from pm4py_bonita.logs.tables.clocks import are_plainly_clocks, may_be_clocks
+from pm4py_bonita.logs.tables.clocks import are_clocks, may_be_clocks
 from pm4py_bonita.logs.tables.labels import text_of
 from pm4py_bonita.logs.tables.times import YEAR_LAST, DateOptions, rough_seconds
 
@@ -30,7 +30,7 @@ _DATE = re.compile(
 _CLOCK = re.compile(r"\d:\d\d")
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)*")
 _COMPACT_DAY = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-2]\d|3[01])")
-_COUNTED_TIME = re.compile(  # since 1970; a spreadsheet's days; 20240131140500
+_NUMERIC_TIME = re.compile(  # since 1970; a spreadsheet's days; 20240131140500
     rf"1\d{{9}}(?:\d{{3}}){{0,3}}(?:\.\d+)?|[345]\d{{4}}[.,]\d{{3,}}|{_COMPACT_DAY.pattern}\d{{4,6}}"
 )
 _DIGITS_OF_A_DATE = re.compile(f"{_COMPACT_DAY.pattern}|{YEAR_LAST}")
@@ -65,7 +65,7 @@ def looks_like_time(value: str) -> bool:
     >>> [looks_like_time(v) for v in ("3. März 2024", "9:30", "1706709900", "A-4100", "dd.mm.yy")]
     [True, True, True, False, False]
     """
-    if is_number(value) and (_is_count(value) or _DIGITS_OF_A_DATE.fullmatch(value)):
+    if is_number(value) and (_is_numeric_time(value) or _DIGITS_OF_A_DATE.fullmatch(value)):
         return True
     return len(value) < _LONGEST_TIME and bool(_DATE.search(value) or _CLOCK.search(value))
 
@@ -81,7 +81,7 @@ def cell_kind(values: Sequence[str], dates: DateOptions) -> CellKind:
     if len(digits) * 10 <= len(values):
         return CellKind.TEXT
     clocks = [re.sub(DAY_ZERO, "", value) for value in digits]
-    if are_plainly_clocks(clocks):
+    if are_clocks(clocks):
         return CellKind.CLOCK
     if may_be_clocks(clocks):
         return CellKind.CLOCK_OR_NUMBER
@@ -91,12 +91,12 @@ def cell_kind(values: Sequence[str], dates: DateOptions) -> CellKind:
             return CellKind.MOMENT
         seconds = rough_seconds(pd.Series(times), dates)
         if seconds is not None:  # ids and versions can look like dates
-            whole_days = not (seconds % 86_400).any() and not mostly(map(_is_count, times))
+            whole_days = not (seconds % 86_400).any() and not mostly(map(_is_numeric_time, times))
             return CellKind.DAY if whole_days else CellKind.MOMENT
         if mostly(re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}-\d\d-\d\d", t) for t in times):
             return CellKind.DAY  # with a faulty one among them
     return CellKind.NUMBER if mostly(map(is_number, values)) else CellKind.TEXT
 
 
-def _is_count(value: str) -> bool:
-    return bool(_COUNTED_TIME.fullmatch(value))
+def _is_numeric_time(value: str) -> bool:
+    return bool(_NUMERIC_TIME.fullmatch(value))

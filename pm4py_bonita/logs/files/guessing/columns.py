@@ -1,4 +1,4 @@
-"""Which column of a file holds which part of an event."""
+"""Guesses which columns of a file hold the case, the activity, the times and the lifecycle."""
 
 from __future__ import annotations
 
@@ -11,15 +11,7 @@ import pandas as pd
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs.column_names import means, plain, usual_groups
 from pm4py_bonita.logs.files.guessing.cells import CellKind, mostly
-from pm4py_bonita.logs.files.guessing.evidence import (
-    PARTS,
-    Cases,
-    Evidence,
-    Time,
-    Verdict,
-    by_option,
-    unclear,
-)
+from pm4py_bonita.logs.files.guessing.evidence import PARTS, Cases, Evidence, Time, unclear
 from pm4py_bonita.logs.files.guessing.label_columns import case_and_activity
 from pm4py_bonita.logs.files.guessing.time_columns import start_and_end
 from pm4py_bonita.logs.files.options import ReadOptions
@@ -44,32 +36,32 @@ class KeyColumns:
 
 
 def recognise(frame: pd.DataFrame, options: ReadOptions) -> KeyColumns:
-    with closing(Evidence(frame, options.dates)) as evidence:
-        return _recognise(evidence, options)
+    with closing(Evidence(frame, options)) as evidence:
+        return _recognise(evidence)
 
 
-def _recognise(evidence: Evidence, options: ReadOptions) -> KeyColumns:
-    frame, verdict = evidence.frame, Verdict()
+def _recognise(evidence: Evidence) -> KeyColumns:
+    frame, verdict = evidence.frame, evidence.verdict
     for option in (*PARTS, "start_timestamp_key", "lifecycle_key"):
-        by_option(option, evidence, options)  # a wrong option is the first thing to be told
-    case, activity = case_and_activity(evidence, options, verdict)
+        evidence.given(option)  # report a wrong option before any other fault
+    case, activity = case_and_activity(evidence)
     if case is None:
-        _check_for_clocks(evidence, options, verdict)
+        _check_for_clocks(evidence)
         raise unclear(verdict.doubts, frame)
     cases = evidence.cases(case)
     if activity is None:
         return _column_for_each_activity(cases)
     start = end = None
-    if not options.row_order:
-        start, end = start_and_end(cases, activity, options, verdict)
+    if not evidence.options.row_order:
+        start, end = start_and_end(cases, activity)
     if end is None:
-        _check_for_clocks(evidence, options, verdict)
+        _check_for_clocks(evidence)
     if verdict.doubts:
         raise unclear(verdict.doubts, frame)
     taken = {case, activity, *(name for time in (start, end) if time for name in time.columns)}
-    lifecycle = by_option("lifecycle_key", evidence, options) or _lifecycle(evidence, taken)
-    lifecycle = lifecycle or _lifecycle_by_content(cases, activity, taken, verdict)
-    lifecycle = _lifecycle_in_own_words(cases, activity, end, lifecycle, taken, options, verdict)
+    lifecycle = evidence.given("lifecycle_key") or _lifecycle_by_name(evidence, taken)
+    lifecycle = lifecycle or _lifecycle_by_content(cases, activity, taken)
+    lifecycle = _lifecycle_in_own_words(cases, activity, end, lifecycle, taken)
     if verdict.guessed:
         verdict.notes.insert(0, _guesses(case, activity, start, end))
     return KeyColumns(case, activity, end, start, lifecycle, notes=tuple(verdict.notes))
@@ -84,13 +76,10 @@ def _column_for_each_activity(cases: Cases) -> KeyColumns:
     return KeyColumns(cases.name, None, activity_times=tuple(cases.times), notes=(note,))
 
 
-def _check_for_clocks(evidence: Evidence, options: ReadOptions, verdict: Verdict) -> None:
+def _check_for_clocks(evidence: Evidence) -> None:
     """A file that has only times of day must not pass for one without times."""
-    if (
-        options.row_order
-        or options.timestamp_key
-        or evidence.of_kind(CellKind.MOMENT, CellKind.DAY)
-    ):
+    options, dates = evidence.options, (CellKind.MOMENT, CellKind.DAY)
+    if options.row_order or options.timestamp_key or evidence.of_kind(*dates):
         return
     for name in evidence.of_kind(CellKind.CLOCK, CellKind.CLOCK_OR_NUMBER):
         if not evidence.is_duration(name):
@@ -98,11 +87,11 @@ def _check_for_clocks(evidence: Evidence, options: ReadOptions, verdict: Verdict
             message = no_dates(evidence.frame[name].dropna(), options.dates.clock_advice, sure=sure)
             if sure:
                 raise LogError(message)
-            verdict.notes.append(message)
+            evidence.verdict.notes.append(message)
 
 
-def _lifecycle(evidence: Evidence, taken: set[str]) -> str | None:
-    """The standard column whatever it holds; another only with several rows for an activity."""
+def _lifecycle_by_name(evidence: Evidence, taken: set[str]) -> str | None:
+    """A column with a usual name. Unless that is XES's own, it must have rows to pair."""
     for group in usual_groups("lifecycle_key", [n for n in evidence.names if n not in taken]):
         for name in group:
             is_standard = plain(name) == plain(LIFECYCLE)
@@ -113,25 +102,20 @@ def _lifecycle(evidence: Evidence, taken: set[str]) -> str | None:
             except TypeError:  # lists and the like
                 continue
             # A status may say "complete" and "withdraw" of something other than an activity.
-            if (
-                is_standard
-                or has_starts(values)
-                or (needs_pairing(values) and are_transitions(values))
-            ):
+            is_lifecycle = has_starts(values) or (needs_pairing(values) and are_transitions(values))
+            if is_standard or is_lifecycle:
                 return name
     return None
 
 
-def _lifecycle_by_content(
-    cases: Cases, activity: str, taken: set[str], verdict: Verdict
-) -> str | None:
+def _lifecycle_by_content(cases: Cases, activity: str, taken: set[str]) -> str | None:
     """A column under any name that gives most activities of a case a start and a complete row."""
     for name in cases.evidence.names:
         values = set() if name in taken else set(cases.evidence.values(name))
         if are_transitions(values) and has_starts(values):
             steps = pd.Series(cases.codes(name)).groupby([cases.case, cases.codes(activity)])
             if mostly(steps.nunique() > 1):
-                verdict.notes.append(
+                cases.verdict.notes.append(
                     f"Column {quoted(name)} marks start and complete rows, and was taken as the "
                     "lifecycle. To confirm it, name it with lifecycle_key."
                 )
@@ -140,17 +124,11 @@ def _lifecycle_by_content(
 
 
 def _lifecycle_in_own_words(
-    cases: Cases,
-    activity: str,
-    time: Time | None,
-    known: str | None,
-    taken: set[str],
-    options: ReadOptions,
-    verdict: Verdict,
+    cases: Cases, activity: str, time: Time | None, known: str | None, taken: set[str]
 ) -> str | None:
     """The `known` column, or else one in which two words alternate as start and complete do."""
     evidence = cases.evidence
-    if options.lifecycle_key or not cases.steps:
+    if evidence.options.lifecycle_key or not cases.steps:
         return known
     usual = [name for group in usual_groups("lifecycle_key", evidence.names) for name in group]
     texts = [name for name in evidence.of_kind(CellKind.TEXT) if not means("resource", name)]
@@ -164,7 +142,7 @@ def _lifecycle_in_own_words(
         # Under any other name, one activity that is always done twice is too little evidence.
         is_likely = known or (name in usual and any(means("start", word) for word in starts))
         if words and (is_likely or column.isin(starts).sum() > max(len(column) / 4, 1)):
-            verdict.notes.append(
+            cases.verdict.notes.append(
                 f"Column {quoted(name)} was taken as the lifecycle, since its rows alternate: "
                 + ", ".join(f"{quoted(word)} as {meaning}" for word, meaning in words.items())
                 + ". To confirm it, name it with lifecycle_key."

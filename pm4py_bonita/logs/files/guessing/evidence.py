@@ -1,7 +1,8 @@
-"""What a table's content says about its columns. Each fact is worked out only when it is needed.
+"""Statistics on the columns of a table, computed on demand, for guessing which are its keys.
 
-The main fact is direction. Under the right case, activity and time, `a` leads to `b` far more often
-than `b` to `a`. Under a wrong one, such as who did the work, steps go both ways alike.
+The main one is direction: the asymmetry of the directly-follows relation. With the right case,
+activity and time, `a` leads to `b` far more often than `b` to `a`. With a wrong column, such as the
+resource, steps go both ways alike.
 """
 
 from __future__ import annotations
@@ -17,26 +18,18 @@ import pandas as pd
 from pm4py_bonita.errors import LogError
 from pm4py_bonita.logs import messages
 from pm4py_bonita.logs.column_names import means, named_columns, plain
-from pm4py_bonita.logs.files.guessing.cells import (
-    DAY_ZERO,
-    MIDNIGHT,
-    CellKind,
-    cell_kind,
-    mostly,
-    sample_of,
-)
+from pm4py_bonita.logs.files.guessing import cells
+from pm4py_bonita.logs.files.guessing.cells import CellKind, mostly
 from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.tables.clocks import as_clocks
-from pm4py_bonita.logs.tables.labels import Integers
-from pm4py_bonita.logs.tables.ordering import Numbers
-from pm4py_bonita.logs.tables.times import DateOptions, rough_seconds
+from pm4py_bonita.logs.tables.labels import Integers, Numbers
+from pm4py_bonita.logs.tables.times import rough_seconds
 from pm4py_bonita.phrases import listed
 
 _SAMPLE_ROWS = 5_000
 _FILLED = 0.8  # a key column has a value in nearly every row
 
-CASE, TASK, TIME = "case_id_key", "activity_key", "timestamp_key"
-PARTS = {CASE: "case id", TASK: "activity", TIME: "timestamp"}
+PARTS = {"case_id_key": "case id", "activity_key": "activity", "timestamp_key": "timestamp"}
 
 LEAST_DIRECTION = 0.15  # chance gives less
 CLEARLY_LESS = 0.8  # a reading with less than this share of the best one's weight is no rival
@@ -53,22 +46,41 @@ class Time:
     def columns(self) -> tuple[str, ...]:
         return (self.name,) if self.clock is None else (self.name, self.clock)
 
+    @property
+    def label(self) -> str:
+        """The one name that stands for it in messages and in the arranged table."""
+        return self.columns[-1]
+
+    @property
+    def are_twins(self) -> bool:
+        """Whether the names are a pair such as "Start date" and "Start time"."""
+        return plain(self.name).replace("date", "time") == plain(self.clock) != plain(self.name)
+
     def values(self, frame: pd.DataFrame) -> pd.Series:
         if self.clock is None:
             return frame[self.name]
         days, clocks = (frame[name].astype("string") for name in self.columns)
-        clocks = as_clocks(clocks.str.replace(DAY_ZERO, "", regex=True))
-        return (days.str.replace(MIDNIGHT, "", regex=True) + " " + clocks).rename(self.columns[-1])
+        clocks = as_clocks(clocks.str.replace(cells.DAY_ZERO, "", regex=True))
+        return (days.str.replace(cells.MIDNIGHT, "", regex=True) + " " + clocks).rename(self.label)
+
+
+@dataclass
+class Verdict:
+    """What the user must be told about a guess: notes become warnings, and doubts an error."""
+
+    guessed: bool = False  # whether the content had a say
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # the candidates for an option
+    notes: list[str] = field(default_factory=list)
 
 
 class Evidence:
-    """About the columns of a table, each by itself."""
+    """A table, the user's options, what each column looks like, and the verdict so far."""
 
-    def __init__(self, frame: pd.DataFrame, dates: DateOptions) -> None:
-        self.frame, self.dates = frame, dates
+    def __init__(self, frame: pd.DataFrame, options: ReadOptions) -> None:
+        self.frame, self.options, self.verdict = frame, options, Verdict()
         self.names = [name for name, uses in Counter(frame.columns).items() if uses == 1]
         self.values = cache(self._values)
-        self.kind = cache(lambda name: cell_kind(self.values(name), dates))
+        self.kind = cache(lambda name: cells.cell_kind(self.values(name), options.dates))
         self.cases = cache(lambda name: Cases(self, name))
 
     def close(self) -> None:
@@ -76,7 +88,19 @@ class Evidence:
         del self.frame
 
     def _values(self, name: str) -> list[str]:
-        return sample_of(self.frame[name])
+        return cells.sample_of(self.frame[name])
+
+    def given(self, option: str) -> str | None:
+        """The column that the user named with `option`, if any."""
+        name = getattr(self.options, option)
+        if name is None:
+            return None
+        found = without_doubles(named_columns(name, self.frame.columns))
+        if not found:
+            raise messages.no_such_column(option, name, self.frame.columns)
+        if len(found) > 1:
+            raise unclear({option: found}, self.frame)
+        return found[0]
 
     def of_kind(self, *kinds: CellKind) -> list[str]:
         return [name for name in self.names if self.kind(name) in kinds]
@@ -92,10 +116,10 @@ class Evidence:
 
 
 class Cases:
-    """About the columns, if one of them holds the case. It looks at a sample of whole cases."""
+    """Statistics on the other columns if column `name` is the case id, from a sample of cases."""
 
     def __init__(self, evidence: Evidence, name: str) -> None:
-        self.evidence, self.name = evidence, name
+        self.evidence, self.verdict, self.name = evidence, evidence.verdict, name
         self.rows = _some_cases(evidence.frame, name)
         self.case = _codes(self.rows[name])
         self.count = int(self.case.max(initial=-1)) + 1
@@ -113,8 +137,7 @@ class Cases:
         codes = self.codes(name)
         return len(pd.unique((self.case * (len(codes) + 1) + codes)[codes >= 0]))
 
-    def fineness(self, time: Time) -> int:
-        """How many distinct times there are."""
+    def distinct_times(self, time: Time) -> int:
         return int(_codes(time.values(self.rows)).max(initial=-1)) + 1
 
     def varies(self, time: Time) -> bool:
@@ -157,22 +180,22 @@ class Cases:
         evidence = self.evidence
         days = [name for name in evidence.of_kind(CellKind.DAY) if name != self.name]
         clocks = evidence.of_kind(CellKind.CLOCK, CellKind.CLOCK_OR_NUMBER) if days else []
-        pairs = [Time(max(days, key=lambda day: self._affinity(day, c)), c) for c in clocks]
-        pairs = [pair for pair in pairs if are_twins(pair) or self._tells_the_hour(pair)]
+        pairs = [Time(max(days, key=lambda day: self._pairing_rank(day, c)), c) for c in clocks]
+        pairs = [pair for pair in pairs if pair.are_twins or self._is_time_of_day(pair)]
         joined = {pair.name for pair in pairs}
         alone = evidence.of_kind(CellKind.MOMENT, CellKind.DAY)
         return pairs + [Time(name) for name in alone if name not in (*joined, self.name)]
 
-    def _affinity(self, day: str, clock: str) -> tuple[bool, int, bool, float]:
+    def _pairing_rank(self, day: str, clock: str) -> tuple[bool, int, bool, float]:
         shared = SequenceMatcher(None, plain(day), plain(clock)).find_longest_match().size
         position = self.evidence.names.index
         distance = abs(position(clock) - position(day) - 0.5)  # a clock tends to follow its date
-        twins = are_twins(Time(day, clock))
+        twins = Time(day, clock).are_twins
         return twins, shared if shared > 2 else 0, self.varies(Time(day)), -distance
 
-    def _tells_the_hour(self, pair: Time) -> bool:
-        clock = pair.columns[-1]
-        return not self.evidence.is_duration(clock) and (not self.steps or self.varies(Time(clock)))
+    def _is_time_of_day(self, pair: Time) -> bool:
+        varies = not self.steps or self.varies(Time(pair.label))
+        return varies and not self.evidence.is_duration(pair.label)
 
     def _codes(self, name: str) -> Integers:
         return _codes(self.rows[name])
@@ -181,16 +204,11 @@ class Cases:
         values = time.values(self.rows)
         if values.dtype.kind == "O" and pd.api.types.infer_dtype(values) == "string":
             values = values.where(values.str.contains("[0-9]", na=False))
-        return rough_seconds(values, self.evidence.dates)
+        return rough_seconds(values, self.evidence.options.dates)
 
     def _order(self, time: Time | None) -> Integers:
         seconds = None if time is None else self.seconds(time)
         return np.lexsort((self.case,) if seconds is None else (seconds, self.case))
-
-
-def are_twins(time: Time) -> bool:
-    """Whether the names are a pair such as "Start date" and "Start time"."""
-    return plain(time.name).replace("date", "time") == plain(time.clock) != plain(time.name)
 
 
 def _some_cases(frame: pd.DataFrame, case: str) -> pd.DataFrame:
@@ -209,25 +227,6 @@ def _codes(column: pd.Series) -> Integers:
         return pd.factorize(column.map(repr))[0]
 
 
-@dataclass
-class Verdict:
-    guessed: bool = False  # whether the content had a say
-    doubts: dict[str, list[str]] = field(default_factory=dict)  # the candidates for an option
-    notes: list[str] = field(default_factory=list)
-
-
-def by_option(option: str, evidence: Evidence, options: ReadOptions) -> str | None:
-    name = getattr(options, option)
-    if name is None:
-        return None
-    found = without_doubles(named_columns(name, evidence.frame.columns))
-    if not found:
-        raise messages.no_such_column(option, name, evidence.frame.columns)
-    if len(found) > 1:
-        raise unclear({option: found}, evidence.frame)
-    return found[0]
-
-
 def without_doubles(names: list[str]) -> list[str]:
     for name in names:
         if names.count(name) > 1:
@@ -236,11 +235,13 @@ def without_doubles(names: list[str]) -> list[str]:
 
 
 def unclear(doubts: dict[str, list[str]], frame: pd.DataFrame) -> LogError:
-    sentences = [
-        f"It is unclear which column holds the {PARTS.get(option, 'values')}"
-        + (f": it could be {'any of ' if len(names) > 1 else ''}{listed(names)}" if names else "")
-        + f". Name it with {option}"
-        + (", or take the rows as they stand with row_order." if option == TIME else ".")
-        for option, names in doubts.items()
-    ]
-    return LogError(f"{' '.join(sentences)} Columns found: {listed(frame.columns)}.")
+    text = ""
+    for option, names in doubts.items():
+        text += f"It is unclear which column holds the {PARTS.get(option, 'values')}"
+        if names:
+            text += f": it could be {'any of ' if len(names) > 1 else ''}{listed(names)}"
+        text += f". Name it with {option}"
+        if option == "timestamp_key":
+            text += ", or take the rows as they stand with row_order"
+        text += ". "
+    return LogError(f"{text}Columns found: {listed(frame.columns)}.")

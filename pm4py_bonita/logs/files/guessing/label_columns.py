@@ -1,4 +1,4 @@
-"""Which columns hold the case and the activity."""
+"""Guesses which columns hold the case id and the activity, by their names or their content."""
 
 from __future__ import annotations
 
@@ -8,25 +8,21 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.logs.column_names import means, usual_columns
-from pm4py_bonita.logs.files.content import refuse_object_columns
+from pm4py_bonita.logs.files.content import refuse_ocel_columns
 from pm4py_bonita.logs.files.guessing.cells import CellKind, is_number, mostly
 from pm4py_bonita.logs.files.guessing.evidence import (
-    CASE,
     CLEARLY_LESS,
     LEAST_DIRECTION,
-    TASK,
-    TIME,
     Cases,
     Evidence,
     Time,
-    Verdict,
-    by_option,
     without_doubles,
 )
-from pm4py_bonita.logs.files.options import ReadOptions
 from pm4py_bonita.logs.keys import ACTIVITY, CASE_ID
 from pm4py_bonita.logs.tables.lifecycle import are_transitions
 from pm4py_bonita.phrases import listed, quoted
+
+CASE, TASK = "case_id_key", "activity_key"  # the two options that are guessed here
 
 _CLEARLY_NO_CASE = 0.5  # cases that are run together keep much of their direction
 _LEAST_WEIGHT = 0.1
@@ -35,76 +31,71 @@ _MOST_IDS, _MOST_TIMES = 20, 3  # that are tried with each activity
 _FEW_ROWS = 20  # in fewer, all values may differ by chance
 
 
-def case_and_activity(
-    evidence: Evidence, options: ReadOptions, verdict: Verdict
-) -> tuple[str | None, str | None]:
-    """A case without an activity, and no doubt, means a column for each activity."""
-    usual = {option: _by_name(option, evidence, options) for option in (CASE, TASK)}
+def case_and_activity(evidence: Evidence) -> tuple[str | None, str | None]:
+    """The two columns, or None where unclear. A case alone means a column for each activity."""
+    usual = {option: _by_name(option, evidence) for option in (CASE, TASK)}
     if not usual[CASE]:
-        refuse_object_columns(evidence.frame.columns)
-    if pair := _named_pair(evidence, usual, options):
-        _check_vague_name(evidence, *pair, options, verdict)
+        refuse_ocel_columns(evidence.frame.columns)
+    if pair := _named_pair(evidence, usual):
+        _check_vague_name(evidence, *pair)
         return pair
-    verdict.guessed = True
+    evidence.verdict.guessed = True
     named = {o: usual[o] or [n for n in evidence.names if means(o, n)] for o in usual}
-    if pair := _named_pair(evidence, named, options):
+    if pair := _named_pair(evidence, named):
         return pair
 
     # A name such as "task" or "event" is only a hint: it may as well stand for an id.
-    sure = {o: [n for n in named[o] if _is_sure(o, n, options)] for o in named}
-    free = _labels(evidence, options)
+    sure = {o: [n for n in named[o] if _is_sure(o, n, evidence)] for o in named}
+    free = _labels(evidence)
     ids, activities = (sure[o] or list(dict.fromkeys(named[o] + free)) for o in (CASE, TASK))
     weights = {
         (case, activity): weight * _HINT ** ((case in named[CASE]) + (activity in named[TASK]))
-        for (case, activity), weight in _weigh(evidence, ids, activities, options).items()
+        for (case, activity), weight in _weigh(evidence, ids, activities).items()
     }
-    if not named[TASK] and not (options.timestamp_key or options.row_order):
+    if not named[TASK] and not (evidence.options.timestamp_key or evidence.options.row_order):
         as_events = max(weights.values(), default=0) / (_HINT if named[CASE] else 1)
         if row_id := _case_of_each_row(evidence, named[CASE], free, as_events):
             return row_id, None
     if weights:
-        return _best_pair(evidence, weights, verdict)
+        return _best_pair(evidence, weights)
     if len(usual[CASE]) == len(usual[TASK]) == 1:
-        verdict.guessed = False  # nothing is better, so the names stand
+        evidence.verdict.guessed = False  # nothing is better, so the names stand
         return usual[CASE][0], usual[TASK][0]
-    verdict.doubts |= {o: names for o, names in named.items() if len(names) != 1} or {TASK: []}
+    doubts = {option: names for option, names in named.items() if len(names) != 1}
+    evidence.verdict.doubts |= doubts or {TASK: []}
     return None, None
 
 
-def _named_pair(
-    evidence: Evidence, named: dict[str, list[str]], options: ReadOptions
-) -> tuple[str, str] | None:
+def _named_pair(evidence: Evidence, named: dict[str, list[str]]) -> tuple[str, str] | None:
     if not len(named[CASE]) == len(named[TASK]) == 1:
         return None
     case, activity = named[CASE][0], named[TASK][0]
-    fits = options.activity_key or _can_be_activity(evidence.cases(case), activity)
+    fits = evidence.options.activity_key or _can_be_activity(evidence.cases(case), activity)
     return (case, activity) if fits else None
 
 
-def _is_sure(option: str, name: str, options: ReadOptions) -> bool:
-    return bool(getattr(options, option)) or name in (CASE_ID, ACTIVITY) or means(option, name)
+def _is_sure(option: str, name: str, evidence: Evidence) -> bool:
+    return bool(evidence.given(option)) or name in (CASE_ID, ACTIVITY) or means(option, name)
 
 
-def _check_vague_name(
-    evidence: Evidence, case: str, activity: str, options: ReadOptions, verdict: Verdict
-) -> None:
-    """A process may have no order at all, so the name stands, and a better column is told."""
-    if _is_sure(TASK, activity, options) or _weigh(evidence, [case], [activity], options):
+def _check_vague_name(evidence: Evidence, case: str, activity: str) -> None:
+    """Keep a vaguely named column, but warn if another has the direction that it lacks."""
+    if _is_sure(TASK, activity, evidence) or _weigh(evidence, [case], [activity]):
         return
-    if rivals := _weigh(evidence, [case], _labels(evidence, options), options):
-        verdict.notes.append(
+    if rivals := _weigh(evidence, [case], _labels(evidence)):
+        evidence.verdict.notes.append(
             f"Column {quoted(activity)} was taken as the activity for its name, though its values "
             f"come in no order, unlike those of {listed(name for _, name in rivals)}. If that is "
             "wrong, or to confirm it, name the column with activity_key."
         )
 
 
-def _by_name(option: str, evidence: Evidence, options: ReadOptions) -> list[str]:
-    name = by_option(option, evidence, options)
+def _by_name(option: str, evidence: Evidence) -> list[str]:
+    name = evidence.given(option)
     return [name] if name else without_doubles(usual_columns(option, evidence.frame.columns))
 
 
-def _labels(evidence: Evidence, options: ReadOptions) -> list[str]:
+def _labels(evidence: Evidence) -> list[str]:
     """The columns that could name cases or activities. Long ids can look like seconds."""
 
     def is_label(name: str) -> bool:
@@ -113,9 +104,7 @@ def _labels(evidence: Evidence, options: ReadOptions) -> list[str]:
             return not mostly(re.search(r"[.,]\d*[1-9]|[.,]\d\d", value) for value in values)
         return evidence.kind(name) is CellKind.TEXT
 
-    given = {
-        by_option(o, evidence, options) for o in (TIME, "start_timestamp_key", "lifecycle_key")
-    }
+    given = set(map(evidence.given, ("timestamp_key", "start_timestamp_key", "lifecycle_key")))
     return [n for n in evidence.names if n not in given and evidence.is_filled(n) and is_label(n)]
 
 
@@ -130,21 +119,19 @@ def _can_be_activity(cases: Cases, name: str) -> bool:
 
 
 def _weigh(
-    evidence: Evidence, ids: list[str], activities: list[str], options: ReadOptions
+    evidence: Evidence, ids: list[str], activities: list[str]
 ) -> dict[tuple[str, str], float]:
     """The weight of each pair of case and activity under which the events have a direction."""
     weights = {}
     for cases in _likeliest_cases(evidence, ids):
         case = cases.name
-        orders = _orders(cases, options)
+        orders = _orders(cases)
         for activity in activities:
-            if cases.distinct_in_cases(activity) <= cases.count:  # the same throughout each case
+            is_constant = cases.distinct_in_cases(activity) <= cases.count  # within each case
+            if is_constant or not _can_be_activity(cases, activity):
                 continue
-            if not _can_be_activity(cases, activity):
-                continue
-            direction, time = max(
-                ((cases.direction(activity, time), time) for time in orders), key=lambda d: d[0]
-            )
+            directions = {time: cases.direction(activity, time) for time in orders}
+            time, direction = max(directions.items(), key=lambda item: item[1])
             # A grouping that is too coarse, such as by priority, repeats each activity often.
             fresh = min(1.0, 3 * cases.distinct_in_cases(activity) / len(cases.rows))
             if direction * fresh < LEAST_DIRECTION:
@@ -169,19 +156,19 @@ def _likeliest_cases(evidence: Evidence, ids: list[str]) -> list[Cases]:
     return [cases for cases in groupings if cases in chosen]
 
 
-def _orders(cases: Cases, options: ReadOptions) -> list[Time | None]:
+def _orders(cases: Cases) -> list[Time | None]:
     """The ways in which the events of a case may be ordered, before the time is chosen."""
-    if options.row_order:
+    if cases.evidence.options.row_order:
         return [None]
-    given = by_option(TIME, cases.evidence, options)
-    names = [given] if given else usual_columns(TIME, cases.evidence.names)
+    given = cases.evidence.given("timestamp_key")
+    names = [given] if given else usual_columns("timestamp_key", cases.evidence.names)
     times = [time for time in cases.times if cases.varies(time)]
-    times.sort(key=cases.fineness, reverse=True)
+    times.sort(key=cases.distinct_times, reverse=True)
     return [*dict.fromkeys([*times[:_MOST_TIMES], *map(Time, names)])] or [None]
 
 
 def _looks_like_id(evidence: Evidence, name: str) -> float:
-    """Ids have digits. Mere numbers have one width or lie close together, and amounts do not."""
+    """A score up to 1. Ids have digits; numeric ids have one width or are dense, unlike amounts."""
     values = evidence.values(name)
     if all(map(str.isdecimal, values)):
         numbers = {int(value[-18:]) for value in values}
@@ -191,7 +178,7 @@ def _looks_like_id(evidence: Evidence, name: str) -> float:
 
 
 def _looks_like_activity(cases: Cases, name: str, time: Time | None) -> float:
-    """Activities are words. A counter has direction too, and so have people who keep to a task."""
+    """A score up to 1. Counters and resources can have direction too, so they score low."""
     values = cases.evidence.values(name)
     if mostly(map(is_number, values)):
         numbers = pd.to_numeric(cases.rows[name], errors="coerce").to_numpy(float, na_value=np.nan)
@@ -202,9 +189,7 @@ def _looks_like_activity(cases: Cases, name: str, time: Time | None) -> float:
     return 1.0 if mostly(re.search(r"[^\W\d_]{3}|[^\x00-\x7f]", v) for v in values) else 0.7
 
 
-def _best_pair(
-    evidence: Evidence, weights: dict[tuple[str, str], float], verdict: Verdict
-) -> tuple[str, str]:
+def _best_pair(evidence: Evidence, weights: dict[tuple[str, str], float]) -> tuple[str, str]:
     def length(name: str) -> int:
         return sum(map(len, set(evidence.values(name))))  # a name says more than its code
 
@@ -216,14 +201,14 @@ def _best_pair(
     }
     for option, chosen in ((CASE, case), (TASK, activity)):
         if not all(cases.alike(chosen, rival) for rival in rivals[option]):
-            verdict.doubts[option] = rivals[option]
+            evidence.verdict.doubts[option] = rivals[option]
     return case, activity
 
 
 def _case_of_each_row(
     evidence: Evidence, named: list[str], free: list[str], weight_as_events: float
 ) -> str | None:
-    """The id, if each row is a case. Each further column of times speaks for that."""
+    """The id column, if each row is a whole case. The more columns of times, the likelier."""
     for name in named or sorted(free, key=lambda name: -_looks_like_id(evidence, name)):
         cases = evidence.cases(name)
         if cases.count >= 0.9 * len(cases.rows) and len(cases.times) >= (2 if named else 3):

@@ -1,4 +1,4 @@
-"""The order of events that share a time. It is that of their rows, unless the file knows better."""
+"""Orders events that share a time: by a counter column if there is one, or else by their rows."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.logs.column_names import means
-from pm4py_bonita.logs.tables.labels import Integers, Mask
-from pm4py_bonita.logs.tables.ordering import Numbers, usual_order
+from pm4py_bonita.logs.tables.labels import Integers, Mask, Numbers
+from pm4py_bonita.logs.tables.ordering import usual_order
 from pm4py_bonita.phrases import quoted
 
 _SAMPLE_ROWS = 50_000
@@ -114,7 +114,7 @@ def _sample(case: Integers, activity: Integers, ticks: Numbers, rows: Integers |
 
 
 def _counter(others: pd.DataFrame, steps: _Steps, in_order: bool) -> str | None:
-    """A column whose numbers rise with time. With a name such as "sorting", they mostly need to."""
+    """A column whose numbers rise with time: always, or mostly if it is named like "sorting"."""
     timed, tied, found = steps.timed, steps.tied, []
     for name in others.columns[~others.columns.duplicated(keep=False)]:
         if np.isnan(_numbers(others[name].take(steps.rows[:_COUNTER_STEPS]))).all():
@@ -135,7 +135,7 @@ def _counter(others: pd.DataFrame, steps: _Steps, in_order: bool) -> str | None:
 
 
 def _counts(numbers: Numbers, steps: _Steps) -> bool:
-    """Whether enough times bear the numbers out, or else they count 1, 2, 3 in each case."""
+    """Whether the numbers rise too often for chance, or count 1, 2, 3 in each case."""
     if steps.timed.sum() >= _COUNTER_STEPS:
         return True
     rises = np.diff(numbers[np.lexsort((numbers, steps.case))])
