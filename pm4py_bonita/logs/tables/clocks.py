@@ -138,15 +138,15 @@ def split_times(times: pa.Array, pattern: str) -> SplitTimes:
     bounds = np.frombuffer(times.buffers()[1], np.int64)[times.offset :][: len(times) + 1]
     content = np.frombuffer(times.buffers()[2], np.uint8).copy()
 
-    def matched(characters: Integers) -> tuple[Integers, dict[str, pa.Array]]:
+    def encoded(characters: Integers) -> tuple[Integers, pa.Array]:
         buffers = pa.py_buffer(bounds), pa.py_buffer(characters)
         texts = pa.LargeStringArray.from_buffers(len(times), *buffers).dictionary_encode()
-        found = pc.extract_regex(texts.dictionary, pattern)
-        groups = {f.name: pc.struct_field(found, f.name).fill_null("") for f in found.type}
-        return texts.indices.to_numpy(), groups
+        return texts.indices.to_numpy(), texts.dictionary
 
-    shape, groups = matched(np.where(content - _ZERO < 10, _ZERO, content))
-    lengths = {name: pc.binary_length(group).to_numpy() for name, group in groups.items()}
+    shape, shapes = encoded(np.where(content - _ZERO < 10, _ZERO, content))
+    found = pc.extract_regex(shapes, pattern)
+    groups = zip(found.type, found.flatten(), strict=True)
+    lengths = {f.name: pc.binary_length(group).fill_null(0).to_numpy() for f, group in groups}
     ends = dict(zip(lengths, accumulate(lengths.values()), strict=True))
 
     def take_number(name: str, decimals: int | None = None) -> Integers:
@@ -164,8 +164,13 @@ def split_times(times: pa.Array, pattern: str) -> SplitTimes:
 
     hour, minute, second = map(take_number, ("hour", "minute", "second"))
     nanosecond = take_number("fraction", 9)
-    codes, groups = matched(content)
-    around = zip(*(groups[n].to_pylist() for n in ("date", "gap", "hour", "rest")), strict=True)
-    texts = [date + gap + CLOCK_MARK * bool(hour) + rest for date, gap, hour, rest in around]
+    codes, zeroed = encoded(content)
+    shape_of_text = np.zeros(len(zeroed), dtype=np.int64)
+    shape_of_text[codes] = shape
+    cuts = (ends[name][shape_of_text].tolist() for name in ("gap", "fraction", "rest"))
+    texts = [
+        text[:start].decode() + CLOCK_MARK * (stop > start) + text[stop:end].decode()
+        for text, start, stop, end in zip(map(str.encode, zeroed.to_pylist()), *cuts, strict=True)
+    ]
     has_hour, has_minute = (lengths[name][shape] > 0 for name in ("hour", "minute"))
     return SplitTimes(codes, texts, hour, minute, second, nanosecond, has_hour, has_minute)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -183,12 +184,20 @@ def _in_format(text: pd.Series, date_format: str, advice: str) -> pd.Series:
 
 def _clock_pattern(array: pa.Array) -> str:
     probe = array.take(np.unique(np.linspace(0, len(array) - 1, _PROBE).astype(int)))
-    misfits = {}
+    return _best_pattern(tuple(probe.to_pylist()))
+
+
+@lru_cache(maxsize=32)  # a column is parsed to guess what it holds, to read it, and for its zone
+def _best_pattern(texts: tuple[str, ...]) -> str:
+    """The first of `CLOCK_PATTERNS` with the fewest misfits."""
+    probe, best, fewest = pa.array(texts, pa.string()), CLOCK_PATTERNS[0], len(texts)
     for pattern in CLOCK_PATTERNS:
-        misfits[pattern] = _fields(probe, pattern).bad.sum()
-        if not misfits[pattern]:
-            break
-    return min(misfits, key=misfits.__getitem__)
+        # A text that does not match is a misfit, and matching costs far less than parsing.
+        if fewest and pc.match_substring_regex(probe, pattern).false_count < fewest:
+            misfits = _fields(probe, pattern).bad.sum()
+            if misfits < fewest:
+                best, fewest = pattern, misfits
+    return best
 
 
 def _fields(array: pa.Array, pattern: str) -> _Fields:
@@ -208,7 +217,7 @@ def _fields(array: pa.Array, pattern: str) -> _Fields:
     if not (ticks % 1000).any():  # microseconds reach the year 9999, nanoseconds only 2262
         ticks, unit = ticks // 1000, "us"
 
-    days = _read_days(pd.Index([date.date for date in dates]))
+    days = _read_days([each.date for each in dates])
     misfit = min((np.asarray(found.isna())[codes] for found in days.values()), key=np.count_nonzero)
     fitting = {order: found for order, found in days.items() if not found.hasnans}
     if unit == "ns":
@@ -218,11 +227,11 @@ def _fields(array: pa.Array, pattern: str) -> _Fields:
     return _Fields(codes, dates, fitting, clock, bad | misfit)
 
 
-def _read_days(dates: pd.Index) -> dict[str, pd.DatetimeIndex]:
+def _read_days(dates: list[str]) -> dict[str, pd.DatetimeIndex]:
     """The dates in each format that the first suggests, with NaT where one does not fit."""
-    dates = dates.str.replace(r"^(\d\d)(\d\d)(\d\d)$", r"\1 \2 \3", regex=True)
-    if not dates.str.match(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])\d\d$").any():
-        dates = dates.str.replace(r"^(\d\d)(\d\d)((?:19|20)\d\d)$", r"\1 \2 \3", regex=True)
+    dates = [re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1 \2 \3", date) for date in dates]
+    if not any(re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])\d\d", date) for date in dates):
+        dates = [re.sub(r"^(\d\d)(\d\d)((?:19|20)\d\d)$", r"\1 \2 \3", date) for date in dates]
     days = {
         order: pd.to_datetime(dates, format=pattern, utc=True, errors="coerce")
         for order, pattern in _formats(next(filter(None, dates), "")).items()
