@@ -38,6 +38,8 @@ _MARGIN = 3  # rows at the top, and at the bottom, that may be something other t
 
 @dataclass(frozen=True)
 class FileLog:
+    """The events of a file, and what was learned about it on the way."""
+
     frame: pd.DataFrame  # as `read_log` returns it, but indexed by the place of a row in the file
     found: Keys  # the names that the key columns have in the file
     empty_traces: int
@@ -50,7 +52,7 @@ class FileLog:
         return "the order of " + ("their rows" if column is None else f"column {quoted(column)}")
 
 
-def event_log(source: RawTable) -> FileLog:
+def arrange(source: RawTable) -> FileLog:
     """Find the key columns, parse the times, and sort the rows by case and time."""
     if source.frame.empty:
         raise messages.empty_log()

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from pm4py_bonita.errors import LogError, warn
-from pm4py_bonita.logs.files.arranging import FileLog, event_log
+from pm4py_bonita.logs.files.arranging import FileLog, arrange
 from pm4py_bonita.logs.files.content import RawTable, to_utf8, unpack
 from pm4py_bonita.logs.files.delimited import read_delimited
 from pm4py_bonita.logs.files.event_times import ZONE_ATTRIBUTE, written_zone, zone_name
@@ -100,7 +100,7 @@ def name_of_log(log: object) -> str:
 
 
 def load(path: Paths, options: ReadOptions) -> FileLog:
-    return event_log(_read_files(files_of(path), options))
+    return arrange(_read_files(files_of(path), options))
 
 
 def _read_files(files: list[Path], options: ReadOptions) -> RawTable:

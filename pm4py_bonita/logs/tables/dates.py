@@ -76,7 +76,7 @@ def read_dates(text: pd.Series, date_format: str | None, advice: str) -> Reading
         if styles.max() == 0:
             raise unreadable(text, fields.bad, advice)
         return _read_each_style(text, styles, advice)
-    zoned = np.array([s.offset is not None or bool(s.zone) for s in fields.dates])
+    zoned = np.array([d.offset is not None or bool(d.zone) for d in fields.dates])
     warn_of_mixed_zones(text, zoned[fields.codes])
     readings = {
         order: pd.Series(days[fields.codes] + fields.clock, index=text.index)
@@ -140,8 +140,8 @@ def zone_of_each(text: pd.Series) -> list[timedelta | str | None]:
     array = pa.array(text)
     fields = _fields(array, _clock_pattern(array))
     zones = [
-        timedelta(minutes=s.offset) if s.offset is not None else s.zone or None
-        for s in fields.dates
+        timedelta(minutes=d.offset) if d.offset is not None else d.zone or None
+        for d in fields.dates
     ]
     return [zones[code] for code in fields.codes]
 
@@ -204,9 +204,9 @@ def _fields(array: pa.Array, pattern: str) -> _Fields:
     """Parse the column with one of `CLOCK_PATTERNS`, and mark the rows that do not fit."""
     parts = split_times(array, pattern)
     codes, dates = parts.codes, _date_parts(parts.texts)
-    twelve_hours = np.array([s.afternoon is not None for s in dates])[codes]
-    afternoon = np.array([bool(s.afternoon) for s in dates])[codes]
-    offset = np.array([s.offset or 0 for s in dates])[codes]
+    twelve_hours = np.array([d.afternoon is not None for d in dates])[codes]
+    afternoon = np.array([bool(d.afternoon) for d in dates])[codes]
+    offset = np.array([d.offset or 0 for d in dates])[codes]
 
     hour, minute, second = parts.hour, parts.minute, parts.second
     bad = (hour > np.where(twelve_hours, 12, 24)) | (minute > 59) | (second > 60)
@@ -217,7 +217,7 @@ def _fields(array: pa.Array, pattern: str) -> _Fields:
     if not (ticks % 1000).any():  # microseconds reach the year 9999, nanoseconds only 2262
         ticks, unit = ticks // 1000, "us"
 
-    days = _read_days([each.date for each in dates])
+    days = _read_days([d.date for d in dates])
     misfit = min((np.asarray(found.isna())[codes] for found in days.values()), key=np.count_nonzero)
     fitting = {order: found for order, found in days.items() if not found.hasnans}
     if unit == "ns":

@@ -36,7 +36,7 @@ class Events:
 
 
 def events_of(table: Table, *, with_times: bool = False) -> Events:
-    """Events without a duration keep their times only if asked, since sorting those has a cost."""
+    """The events in trace order. Without durations, their times are kept only `with_times`."""
     frame, keys = table.frame, table.keys
     activity, activities = code_activities(frame[keys.activity_key])
     case, case_ids = _cases(table)
@@ -45,11 +45,11 @@ def events_of(table: Table, *, with_times: bool = False) -> Events:
     rows, resorted = trace_order(case, completed)
     if completed is not None and ticks_per_second is not None and started is None:
         written = frame[keys.timestamp_key]
-        if written.dtype.kind == "O" and (
-            placed := place_within_days(written, case, activity, completed / ticks_per_second, rows)
-        ):
-            rows, completed = placed[0], completed[placed[1]]
-            resorted = bool(((rows[1:] < rows[:-1]) & (np.diff(case[rows]) == 0)).any())
+        if written.dtype.kind == "O":  # only text can mix dates with and without a clock
+            seconds = completed / ticks_per_second
+            if placed := place_within_days(written, case, activity, seconds, rows):
+                rows, completed = placed[0], completed[placed[1]]
+                resorted = bool(((rows[1:] < rows[:-1]) & (np.diff(case[rows]) == 0)).any())
     if resorted:
         messages.warn_of_sorting(keys.case_id_key, keys.timestamp_key)
     if keys.lifecycle_key is not None:

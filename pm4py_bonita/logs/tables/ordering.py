@@ -83,10 +83,8 @@ def usual_order(
 
     An event happened at some moment from its time to its time plus its `uncertainty`.
     """
-    bounds = pd.DataFrame(
-        {"from": times, "to": times if uncertainty is None else times + uncertainty}
-    )
-    firsts = bounds.groupby([activity, case]).min()
+    latest = times if uncertainty is None else times + uncertainty
+    firsts = pd.DataFrame({"from": times, "to": latest}).groupby([activity, case]).min()
 
     @cache
     def lead(a: int, b: int) -> float:
