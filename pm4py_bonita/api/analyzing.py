@@ -20,8 +20,7 @@ from pm4py_bonita.api.discovery import discover
 from pm4py_bonita.api.models import model_and_log, optional_model
 from pm4py_bonita.api.outputs import Outputs, checked_look
 from pm4py_bonita.errors import LogError
-from pm4py_bonita.logs.key_signatures import takes_keys
-from pm4py_bonita.logs.keys import KeyOptions, Keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys, takes_keys
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import check_unused, checked_options
 from pm4py_bonita.report.notebook import analysis_html, analysis_text

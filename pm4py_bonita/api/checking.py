@@ -13,8 +13,7 @@ from pm4py_bonita.api.running import checked_alignment
 from pm4py_bonita.conformance.aligned_log import AlignedLog
 from pm4py_bonita.conformance.deviations import deviations_by_variant, findings_by_variant
 from pm4py_bonita.conformance.tables import cases_table, deviations_table, summary_table
-from pm4py_bonita.logs.key_signatures import takes_keys
-from pm4py_bonita.logs.keys import KeyOptions, Keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys, takes_keys
 from pm4py_bonita.logs.timeline import Timeline, timeline_of
 from pm4py_bonita.model.sources import opened_model
 from pm4py_bonita.report.conformance_view import conformance_html, conformance_lines

@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
-from pm4py_bonita.logs.key_signatures import takes_keys
-from pm4py_bonita.logs.keys import KeyOptions, Keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys, takes_keys
 
 if TYPE_CHECKING:
     from pm4py.objects.bpmn.obj import BPMN

@@ -17,8 +17,7 @@ from pm4py_bonita.conformance.measures import Evaluation, check_method, evaluati
 from pm4py_bonita.conformance.token_replay import by_token_replay
 from pm4py_bonita.conformance.vocabulary import warn_of_ignored_activities
 from pm4py_bonita.errors import OptionError
-from pm4py_bonita.logs.key_signatures import takes_keys
-from pm4py_bonita.logs.keys import KeyOptions, Keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys, takes_keys
 from pm4py_bonita.logs.projection import variants_of
 from pm4py_bonita.model.sources import opened_model
 

@@ -25,8 +25,7 @@ from pm4py_bonita.conformance.vocabulary import warn_if_unrelated
 from pm4py_bonita.drawing.authored import authored_diagram
 from pm4py_bonita.errors import ModelError, OptionError, recording_warnings
 from pm4py_bonita.logs.files.reading import name_of_log
-from pm4py_bonita.logs.key_signatures import takes_keys
-from pm4py_bonita.logs.keys import KeyOptions, Keys
+from pm4py_bonita.logs.keys import KeyOptions, Keys, takes_keys
 from pm4py_bonita.logs.timeline import timeline_of
 from pm4py_bonita.mining.options import check_flag, check_unused, checked_options
 from pm4py_bonita.model.convert import from_bpmn

@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pm4py_bonita.errors import OptionError, warn
-from pm4py_bonita.logs.key_signatures import takes_keys
-from pm4py_bonita.logs.keys import LIFECYCLE, EventKeyOptions, Keys
+from pm4py_bonita.logs.keys import LIFECYCLE, EventKeyOptions, Keys, takes_keys
 from pm4py_bonita.logs.tables.events import Events, events_of
 from pm4py_bonita.logs.tables.labels import Integers, Mask, distinct_sequences
 from pm4py_bonita.logs.tables.table import Table, kind_of, table_of

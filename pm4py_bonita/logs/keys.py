@@ -1,10 +1,12 @@
-"""The names of the columns that hold each part of an event."""
+"""The key options: which column holds each part of an event, and how a call takes them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Annotated, Any, TypedDict, get_type_hints
+from functools import wraps
+from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, get_type_hints
 
 ACTIVITY = "concept:name"
 TIMESTAMP = "time:timestamp"
@@ -75,3 +77,45 @@ class Keys:
 
 # For each option that names a column, pm4py's name for that column.
 STANDARD = Keys(ACTIVITY, TIMESTAMP, CASE_ID, START_TIMESTAMP, LIFECYCLE).columns
+
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def takes_keys(
+    options: type,
+) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """Put the options into the call's signature and docstring, and refuse any other keyword."""
+    meanings = meanings_of(options)
+
+    def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        signature = _signature_with(call, meanings)
+
+        @wraps(call)
+        def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+            for name in kwargs:
+                if name not in signature.parameters:
+                    message = f"{checked.__name__}() got an unexpected keyword argument {name!r}"
+                    raise TypeError(message)
+            return call(*args, **kwargs)
+
+        checked.__signature__ = signature  # type: ignore[attr-defined]
+        checked.__doc__ = _docstring_with(call, meanings)
+        return checked
+
+    return decorate
+
+
+def _signature_with(call: Callable[..., object], meanings: dict[str, str]) -> inspect.Signature:
+    signature, keys = inspect.signature(call), inspect.signature(Keys).parameters
+    own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+    added = [keys[name].replace(kind=inspect.Parameter.KEYWORD_ONLY) for name in meanings]
+    return signature.replace(parameters=own + added)
+
+
+def _docstring_with(call: Callable[..., object], meanings: dict[str, str]) -> str:
+    """The options follow the call's own, and stand before its example."""
+    text, prompt, example = (inspect.getdoc(call) or "").partition("\n\n>>>")
+    lines = "".join(f"\n:param {name}: {meaning}." for name, meaning in meanings.items())
+    return text + ("" if ":param" in text else "\n") + lines + prompt + example

@@ -10,10 +10,10 @@ from itertools import chain, combinations, pairwise
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Ints
 from pm4py_bonita.logs.variants import Trace, Variants
 from pm4py_bonita.mining.digraph import Neighbours, both_ways, neighbours
 from pm4py_bonita.mining.edges import END, START, Edge, Pair, pair_of
+from pm4py_bonita.mining.packed import Ints
 from pm4py_bonita.model.reachability import reachable
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import FlagTable, Floats
 from pm4py_bonita.logs.variants import Variants
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
+from pm4py_bonita.mining.packed import FlagTable, Floats
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.guards.flags import Flag, FlagReader, Guard
 from pm4py_bonita.model.language import Language

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Floats
+from pm4py_bonita.mining.packed import Floats
 from pm4py_bonita.mining.tuned.alignment.tables import routes_of
 from pm4py_bonita.mining.tuned.alignment.tallies import DISORDER, SWAP
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, Work

@@ -11,7 +11,7 @@ from math import e, log2, sqrt
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Floats, Ints, Packed
+from pm4py_bonita.mining.packed import Floats, Ints, Packed
 from pm4py_bonita.mining.tuned.alignment.tables import LABEL, Tables
 from pm4py_bonita.mining.tuned.alignment.tallies import Tallies
 from pm4py_bonita.mining.tuned.alignment.viterbi import Prices

@@ -25,7 +25,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pm4py_bonita.compiled import helper, kernel
-from pm4py_bonita.logs.packed import Flags, Floats, FloatTable, IntCube, Ints, IntTable, Packed
+from pm4py_bonita.mining.packed import Flags, Floats, FloatTable, IntCube, Ints, IntTable, Packed
 from pm4py_bonita.mining.tuned.alignment.tables import (
     LABEL,
     NEXT_BRANCH,

@@ -9,9 +9,9 @@ from random import Random
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Packed, pack
 from pm4py_bonita.logs.variants import Trace, Variants
 from pm4py_bonita.mining.edges import Pair, pair_of
+from pm4py_bonita.mining.packed import Flags, Packed, pack
 from pm4py_bonita.mining.tuned.constants import COMMON, SAMPLE_EVENTS
 from pm4py_bonita.mining.tuned.rules import Rules, breakers, broken_rules
 

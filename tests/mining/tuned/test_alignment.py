@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from structures import NAMES, model_of, structures
 from support import frame_of, language
 
-from pm4py_bonita.logs.packed import pack
+from pm4py_bonita.mining.packed import pack
 from pm4py_bonita.mining.tuned.alignment.alignments import aligned, forced, unaligned
 from pm4py_bonita.mining.tuned.alignment.tables import tables_of
 from pm4py_bonita.mining.tuned.alignment.tallies import DISORDER, SWAP, tallies_of

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pm4py_bonita.compiled import helper, kernel
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, IntTable, Packed
+from pm4py_bonita.mining.packed import Flags, Floats, Ints, IntTable, Packed
 from pm4py_bonita.mining.tuned.alignment.tables import (
     DIRECT,
     NEXT_BRANCH,

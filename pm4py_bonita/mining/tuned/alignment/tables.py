@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pm4py_bonita.compiled import kernel
-from pm4py_bonita.logs.packed import Flags, FlagTable, Floats, Ints, IntTable
+from pm4py_bonita.mining.packed import Flags, FlagTable, Floats, Ints, IntTable
 from pm4py_bonita.mining.tuned.structure import SCOPE, Structure
 from pm4py_bonita.model.graph import Flow
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pm4py_bonita.compiled import helper, kernel
-from pm4py_bonita.logs.packed import Flags, Floats, FloatTable, Ints, IntTable, Packed
+from pm4py_bonita.mining.packed import Flags, Floats, FloatTable, Ints, IntTable, Packed
 from pm4py_bonita.mining.tuned.alignment.alignments import (
     EVENT,
     NO_EVENT,

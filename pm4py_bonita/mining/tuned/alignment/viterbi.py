@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pm4py_bonita.compiled import helper, kernel
-from pm4py_bonita.logs.packed import Floats, Ints, IntTable, Packed
+from pm4py_bonita.mining.packed import Floats, Ints, IntTable, Packed
 from pm4py_bonita.mining.tuned.alignment.tables import PARENT, SLOT, SLOTS_END, RouteBits, Tables
 from pm4py_bonita.mining.tuned.constants import BEAM_WIDTH
 from pm4py_bonita.mining.tuned.structure import TOP

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pm4py_bonita.compiled import kernel
-from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, Packed, grouped
+from pm4py_bonita.mining.packed import FlagTable, Floats, FloatTable, Ints, Packed, grouped
 
 # An activity can begin a branch if this share of its events do so; the same goes for ending one,
 # and a branch is optional if it is absent from this share of the runs.

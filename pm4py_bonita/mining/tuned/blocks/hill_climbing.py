@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats, Packed
+from pm4py_bonita.mining.packed import Flags, Floats, Packed
 from pm4py_bonita.mining.tuned.blocks.folding import Block, Branch, Branches
 from pm4py_bonita.mining.tuned.blocks.proposals import (
     around_pair,

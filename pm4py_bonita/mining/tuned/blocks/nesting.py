@@ -12,8 +12,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Packed
 from pm4py_bonita.mining.digraph import cyclic_parts, neighbours
+from pm4py_bonita.mining.packed import Packed
 from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
 from pm4py_bonita.mining.tuned.blocks.hill_climbing import appraiser_for, paying_blocks
 from pm4py_bonita.mining.tuned.blocks.savings import Appraisal

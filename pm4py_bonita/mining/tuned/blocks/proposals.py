@@ -8,7 +8,7 @@ from math import sqrt
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats, Packed
+from pm4py_bonita.mining.packed import Flags, Floats, Packed
 from pm4py_bonita.mining.tuned.blocks.folding import Block, Branches
 from pm4py_bonita.mining.tuned.constants import COMMON
 

@@ -13,8 +13,8 @@ from math import log2
 import numpy as np
 
 from pm4py_bonita.compiled import helper, kernel
-from pm4py_bonita.logs.packed import FlagTable, Floats, FloatTable, Ints, IntTable, Packed
 from pm4py_bonita.mining.digraph import linked_groups
+from pm4py_bonita.mining.packed import FlagTable, Floats, FloatTable, Ints, IntTable, Packed
 from pm4py_bonita.mining.tuned.blocks.folding import (
     Block,
     Branch,

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats, Packed
+from pm4py_bonita.mining.packed import Flags, Floats, Packed
 from pm4py_bonita.mining.tuned.alignment.alignments import EVENT, Alignments, aligned, unaligned
 from pm4py_bonita.mining.tuned.alignment.tables import LABEL, Tables, tables_of, with_flows
 from pm4py_bonita.mining.tuned.alignment.tallies import KINDS, Tallies, tallies_of

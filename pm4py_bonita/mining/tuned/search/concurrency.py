@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Floats, Packed
 from pm4py_bonita.mining.digraph import both_ways
+from pm4py_bonita.mining.packed import Floats, Packed
 from pm4py_bonita.mining.tuned.blocks.folding import Block, fold
 from pm4py_bonita.mining.tuned.blocks.hill_climbing import (
     Appraiser,

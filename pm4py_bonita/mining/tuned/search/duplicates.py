@@ -14,7 +14,7 @@ from math import log2
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Ints
+from pm4py_bonita.mining.packed import Flags, Ints
 from pm4py_bonita.mining.tuned.constants import COMMON, DUPLICATE_ELEMENTS, FREEDOM_WEIGHT
 from pm4py_bonita.mining.tuned.objective import element_bits, entropy_bits, missed_rules_bits
 from pm4py_bonita.mining.tuned.rules import Template

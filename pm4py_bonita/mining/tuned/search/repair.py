@@ -13,7 +13,7 @@ from itertools import compress, islice
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats
+from pm4py_bonita.mining.packed import Flags, Floats
 from pm4py_bonita.mining.tuned.alignment.alignments import forced, unaligned
 from pm4py_bonita.mining.tuned.alignment.tables import tables_of
 from pm4py_bonita.mining.tuned.alignment.tallies import DISORDER, tallies_of

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Flags, Floats, Ints, Packed, grouped
+from pm4py_bonita.mining.packed import Flags, Floats, Ints, Packed, grouped
 from pm4py_bonita.mining.tuned.alignment.alignments import NO_EVENT, NO_SOURCE
 from pm4py_bonita.mining.tuned.alignment.tables import LABEL
 from pm4py_bonita.mining.tuned.constants import FEWEST_RUNS, SEEN_FROM

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import Floats, Ints, Packed, grouped
+from pm4py_bonita.mining.packed import Floats, Ints, Packed, grouped
 from pm4py_bonita.mining.tuned.alignment.alignments import NO_EVENT, NO_SOURCE
 from pm4py_bonita.mining.tuned.alignment.tables import PARENT
 from pm4py_bonita.mining.tuned.search.candidate import Candidate, remembered

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pm4py_bonita.logs.packed import FlagTable, Floats, Ints, Packed
+from pm4py_bonita.mining.packed import FlagTable, Floats, Ints, Packed
 from pm4py_bonita.mining.tuned.alignment.tallies import KINDS
 from pm4py_bonita.mining.tuned.alignment.viterbi import Prices
 from pm4py_bonita.mining.tuned.blocks.nesting import Nest, nests_in
