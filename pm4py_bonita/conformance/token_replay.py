@@ -9,10 +9,9 @@ from pm4py_bonita.conformance.accuracy import Accuracy
 from pm4py_bonita.errors import ModelError, OptionError
 from pm4py_bonita.logs.keys import ACTIVITY
 from pm4py_bonita.logs.variants import Variants
-from pm4py_bonita.model.convert import to_bpmn
+from pm4py_bonita.model.convert import to_bpmn, to_petri_net
 from pm4py_bonita.model.drawn.core.building import as_plain
 from pm4py_bonita.model.graph import FlowGraph, Kind
-from pm4py_bonita.model.nets.objects import to_pm4py
 from pm4py_bonita.model.process import Process
 
 
@@ -21,7 +20,7 @@ def by_token_replay(process: Process, variants: Variants) -> Accuracy:
         raise OptionError("Token replay knows no open cases. Use alignments, or drop finished_by.")
     log = event_log_of(variants)
     if process.net:
-        net = to_pm4py(process.net)
+        net = to_petri_net(process.net)
     else:
         net = pm4py.convert_to_petri_net(to_bpmn(_replayable(process)))
     replayed = pm4py.fitness_token_based_replay(log, *net)

@@ -1,7 +1,8 @@
-"""From a `FlowGraph` to pm4py's BPMN object and back, and from a `Net` to pm4py's Petri net."""
+"""Convert models to pm4py's BPMN and Petri net objects, and BPMN objects back to graphs."""
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 from pm4py.objects.bpmn.obj import BPMN
@@ -10,7 +11,8 @@ from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.graph import CONDITION, Draft, FlowGraph, Kind, Node
-from pm4py_bonita.model.petri_net import PROCESS_ID, Net, node_ids
+from pm4py_bonita.model.nets.marked_net import MarkedNet, Tokens
+from pm4py_bonita.model.petri_net import PROCESS_ID, node_ids
 
 _CLASSES = {
     Kind.START: BPMN.StartEvent,
@@ -19,7 +21,7 @@ _CLASSES = {
     Kind.EXCLUSIVE: BPMN.ExclusiveGateway,
     Kind.PARALLEL: BPMN.ParallelGateway,
 }
-_WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
+WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
 
 
 def to_bpmn(graph: FlowGraph) -> BPMN:
@@ -46,18 +48,22 @@ def _element(graph: FlowGraph, index: int, id_: str) -> BPMN.BPMNNode:
     return element
 
 
-def to_petri_net(net: Net) -> tuple[PetriNet, Marking, Marking]:
+def to_petri_net(net: MarkedNet) -> tuple[PetriNet, Marking, Marking]:
     """The net as plain pm4py objects, with its initial and its final marking."""
-    result, places = PetriNet(""), {name: PetriNet.Place(name) for name in net.places}
-    result.places.update(places.values())
+    places = {name: PetriNet.Place(name) for name in net.places}
+    result = PetriNet("", places=set(places.values()))
+
+    def marking(tokens: Tokens) -> Marking:
+        return Marking(Counter(places[name] for name in tokens))
+
     for each in net.transitions:
         transition = PetriNet.Transition(each.name, each.label)
         result.transitions.add(transition)
-        for place in each.takes:
-            add_arc_from_to(places[place], transition, result)
-        for place in each.puts:
-            add_arc_from_to(transition, places[place], result)
-    return result, Marking({places[net.source]: 1}), Marking({places[net.sink]: 1})
+        for place, weight in marking(each.takes).items():
+            add_arc_from_to(place, transition, result, weight)
+        for place, weight in marking(each.puts).items():
+            add_arc_from_to(transition, place, result, weight)
+    return result, marking(net.initial), marking(net.final)
 
 
 def from_bpmn(model: BPMN) -> FlowGraph:
@@ -81,7 +87,7 @@ def graph_and_elements(model: BPMN) -> tuple[FlowGraph, list[BPMN.BPMNNode], lis
     index: dict[BPMN.BPMNNode, int] = {}
     events: dict[Kind, int] = {}
     for element in sorted(model.get_nodes(), key=_place_in_order):
-        if isinstance(element, _WITHOUT_BEHAVIOUR):
+        if isinstance(element, WITHOUT_BEHAVIOUR):
             continue
         node = _node(element)
         known = events.get(node.kind)
@@ -117,11 +123,8 @@ def _node(element: BPMN.BPMNNode) -> Node:
                 return Node(kind)
             name = element.get_name()
             return Node(Kind.TASK, str(name)) if name else Node(Kind.EXCLUSIVE)
-    raise unsupported(type(element).__name__, element.get_name() or element.get_id())
-
-
-def unsupported(element_type: str, name: object) -> ModelError:
-    return ModelError(
-        f"The model holds an element of type {element_type} ({name!r}). Only tasks, start and end "
-        "events, and exclusive and parallel gateways are supported: redraw that part with these."
+    raise ModelError(
+        f"The model holds an element of type {type(element).__name__} "
+        f"({element.get_name() or element.get_id()!r}). Only tasks, start and end events, and "
+        "exclusive and parallel gateways are supported: redraw that part with these."
     )

@@ -7,34 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.nets.marked_net import MarkedNet, Transition
 from pm4py_bonita.model.silent_steps import copied_tasks, tasks_behind_silent_steps
 
 # pm4py's writer fails unless every node and flow names the same process.
 PROCESS_ID = "process"
 FALLBACK = "fallback_"  # in an id, where others have a number, so that it sorts after them
-
-
-@dataclass(frozen=True)
-class Transition:
-    name: str
-    label: str | None  # None is silent
-    takes: tuple[str, ...]
-    puts: tuple[str, ...]
-    flows: tuple[int, ...] = ()  # of the graph, in the order in which a token passes them
-
-
-@dataclass(frozen=True)
-class Net:
-    """A case begins with one token on `source`, and ends with one on `sink`."""
-
-    transitions: tuple[Transition, ...]
-    source: str
-    sink: str
-
-    @property
-    def places(self) -> list[str]:
-        touched = (place for each in self.transitions for place in (*each.takes, *each.puts))
-        return list(dict.fromkeys([self.source, *touched, self.sink]))
 
 
 def node_ids(graph: FlowGraph) -> list[str]:
@@ -59,7 +37,7 @@ class _Draft:
     flows_out: list[int] = field(default_factory=list)
 
 
-def net_of(graph: FlowGraph) -> Net:
+def net_of(graph: FlowGraph) -> MarkedNet:
     """Tasks and parallel gateways become transitions, and every other node a place."""
     ids, drafts = node_ids(graph), dict[str, _Draft]()
     entries, exits = list(ids), list(ids)
@@ -93,7 +71,7 @@ def net_of(graph: FlowGraph) -> Net:
         Transition(name, d.label, tuple(d.takes), tuple(d.puts), (*d.flows_in, *d.flows_out))
         for name, d in drafts.items()
     )
-    return Net(tuple(transitions), ids[graph.start], ids[graph.end])
+    return MarkedNet(tuple(transitions), (ids[graph.start],), (ids[graph.end],))
 
 
 def _chooses_a_join(graph: FlowGraph, source: int, target: int) -> bool:
@@ -101,7 +79,7 @@ def _chooses_a_join(graph: FlowGraph, source: int, target: int) -> bool:
     return len(graph.successors[source]) > 1 and len(graph.predecessors[target]) > 1
 
 
-def reduced(net: Net) -> Net:
+def reduced(net: MarkedNet) -> MarkedNet:
     """The same behaviour, with each silent step fused into a neighbour where it can be.
 
     A task that stands behind a silent step here also does in `pm4py.convert_to_petri_net`.

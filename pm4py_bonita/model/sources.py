@@ -29,7 +29,7 @@ def opened_model(model: Model | Source) -> Source:
     if isinstance(model, str | os.PathLike):
         path = Path(model).expanduser()
         return read_net(path) if path.suffix.lower() == ".pnml" else read_document(path)
-    from pm4py_bonita.model.nets.objects import source_of
+    from pm4py_bonita.model.nets.from_object import source_of
 
     if (source := source_of(model)) is None:
         raise TypeError(

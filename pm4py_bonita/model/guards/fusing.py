@@ -14,7 +14,8 @@ from itertools import product
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.guards.states import FLAG, Budget, UnfitNetError, flag_of
-from pm4py_bonita.model.petri_net import FALLBACK, Transition
+from pm4py_bonita.model.nets.marked_net import Transition
+from pm4py_bonita.model.petri_net import FALLBACK
 from pm4py_bonita.model.reachability import reachable
 
 

@@ -15,16 +15,17 @@ from pm4py_bonita.model.graph import FlowGraph
 from pm4py_bonita.model.guards.flags import Flag, Guard
 from pm4py_bonita.model.guards.fusing import Fuser, named_for_replay
 from pm4py_bonita.model.guards.states import FLAG, Budget, States, UnfitNetError, flag_of, states_of
-from pm4py_bonita.model.petri_net import Net, Transition, net_of, node_ids, reduced
+from pm4py_bonita.model.nets.marked_net import MarkedNet, Transition
+from pm4py_bonita.model.petri_net import net_of, node_ids, reduced
 from pm4py_bonita.model.soundness import simultaneous_flows
 
 
-def guarded_net(graph: FlowGraph, guards: Sequence[Guard]) -> Net:
+def guarded_net(graph: FlowGraph, guards: Sequence[Guard]) -> MarkedNet:
     """The net for guards that `GuardedNets.checked` has accepted."""
     nets = GuardedNets(graph)
     _, transitions = nets.checked(guards, Budget())
     clearing = _clearing(len({guard.flag for guard in guards}))
-    net = Net((*map(_using_up_flags, transitions), *clearing), nets.plain.source, "sink")
+    net = MarkedNet((*map(_using_up_flags, transitions), *clearing), nets.plain.initial, ("sink",))
     return replace(net, transitions=named_for_replay(states_of(net, Budget()).alive))
 
 
@@ -35,7 +36,7 @@ class GuardedNets:
         self.graph, self.beside = graph, simultaneous_flows(graph)
 
     @cached_property
-    def plain(self) -> Net:
+    def plain(self) -> MarkedNet:
         return reduced(net_of(self.graph))
 
     @cached_property

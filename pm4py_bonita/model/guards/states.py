@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from pm4py_bonita.model.petri_net import Net, Transition
+from pm4py_bonita.model.nets.marked_net import MarkedNet, Transition
 
 FLAG = "flag_"  # begins the name of each place of a flag
 
@@ -62,7 +62,7 @@ class States:
         return len(can_end) == self.count
 
 
-def states_of(net: Net, budget: Budget) -> States:
+def states_of(net: MarkedNet, budget: Budget) -> States:
     """A marking is a bit mask of places, since the net is safe. At the sink, flags do not count."""
     bit = {place: 1 << index for index, place in enumerate(_depth_first(net))}
     takes = [sum(bit[place] for place in each.takes) for each in net.transitions]
@@ -114,7 +114,7 @@ def _bits(places: int) -> Iterator[int]:
         places ^= lowest
 
 
-def _depth_first(net: Net) -> list[str]:
+def _depth_first(net: MarkedNet) -> list[str]:
     """The places in an order that finishes one parallel branch before it begins the next."""
     following = defaultdict[str, list[str]](list)
     for each in net.transitions:

@@ -10,11 +10,11 @@ from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.nets.marked_net import (
     MarkedNet,
     Tokens,
+    Transition,
     check_arc_type,
     marked_net,
     tokens_of,
 )
-from pm4py_bonita.model.petri_net import Transition
 from pm4py_bonita.model.xml_tree import Xml, root_of, tag_of
 
 _Arcs = dict[str, list[tuple[str, str]]]  # by transition, its places with their weights

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from pm4py_bonita.errors import ModelError
-from pm4py_bonita.model.petri_net import Transition
 
 MOST_TOKENS = 1_000  # on one arc, or on one place at first or at last
 
@@ -14,10 +13,31 @@ Tokens = tuple[str, ...]  # places in sorted order, each as often as it has a to
 
 
 @dataclass(frozen=True)
+class Transition:
+    name: str
+    label: str | None  # None is silent
+    takes: tuple[str, ...]
+    puts: tuple[str, ...]
+    flows: tuple[int, ...] = ()  # of the graph, in the order in which a token passes them
+
+
+@dataclass(frozen=True)
 class MarkedNet:
     transitions: tuple[Transition, ...]
     initial: Tokens
     final: Tokens
+
+    @property
+    def source(self) -> str:
+        """The one place that a workflow net marks at first."""
+        (place,) = self.initial
+        return place
+
+    @property
+    def sink(self) -> str:
+        """The one place that a workflow net marks at last."""
+        (place,) = self.final
+        return place
 
     @property
     def places(self) -> list[str]:

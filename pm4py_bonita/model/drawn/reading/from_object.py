@@ -8,7 +8,7 @@ from dataclasses import replace
 from pm4py.objects.bpmn.obj import BPMN
 
 from pm4py_bonita.errors import ModelError
-from pm4py_bonita.model.convert import graph_and_elements
+from pm4py_bonita.model.convert import WITHOUT_BEHAVIOUR, graph_and_elements
 from pm4py_bonita.model.drawn.elements import Document, Element, Pool, Scope, SequenceFlow
 from pm4py_bonita.model.process import Core, Process
 from pm4py_bonita.model.soundness import flaw
@@ -27,7 +27,6 @@ _TAGS = {
     BPMN.EventBasedGateway: "eventBasedGateway",
 }
 _TRIGGERS = {BPMN.TerminateEndEvent: ("terminate",), BPMN.ErrorEndEvent: ("error",)}
-_WITHOUT_BEHAVIOUR = (BPMN.Collaboration, BPMN.Participant, BPMN.TextAnnotation)
 
 
 def document_of(model: BPMN) -> Document:
@@ -42,7 +41,7 @@ def document_of(model: BPMN) -> Document:
 
     elements, links = defaultdict(list), defaultdict(list)
     for node in nodes:
-        if not isinstance(node, _WITHOUT_BEHAVIOUR):
+        if not isinstance(node, WITHOUT_BEHAVIOUR):
             elements[pool_of(node)].append(_element(node))
     place = {node: index for index, node in enumerate(nodes)}
     for flow in sorted(flows, key=lambda f: (place[f.get_source()], place[f.get_target()])):

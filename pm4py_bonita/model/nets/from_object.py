@@ -1,4 +1,4 @@
-"""From pm4py's nets and process trees to a `MarkedNet`, and back."""
+"""Read one of pm4py's Petri nets or process trees."""
 
 from __future__ import annotations
 
@@ -8,18 +8,17 @@ from collections.abc import Iterable, Mapping
 import pm4py
 from pm4py.objects.bpmn.obj import BPMN
 from pm4py.objects.petri_net.obj import InhibitorNet, Marking, PetriNet, ResetNet
-from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to
 from pm4py.objects.process_tree.obj import Operator, ProcessTree
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.nets.marked_net import (
     MarkedNet,
     Tokens,
+    Transition,
     check_arc_type,
     marked_net,
     tokens_of,
 )
-from pm4py_bonita.model.petri_net import Transition
 
 _IN_BPMN = {Operator.SEQUENCE, Operator.XOR, Operator.PARALLEL, Operator.LOOP, Operator.OR}
 _ARC_TYPES = {InhibitorNet.InhibitorArc: "inhibitor", ResetNet.ResetArc: "reset"}
@@ -80,19 +79,3 @@ def _marked(
         for each in net.transitions
     )
     return marked_net(transitions, tokens((initial or {}).items()), tokens((final or {}).items()))
-
-
-def to_pm4py(marked: MarkedNet) -> tuple[PetriNet, Marking, Marking]:
-    places = {name: PetriNet.Place(name) for name in marked.places}
-    net = PetriNet(places=set(places.values()))
-
-    def marking(tokens: Tokens) -> Marking:
-        return Marking(Counter(places[name] for name in tokens))
-
-    for each in marked.transitions:
-        net.transitions.add(transition := PetriNet.Transition(each.name, each.label))
-        for place, weight in marking(each.takes).items():
-            add_arc_from_to(place, transition, net, weight)
-        for place, weight in marking(each.puts).items():
-            add_arc_from_to(transition, place, net, weight)
-    return net, marking(marked.initial), marking(marked.final)
