@@ -32,9 +32,9 @@ def as_counted(process: Process) -> FlowGraph:
     for node, element in reversed(list(enumerate(process.elements))):
         if element is None and graph.nodes[node].kind is Kind.INCLUSIVE:
             onward[node] = onward.get(after := graph.successors[node][0], after)
-    kept = {old: new for new, old in enumerate(sorted({*range(len(graph.nodes))} - onward.keys()))}
-    flows = ((kept[a], kept[onward.get(b, b)]) for a, b in graph.flows if a in kept)
-    return with_explicit_gateways(FlowGraph(tuple(graph.nodes[n] for n in kept), tuple(flows)))
+    kept = (node for node in range(len(graph.nodes)) if node not in onward)
+    flows = ((a, onward.get(b, b)) for a, b in graph.flows if a not in onward)
+    return with_explicit_gateways(graph.rewired(kept, flows))
 
 
 def structuredness(graph: FlowGraph) -> float:

@@ -55,6 +55,4 @@ def _without(runs: Counter[frozenset[int]], flows: Set[int]) -> Counter[frozense
 
 def _with_only(graph: FlowGraph, flows: Set[int]) -> FlowGraph:
     ends = [graph.flows[flow] for flow in sorted(flows)]
-    index = {node: i for i, node in enumerate(sorted({node for pair in ends for node in pair}))}
-    nodes = tuple(graph.nodes[node] for node in index)
-    return FlowGraph(nodes, tuple((index[source], index[target]) for source, target in ends))
+    return graph.rewired(sorted({node for pair in ends for node in pair}), ends)

@@ -29,9 +29,6 @@ def back_flows(graph: FlowGraph, counts: Sequence[int]) -> frozenset[int]:
 
 def _most_forward_first(graph: FlowGraph, counts: Sequence[int]) -> list[int]:
     """The flows of a tree that grows from the start along the most used, then all the others."""
-    leaving: list[list[int]] = [[] for _ in graph.nodes]
-    for flow, (source, _) in enumerate(graph.flows):
-        leaving[source].append(flow)
     tree: list[int] = []
     others: list[int] = []
     frontier: list[tuple[int, int, int]] = []
@@ -40,7 +37,7 @@ def _most_forward_first(graph: FlowGraph, counts: Sequence[int]) -> list[int]:
 
     def reach(node: int) -> None:
         reached.add(node)
-        for flow in leaving[node]:
+        for flow in graph.flows_out[node]:
             heapq.heappush(frontier, (-counts[flow], next(age), flow))
 
     for root in (graph.start, *range(len(graph.nodes))):  # a faulty model has several roots
@@ -83,13 +80,12 @@ def reading_order(graph: FlowGraph, counts: Sequence[int]) -> list[int]:
 
 def ways_back(graph: FlowGraph, back: frozenset[int]) -> frozenset[int]:
     """The back flows, with the plain sequences of tasks that lead to nothing but one of them."""
-    flow_into = {target: flow for flow, (_, target) in enumerate(graph.flows)}
     found = set(back)
     for flow in back:
         node, head = graph.flows[flow]
-        sequence = []
+        sequence: list[int] = []
         while node != head and len(graph.predecessors[node]) == len(graph.successors[node]) == 1:
-            sequence.append(flow_into[node])
+            sequence += graph.flows_in[node]
             node = graph.predecessors[node][0]
         if node != head:  # else the sequence is the whole loop, and its tasks must read forwards
             found.update(sequence)

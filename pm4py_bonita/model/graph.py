@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
@@ -60,30 +61,48 @@ class FlowGraph:
 
     @cached_property
     def successors(self) -> tuple[tuple[int, ...], ...]:
-        return self._neighbours(self.flows)
+        return self._by_node(self.flows)
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
-        return self._neighbours(tuple((target, source) for source, target in self.flows))
+        return self._by_node((target, source) for source, target in self.flows)
+
+    @cached_property
+    def flows_out(self) -> tuple[tuple[int, ...], ...]:
+        """For each node, the indexes of the flows that leave it."""
+        return self._by_node((source, flow) for flow, (source, _) in enumerate(self.flows))
+
+    @cached_property
+    def flows_in(self) -> tuple[tuple[int, ...], ...]:
+        """For each node, the indexes of the flows that enter it."""
+        return self._by_node((target, flow) for flow, (_, target) in enumerate(self.flows))
 
     @cached_property
     def choices(self) -> dict[int, list[int]]:
         """The flows out of each node at which a case has a choice."""
-        leaving: dict[int, list[int]] = {}
-        for flow, (source, _) in enumerate(self.flows):
-            if self.nodes[source].kind is not Kind.PARALLEL and len(self.successors[source]) > 1:
-                leaving.setdefault(source, []).append(flow)
-        return dict(sorted(leaving.items()))
+        return {
+            node: list(flows)
+            for node, flows in enumerate(self.flows_out)
+            if len(flows) > 1 and self.nodes[node].kind is not Kind.PARALLEL
+        }
 
     @cached_property
     def branches(self) -> tuple[int, ...]:
         """The flows that a case may or may not take."""
         return tuple(sorted(flow for flows in self.choices.values() for flow in flows))
 
-    def _neighbours(self, flows: tuple[Flow, ...]) -> tuple[tuple[int, ...], ...]:
+    def rewired(self, nodes: Iterable[int], flows: Iterable[Flow]) -> FlowGraph:
+        """A graph of only these nodes, numbered in this order. `flows` use the old numbers."""
+        new = {old: index for index, old in enumerate(nodes)}
+        return FlowGraph(
+            tuple(self.nodes[old] for old in new),
+            tuple((new[source], new[target]) for source, target in flows),
+        )
+
+    def _by_node(self, pairs: Iterable[tuple[int, int]]) -> tuple[tuple[int, ...], ...]:
         found: list[list[int]] = [[] for _ in self.nodes]
-        for node, neighbour in flows:
-            found[node].append(neighbour)
+        for node, value in pairs:
+            found[node].append(value)
         return tuple(map(tuple, found))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pm4py_bonita.model.graph import Draft, FlowGraph, Kind
+from pm4py_bonita.model.reachability import breadth_first
 from pm4py_bonita.model.shared_gateways import BRANCHES_PER_NODE, with_shared_gateways
 
 
@@ -66,9 +67,9 @@ def _merged(graph: FlowGraph) -> FlowGraph:
                 pending.append(neighbour)
         pending.append(host)
 
-    number = {old: new for new, old in enumerate(after)}
-    flows = ((number[node], number[target]) for node in after for target in sorted(after[node]))
-    return FlowGraph(tuple(nodes[old] for old in after), tuple(flows))
+    return graph.rewired(
+        after, ((node, target) for node in after for target in sorted(after[node]))
+    )
 
 
 def with_explicit_gateways(graph: FlowGraph) -> FlowGraph:
@@ -91,15 +92,7 @@ def with_explicit_gateways(graph: FlowGraph) -> FlowGraph:
 
 
 def _renumbered(graph: FlowGraph) -> FlowGraph:
-    number = {graph.start: 0}
-    order = [graph.start]
-    for node in order:
-        for following in graph.successors[node]:
-            if following not in number:
-                number[following] = len(order)
-                order.append(following)
+    order = breadth_first([graph.start], graph.successors.__getitem__)
     # What the start cannot reach stays, so that a check of soundness still sees it.
-    for node in range(len(graph.nodes)):
-        number.setdefault(node, len(number))
-    nodes = tuple(graph.nodes[old] for old in number)
-    return FlowGraph(nodes, tuple(sorted((number[a], number[b]) for a, b in graph.flows)))
+    graph = graph.rewired(dict.fromkeys([*order, *range(len(graph.nodes))]), graph.flows)
+    return FlowGraph(graph.nodes, tuple(sorted(graph.flows)))

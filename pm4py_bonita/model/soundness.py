@@ -17,6 +17,7 @@ from operator import and_
 from typing import Literal, NamedTuple
 
 from pm4py_bonita.model.graph import FlowGraph, Kind
+from pm4py_bonita.model.reachability import breadth_first
 
 _WORDS = {
     "entered": "a flow enters the start",
@@ -131,12 +132,8 @@ def fault_of_shape(graph: FlowGraph) -> Fault | None:
 
 
 def _first_unreached(root: int, following: Sequence[Sequence[int]]) -> int | None:
-    unreached, pending = set(range(len(following))) - {root}, [root]
-    while pending:
-        fresh = unreached.intersection(following[pending.pop()])
-        unreached -= fresh
-        pending += fresh
-    return min(unreached, default=None)
+    reached = breadth_first([root], following.__getitem__)
+    return min(set(range(len(following))).difference(reached), default=None)
 
 
 def _net_of(graph: FlowGraph) -> _Net:
@@ -189,17 +186,13 @@ def _can_starve(net: _Net, join: _Step, avoids: list[int], start: int) -> bool:
     The path begins at the start or, for the next round of a loop, at the join itself.
     """
     inputs = sum(1 << place for place in join.takes)
-    seen, pending = set(join.takes), list(join.takes)
-    while pending:
-        place = pending.pop()
-        if not avoids[place] & inputs:
-            continue
-        if place == start or place in join.puts:
-            return True
-        fresh = {earlier for step in net.putters[place] for earlier in step.takes} - seen
-        seen |= fresh
-        pending += fresh
-    return False
+
+    def earlier(place: int) -> list[int]:
+        before = (other for step in net.putters[place] for other in step.takes)
+        return [other for other in before if avoids[other] & inputs]
+
+    path = breadth_first([place for place in join.takes if avoids[place] & inputs], earlier)
+    return any(place == start or place in join.puts for place in path)
 
 
 def _marked_together(net: _Net) -> list[int]:
@@ -243,10 +236,7 @@ def _describe(graph: FlowGraph, index: int) -> str:
     if not node.is_gateway:
         return f"the {node.kind.value}"
     for side, following in (("after", graph.predecessors), ("before", graph.successors)):
-        near, seen = [index], {index}
-        for other in near:
+        for other in breadth_first([index], following.__getitem__):
             if not graph.nodes[other].is_gateway:
                 return f"the {node.kind.value} gateway {side} {_describe(graph, other)}"
-            near += [beyond for beyond in following[other] if beyond not in seen]
-            seen.update(following[other])
     return f"an unconnected {node.kind.value} gateway"

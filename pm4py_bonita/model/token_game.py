@@ -38,18 +38,13 @@ class Routes(NamedTuple):
 class TokenGame:
     def __init__(self, graph: FlowGraph) -> None:
         self.graph = graph
-        flows_in: list[list[int]] = [[] for _ in graph.nodes]
-        self._flows_out: list[list[int]] = [[] for _ in graph.nodes]
-        for flow, (source, target) in enumerate(graph.flows):
-            self._flows_out[source].append(flow)
-            flows_in[target].append(flow)
         self._is_parallel = [node.kind is Kind.PARALLEL for node in graph.nodes]
         # Any other node with several flows out leaves the choice open: the first stands for all.
         self._gives = [
             frozenset(flows if parallel else flows[:1])
-            for flows, parallel in zip(self._flows_out, self._is_parallel, strict=True)
+            for flows, parallel in zip(graph.flows_out, self._is_parallel, strict=True)
         ]
-        self._takes = [frozenset(~flow for flow in flows) for flows in flows_in]
+        self._takes = [frozenset(~flow for flow in flows) for flows in graph.flows_in]
         self._routes = cache(self._find_routes)
         self._needed = cache(self._find_needed)
         self._low_risk = cache(self._find_low_risk)
@@ -155,7 +150,7 @@ class TokenGame:
 
     def _find_routes(self, token: int) -> Routes:
         source = self.graph.flows[token][0]
-        first = [token] if self._is_parallel[source] else self._flows_out[source]
+        first = [token] if self._is_parallel[source] else self.graph.flows_out[source]
         routes, seen = Routes({}, []), set()
         queue: list[tuple[int, ...]] = [(flow,) for flow in first]
         for flows in queue:
@@ -166,5 +161,5 @@ class TokenGame:
                 routes.to_task.setdefault(node, flows)
             elif node not in seen:
                 seen.add(node)
-                queue.extend((*flows, flow) for flow in self._flows_out[node])
+                queue.extend((*flows, flow) for flow in self.graph.flows_out[node])
         return routes

@@ -16,7 +16,7 @@ from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.guards.states import FLAG, Budget, UnfitNetError, flag_of
 from pm4py_bonita.model.nets.marked_net import Transition
 from pm4py_bonita.model.petri_net import FALLBACK
-from pm4py_bonita.model.reachability import reachable
+from pm4py_bonita.model.reachability import reachable_along
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Fuser:
         tasks = [each for each in transitions if each.label is not None]
         plain = [each for each in silent if not self._is_guarded(each)]
         behind = (place for each in filter(self._is_guarded, silent) for place in each.puts)
-        later = _reached(_control(behind), _arcs(silent))
+        later = reachable_along(_control(behind), _arcs(silent))
         steps = [each for each in silent if self._is_guarded(each) or later & set(each.takes)]
         fused = [*filter(self._is_guarded, self._shortcuts([*tasks, ending], steps))]
         endings = [each for each in fused if each.label is None]
@@ -124,8 +124,10 @@ def _fused(step: Transition, following: Transition) -> Transition | None:
 def _is_the_only_way(ending: Transition, silent: Sequence[Transition]) -> bool:
     """Whether some place that it takes, and each place silently before that, has no other end."""
     backwards = [(b, a) for a, b in _arcs(each for each in silent if each is not ending)]
-    can_end = _reached(_control(ending.puts), backwards)
-    return any(can_end.isdisjoint(_reached([own], backwards)) for own in _control(ending.takes))
+    can_end = reachable_along(_control(ending.puts), backwards)
+    return any(
+        can_end.isdisjoint(reachable_along([own], backwards)) for own in _control(ending.takes)
+    )
 
 
 def _control(places: Iterable[str]) -> list[str]:
@@ -135,10 +137,3 @@ def _control(places: Iterable[str]) -> list[str]:
 def _arcs(transitions: Iterable[Transition]) -> list[tuple[str, str]]:
     ends = ((_control(each.takes), _control(each.puts)) for each in transitions)
     return [arc for takes, puts in ends for arc in product(takes, puts)]
-
-
-def _reached(roots: Iterable[str], arcs: Iterable[tuple[str, str]]) -> set[str]:
-    following: dict[str, set[str]] = defaultdict(set)
-    for place, other in arcs:
-        following[place].add(other)
-    return reachable(roots, following)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from pm4py_bonita.model.nets.marked_net import MarkedNet, Transition
+from pm4py_bonita.model.reachability import reachable_along
 
 FLAG = "flag_"  # begins the name of each place of a flag
 
@@ -48,18 +49,8 @@ class States:
 
     @property
     def can_always_end(self) -> bool:
-        if self.end is None:
-            return False
-        earlier: list[list[int]] = [[] for _ in range(self.count)]
-        for state, _, following in self.steps:
-            earlier[following].append(state)
-        can_end, pending = {self.end}, [self.end]
-        for state in pending:
-            for other in earlier[state]:
-                if other not in can_end:
-                    can_end.add(other)
-                    pending.append(other)
-        return len(can_end) == self.count
+        backwards = ((following, state) for state, _, following in self.steps)
+        return self.end is not None and len(reachable_along([self.end], backwards)) == self.count
 
 
 def states_of(net: MarkedNet, budget: Budget) -> States:

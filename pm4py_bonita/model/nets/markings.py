@@ -8,6 +8,7 @@ from functools import cache
 
 from pm4py_bonita.errors import ModelError
 from pm4py_bonita.model.nets.marked_net import MarkedNet, Tokens
+from pm4py_bonita.model.reachability import reachable_along
 
 MOST_FIRINGS = 300_000
 
@@ -57,14 +58,8 @@ def _check_bounded(marking: Tokens, earlier_record: dict[Tokens, Tokens]) -> Non
 
 def finishing(graph: Reachability, final: Tokens) -> set[Tokens]:
     """The markings from which the final one can be reached."""
-    earlier = defaultdict(list)
-    for marking, firings in graph.items():
-        for _, following in firings:
-            earlier[following].append(marking)
-    found = [final] if final in graph else []
-    for marking in found:
-        found += earlier.pop(marking, ())
-    return set(found)
+    backwards = ((following, marking) for marking in graph for _, following in graph[marking])
+    return reachable_along([final], backwards) if final in graph else set()
 
 
 class _Game:

@@ -160,7 +160,7 @@ class _Builder:
                 yield source, flow, node
                 if node not in seen:
                     seen.add(node)
-                    pending += [(node, each) for each in self.outline.flows_out[node]]
+                    pending += [(node, each) for each in self.outline.graph.flows_out[node]]
 
     def _inclusive_branches(self, region: Region) -> dict[int, Region] | None:
         """The branches, if the region is an inclusive split and join with nothing across them."""
@@ -168,17 +168,17 @@ class _Builder:
         split, join = outline.graph.flows[region.entry][1], outline.graph.flows[region.exit][0]
         if (
             {outline.graph.nodes[node].kind for node in (split, join)} != {Kind.INCLUSIVE}
-            or outline.flows_in[split] != [region.entry]
-            or outline.flows_out[join] != [region.exit]
+            or outline.graph.flows_in[split] != (region.entry,)
+            or outline.graph.flows_out[join] != (region.exit,)
             or split == join
         ):
             return None
-        exits = {self._cycles[flow]: flow for flow in outline.flows_in[join]}
-        if exits.keys() != {self._cycles[flow] for flow in outline.flows_out[split]}:
+        exits = {self._cycles[flow]: flow for flow in outline.graph.flows_in[join]}
+        if exits.keys() != {self._cycles[flow] for flow in outline.graph.flows_out[split]}:
             return None
         branches = {
-            flow: region_between(outline, flow, exits[self._cycles[flow]])
-            for flow in outline.flows_out[split]
+            flow: region_between(outline.graph, flow, exits[self._cycles[flow]])
+            for flow in outline.graph.flows_out[split]
         }
         return branches if all(is_closed(outline, each) for each in branches.values()) else None
 

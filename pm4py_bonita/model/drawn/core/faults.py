@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pm4py_bonita.model.drawn.semantics.outline import Outline
 from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.reachability import breadth_first
 from pm4py_bonita.model.soundness import Fault
 
 _LOOSE = ("unreached", "dead end")
@@ -30,12 +31,9 @@ def described(node: int, outline: Outline) -> str:
     element = outline.elements[node]
     if element is not None and element.name.strip():
         return f"the {element}"
-    near, seen = [node], {node}
-    for other in near:
+    for other in breadth_first([node], outline.graph.predecessors.__getitem__):
         if (named := outline.elements[other]) and named.name.strip() and named != element:
             return f"the {element or 'end'} after the {named}"
-        near += [each for each in outline.graph.predecessors[other] if each not in seen]
-        seen.update(outline.graph.predecessors[other])
     return f"the {element or 'start event'}"
 
 
@@ -45,10 +43,7 @@ def _culprit(fault: Fault, outline: Outline) -> int:
     if fault.problem not in _LOOSE:
         return fault.node
     onward = graph.predecessors if fault.problem == "unreached" else graph.successors
-    cut_off, seen = [fault.node], {fault.node}
-    for node in cut_off:
-        cut_off += [each for each in onward[node] if each not in seen]
-        seen.update(onward[node])
+    cut_off = list(breadth_first([fault.node], onward.__getitem__))
     drawn = [node for node in cut_off if outline.elements[node]]
     loose = [node for node in drawn if not onward[node]]
     tasks = [node for node in drawn if graph.nodes[node].kind is Kind.TASK]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ import networkx as nx
 
 from pm4py_bonita.model.drawn.semantics.outline import Outline
 from pm4py_bonita.model.graph import FlowGraph
+from pm4py_bonita.model.reachability import breadth_first
 
 
 @dataclass(frozen=True)
@@ -21,14 +23,11 @@ class Region:
     nodes: frozenset[int]
 
 
-def region_between(outline: Outline, entry: int, exit_: int) -> Region:
-    nodes: set[int] = set()
-    pending = [entry]
-    while pending:
-        flow = pending.pop()
-        if flow != exit_ and (node := outline.graph.flows[flow][1]) not in nodes:
-            nodes.add(node)
-            pending += outline.flows_out[node]
+def region_between(graph: FlowGraph, entry: int, exit_: int) -> Region:
+    def targets(flows: Iterable[int]) -> list[int]:
+        return [graph.flows[flow][1] for flow in flows if flow != exit_]
+
+    nodes = breadth_first(targets([entry]), lambda node: targets(graph.flows_out[node]))
     return Region(entry, exit_, frozenset(nodes))
 
 
@@ -40,7 +39,7 @@ def blocks_of(outline: Outline) -> dict[int, Region]:
     found = {}
     for flows in series.values():
         for entry, exit_ in pairwise(flows):
-            region = region_between(outline, entry, exit_)
+            region = region_between(outline.graph, entry, exit_)
             if any(map(outline.forks, region.nodes)) and is_closed(outline, region):
                 found[entry] = region
     return found

@@ -6,7 +6,6 @@ gateways, and tokens that an event removes. A marking is a set of flows, as bits
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import combinations
@@ -15,6 +14,7 @@ from typing import NamedTuple
 from pm4py_bonita.model.drawn.core.regions import Region
 from pm4py_bonita.model.drawn.semantics.outline import Outline
 from pm4py_bonita.model.graph import Kind
+from pm4py_bonita.model.reachability import breadth_first, reachable_along
 from pm4py_bonita.model.soundness import Fault, members
 
 MOST_STATES = 20_000
@@ -74,20 +74,17 @@ def unfolded(
 
 def _fault(outline: Outline, region: Region, machine: dict[int, list[Transition]]) -> Fault | None:
     """A marking that cannot finish, or a task that never runs."""
-    earlier, done = defaultdict(list), set[int]()
-    for marking, transitions in machine.items():
-        for _, runs, _, following in transitions:
-            earlier[following].append(marking)
-            done |= runs.nodes if isinstance(runs, Region) else {runs or 0}
-    finishing = [1 << region.exit]
-    for marking in finishing:
-        finishing += earlier.pop(marking, ())
-    if stuck := machine.keys() - set(finishing):
+    backwards = ((each.marking, marking) for marking in machine for each in machine[marking])
+    if stuck := machine.keys() - reachable_along([1 << region.exit], backwards):
         marking = min(stuck, key=lambda marking: (bool(machine[marking]), marking))
         at = [outline.graph.flows[flow][1] for flow in members(marking & ~(1 << region.exit))]
         joins = [node for node in at if outline.graph.nodes[node].kind is Kind.PARALLEL]
         drawn = [node for node in at if node not in outline.collects]
         return Fault("endless" if machine[marking] else "starves", min(joins or drawn or at))
+    done = set[int]()
+    for runs in (each.runs for transitions in machine.values() for each in transitions):
+        if runs is not None:
+            done |= runs.nodes if isinstance(runs, Region) else {runs}
     idle = [node for node in region.nodes - done if outline.graph.nodes[node].kind is Kind.TASK]
     return Fault("unreached", min(idle)) if idle else None
 
@@ -95,6 +92,7 @@ def _fault(outline: Outline, region: Region, machine: dict[int, list[Transition]
 class _Game:
     def __init__(self, outline: Outline, region: Region, whole: Mapping[int, Region]) -> None:
         self._outline, self._region, self._whole = outline, region, whole
+        self._graph = outline.graph
         self._kinds = [node.kind for node in outline.graph.nodes]
         # When a silent event happens matters only to what can interrupt the wait for it.
         interrupts = not region.nodes.isdisjoint(outline.interfering)
@@ -104,7 +102,7 @@ class _Game:
         self._upstream = cache(self._find_upstream)
 
     def branches(self, node: int) -> int:
-        return len(self._outline.flows_out[node])
+        return len(self._graph.flows_out[node])
 
     def transitions(self, marking: int) -> Iterator[Transition]:
         if block := self._whole.get(marking):
@@ -132,7 +130,7 @@ class _Game:
         """Gateways take no time, so they come first, and in any order. Then what cancels."""
         cancelling, waiting = [], []
         for flow in members(marking & ~(1 << self._region.exit)):
-            node = self._outline.graph.flows[flow][1]
+            node = self._graph.flows[flow][1]
             if self._kinds[node] is Kind.TASK or node in self._waits:
                 waiting.append((node, (flow,)))
             elif node in self._outline.cancels:
@@ -145,7 +143,7 @@ class _Game:
 
     def _taken(self, node: int, flow: int, marking: int) -> tuple[int, ...]:
         """The flows whose tokens a silent node takes, or none where it has to wait."""
-        inputs = self._outline.flows_in[node]
+        inputs = self._graph.flows_in[node]
         if self._kinds[node] not in (Kind.PARALLEL, Kind.INCLUSIVE):
             return (flow,)
         full = tuple(each for each in inputs if marking >> each & 1)
@@ -189,31 +187,27 @@ class _Game:
 
     def _to_blame(self, flow: int) -> int:
         """The merge that let two tokens onto a flow, or else what they are about to pass."""
-        outline, node = self._outline, self._outline.graph.flows[flow][0]
-        while len(outline.flows_in[node]) == 1 and not outline.forks(node):
-            node = outline.graph.flows[outline.flows_in[node][0]][0]
-        return node if len(outline.flows_in[node]) > 1 else outline.graph.flows[flow][1]
+        before, (node, target) = self._graph.predecessors, self._graph.flows[flow]
+        while len(before[node]) == 1 and not self._outline.forks(node):
+            (node,) = before[node]
+        return node if len(before[node]) > 1 else target
 
     def _choices(self, node: int) -> Iterable[tuple[int, ...]]:
-        flows = self._outline.flows_out[node]
+        flows = self._graph.flows_out[node]
         if self._kinds[node] is Kind.PARALLEL:
-            return [tuple(flows)]
+            return [flows]
         if self._kinds[node] is Kind.INCLUSIVE:
             return _subsets(self._outline, node)
         return [(flow,) for flow in flows]
 
     def _find_into(self, nodes: Iterable[int]) -> int:
-        return _bits(flow for node in nodes for flow in self._outline.flows_in[node])
+        return _bits(flow for node in nodes for flow in self._graph.flows_in[node])
 
     def _find_upstream(self, flow: int) -> int:
         """The flows from which a token can come to this one without passing its target."""
-        outline, join = self._outline, self._outline.graph.flows[flow][1]
-        allowed = self._region.nodes - {join}
-        nodes, pending = set(), [flow]
-        for each in pending:
-            if (source := outline.graph.flows[each][0]) in allowed and source not in nodes:
-                nodes.add(source)
-                pending += outline.flows_in[source]
+        source, join = self._graph.flows[flow]
+        allowed, before = self._region.nodes - {join}, self._graph.predecessors
+        nodes = breadth_first(allowed & {source}, lambda node: allowed.intersection(before[node]))
         return self._find_into(nodes)
 
 

@@ -48,32 +48,18 @@ class Outline:
     hosts: Mapping[int, frozenset[int]]
 
     @cached_property
-    def flows_in(self) -> list[list[int]]:
-        return self._flows_by(end=1)
-
-    @cached_property
-    def flows_out(self) -> list[list[int]]:
-        return self._flows_by(end=0)
-
-    @cached_property
     def interfering(self) -> dict[int, frozenset[int]]:
         """The nodes that cancel others or depend on a host, each with those other nodes."""
         return {**self.cancels, **self.hosts}
 
     def forks(self, node: int) -> bool:
         kind = self.graph.nodes[node].kind
-        return kind in (Kind.PARALLEL, Kind.INCLUSIVE) and len(self.flows_out[node]) > 1
+        return kind in (Kind.PARALLEL, Kind.INCLUSIVE) and len(self.graph.flows_out[node]) > 1
 
     def flows_by_role(self, split: int) -> list[list[int]]:
         """The flows out of a split that are always taken, those chosen, and the default."""
-        flows, roles = self.flows_out[split], ("always", "chosen", "default")
+        flows, roles = self.graph.flows_out[split], ("always", "chosen", "default")
         return [[flow for flow in flows if self.outlets[flow].role == role] for role in roles]
-
-    def _flows_by(self, end: int) -> list[list[int]]:
-        found: list[list[int]] = [[] for _ in self.graph.nodes]
-        for flow, ends in enumerate(self.graph.flows):
-            found[ends[end]].append(flow)
-        return found
 
 
 @dataclass
