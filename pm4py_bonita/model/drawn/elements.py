@@ -127,3 +127,19 @@ def tidy(name: str) -> str:
 
 def alike(name: str, other: str) -> bool:
     return tidy(name).casefold() == tidy(other).casefold()
+
+
+def link_flows(scope: Scope) -> Iterator[SequenceFlow]:
+    """A flow from each link that throws to the one that catches: by reference, or else by name."""
+    links = [element for element in scope.elements if "link" in element.triggers]
+    catching = [link for link in links if link.tag == "intermediateCatchEvent"]
+    for thrower in (link for link in links if link.tag == "intermediateThrowEvent"):
+        same = [link for link in catching if _refers(thrower, link) or _refers(link, thrower)]
+        same = same or [link for link in catching if link.code and link.code == thrower.code]
+        same = same or [link for link in catching if alike(link.name, thrower.name)]
+        if len(same) == 1:
+            yield SequenceFlow("", thrower.id, same[0].id)
+
+
+def _refers(link: Element, other: Element) -> bool:
+    return not link.linked.isdisjoint((other.id, *other.definitions))

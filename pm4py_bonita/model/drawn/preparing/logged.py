@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from pm4py_bonita.errors import ModelError
-from pm4py_bonita.model.drawn.elements import Element, Scope, tidy
+from pm4py_bonita.model.drawn.elements import Element, Scope, link_flows, tidy
 from pm4py_bonita.model.drawn.labels import matched_names
-from pm4py_bonita.model.drawn.semantics.links import as_called
 from pm4py_bonita.model.drawn.semantics.outline import MOST_NODES
+from pm4py_bonita.model.reachability import reachable_along
 from pm4py_bonita.model.xml_tree import DEEPEST_NESTING
 
 
@@ -54,10 +54,25 @@ def _with_calls(
             )
         inner = processes.get(element.calls, element.inner)
         if inner.elements and not any(inner is each for each in outer):
-            entered = as_called(inner) if element.calls else inner
+            entered = _as_called(inner) if element.calls else inner
             element = replace(element, inner=_with_calls(entered, processes, (*outer, inner), room))
         elements.append(element)
     return replace(scope, elements=tuple(elements))
+
+
+def _as_called(scope: Scope) -> Scope:
+    """A call enters by the plain start event, if any. What only the others reach is left out."""
+    starts = [element for element in scope.elements if element.tag == "startEvent"]
+    plain = [start.id for start in starts if not start.triggers]
+    if not plain:
+        return scope
+    edges = [(flow.source, flow.target) for flow in (*scope.flows, *link_flows(scope))]
+    edges += [(element.host, element.id) for element in scope.elements if element.host]
+    unused = reachable_along([start.id for start in starts], edges) - reachable_along(plain, edges)
+    return Scope(
+        tuple(element for element in scope.elements if element.id not in unused),
+        tuple(flow for flow in scope.flows if unused.isdisjoint((flow.source, flow.target))),
+    )
 
 
 def _labelled(scope: Scope, of_tasks: Mapping[str, str], of_events: Mapping[str, str]) -> Scope:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from pm4py_bonita.model.drawn.elements import Element, alike
-from pm4py_bonita.model.drawn.semantics.collectors import collected
-from pm4py_bonita.model.drawn.semantics.outline import Outlet, OutlineDraft
+from pm4py_bonita.model.drawn.semantics.outline import Outlet, OutlineDraft, collected
 from pm4py_bonita.model.graph import Kind
 
 THROWN = {"error", "escalation", "cancel", "signal"}

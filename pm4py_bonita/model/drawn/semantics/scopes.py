@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from pm4py_bonita.model.drawn.elements import Element, Scope, SequenceFlow
+from pm4py_bonita.model.drawn.elements import Element, Scope, SequenceFlow, link_flows
 from pm4py_bonita.model.drawn.semantics.catching import (
     THROWN,
     Catcher,
@@ -20,9 +20,13 @@ from pm4py_bonita.model.drawn.semantics.catching import (
     with_catchers,
     with_sides,
 )
-from pm4py_bonita.model.drawn.semantics.collectors import collected
-from pm4py_bonita.model.drawn.semantics.links import link_flows
-from pm4py_bonita.model.drawn.semantics.outline import Outlet, Outline, OutlineDraft, Role
+from pm4py_bonita.model.drawn.semantics.outline import (
+    Outlet,
+    Outline,
+    OutlineDraft,
+    Role,
+    collected,
+)
 from pm4py_bonita.model.graph import Kind
 
 _GATEWAYS = {"parallelGateway": Kind.PARALLEL, "inclusiveGateway": Kind.INCLUSIVE}
