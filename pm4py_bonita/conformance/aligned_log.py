@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
 
 from pm4py_bonita.conformance.aligner import Alignment, alignments_of
 from pm4py_bonita.logs.variants import Variants
@@ -34,13 +33,11 @@ class AlignedLog:
 
     def fitnesses(self) -> list[float]:
         """For each trace, one less its cost against that of dropping it and doing the least due."""
-        due = (0 if i in self.variants.open else self.shortest_run for i in count())
-        return [
-            1 - alignment.cost / max(len(trace) + least, 1)
-            for trace, alignment, least in zip(
-                self.variants.traces, self.alignments, due, strict=False
-            )
-        ]
+        fitnesses = []
+        for index, trace in enumerate(self.variants.traces):
+            worst = len(trace) + (0 if index in self.variants.open else self.shortest_run)
+            fitnesses.append(1 - self.alignments[index].cost / max(worst, 1))
+        return fitnesses
 
 
 def align_log(

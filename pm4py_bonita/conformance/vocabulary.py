@@ -38,7 +38,7 @@ def warn_of_unmatched(graph: FlowGraph, events: Mapping[str, int]) -> None:
     if unlogged:
         warn(
             f"The log lacks {counted(len(unlogged), 'task')} of the model: "
-            f"{_first_few(unlogged, unknown or sorted(events))}.{advice * bool(unknown)}"
+            f"{_first_few(unlogged, unknown or sorted(events))}.{advice if unknown else ''}"
         )
     if unknown:
         warn(

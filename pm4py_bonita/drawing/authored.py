@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from math import ceil, hypot
 
 from pm4py_bonita.drawing.captions import FreeSpace
-from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of, box_around
+from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, box_around, extent_of
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.drawing.symbols import INK, POOL_BAND, STRONG, WEAK, blend, symbol_of
 from pm4py_bonita.drawing.text import FONT, FONT_SIZE, escaped, width_of, wrapped
@@ -38,8 +38,7 @@ def authored_diagram(sheet: Sheet, process: Process | None = None) -> AuthoredDi
     """Without a process, which only a log needs, any model can be drawn."""
     boxes = [_box(figure.bounds) for figure in sheet if figure.bounds]
     boxes += [_label_box(figure, figure.element.name) for figure in sheet if _is_outside(figure)]
-    corners = [corner for box in boxes for corner in (box[:2], box[2:])]
-    whole = bounds_of([*corners, *(point for figure in sheet for point in _route(figure))])
+    whole = extent_of(boxes, map(_route, sheet))
     above = _MARGIN if process is None else _MARGIN + _ROOM_FOR_FIGURES
     origin = _MARGIN - whole.left, above - whole.top
     size = whole.width + 2 * _MARGIN, above + whole.height + _MARGIN
@@ -69,7 +68,7 @@ def authored_drawing(diagram: AuthoredDiagram, overlay: Overlay) -> str:
         return figure.bounds[2] * figure.bounds[3] if figure.bounds else 0
 
     (x, y), (width, height) = diagram.origin, diagram.size
-    solid = [_core(figure) for figure in diagram.sheet if layer(figure) >= 2]
+    solid = [_covered(figure) for figure in diagram.sheet if layer(figure) >= 2]
     space = FreeSpace(Box(-x, -y, width - x, height - y), solid, list(map(_route, diagram.sheet)))
     # The author's own labels choose their places first.
     labels = {f.element.id: _label(f, diagram, overlay, space) for f in diagram.sheet}
@@ -88,7 +87,7 @@ def authored_drawing(diagram: AuthoredDiagram, overlay: Overlay) -> str:
     )
 
 
-def _core(figure: Figure) -> Box:
+def _covered(figure: Figure) -> Box:
     """The part of a shape that no label may cover. Figures stand on the edge of an activity."""
     assert figure.bounds
     if figure.element.tag == "group":

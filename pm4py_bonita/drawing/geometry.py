@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +12,8 @@ import numpy as np
 Point = tuple[int, int]
 Route = tuple[Point, ...]
 Size = tuple[int, int]
+
+_TRACK_GAP = 12
 
 
 class Box(NamedTuple):
@@ -55,6 +58,12 @@ def bounds_of(points: Iterable[Point]) -> Box:
     return Box(min(xs), min(ys), max(xs), max(ys))
 
 
+def extent_of(boxes: Iterable[Box], routes: Iterable[Route] = ()) -> Box:
+    """The smallest box that holds all the boxes and routes."""
+    corners = [corner for box in boxes for corner in (box[:2], box[2:])]
+    return bounds_of([*corners, *(point for route in routes for point in route)])
+
+
 def segments_of(route: Sequence[Point]) -> list[Box]:
     """Each straight piece of a right-angled route, as a box with no width or no height."""
     return [bounds_of(pair) for pair in pairwise(route)]
@@ -71,3 +80,22 @@ def without_idle_points(points: Iterable[Point]) -> Route:
         if not kept or kept[-1] != point:
             kept.append(point)
     return tuple(kept)
+
+
+def with_tracks(
+    shapes: Sequence[Box], routes: Sequence[Route], cuts: Sequence[int]
+) -> tuple[list[Box], list[Route], list[int]]:
+    """The drawing pulled apart at each cut, and the x of the vertical track that this frees."""
+    in_order, step = sorted(cuts), 2 * _TRACK_GAP
+
+    def pulled(x: int) -> int:
+        return x + step * bisect_left(in_order, x)
+
+    tracks = [0] * len(cuts)
+    for earlier, index in enumerate(sorted(range(len(cuts)), key=cuts.__getitem__)):
+        tracks[index] = cuts[index] + step * earlier + _TRACK_GAP
+    return (
+        [Box(pulled(box.left), box.top, pulled(box.right), box.bottom) for box in shapes],
+        [tuple((pulled(x), y) for x, y in route) for route in routes],
+        tracks,
+    )

@@ -14,8 +14,14 @@ from itertools import combinations, pairwise, permutations
 import networkx as nx
 import numpy as np
 
-from pm4py_bonita.drawing.geometry import Box, Route, bounds_of, segments_of, without_idle_points
-from pm4py_bonita.drawing.long_flows import with_tracks
+from pm4py_bonita.drawing.geometry import (
+    Box,
+    Route,
+    extent_of,
+    segments_of,
+    with_tracks,
+    without_idle_points,
+)
 from pm4py_bonita.drawing.notation import Level
 from pm4py_bonita.model.direction import reading_order
 from pm4py_bonita.model.graph import FlowGraph
@@ -76,9 +82,8 @@ def lane_order(level: Level, counts: Sequence[int]) -> list[str]:
 def stacked(
     graph: FlowGraph, shapes: Sequence[Box], routes: Sequence[Route], lanes: Sequence[int]
 ) -> tuple[list[Box], list[Route]]:
-    """A flow changes pages on an upright track of its own, where no page has a shape."""
-    corners = [corner for box in shapes for corner in (box[:2], box[2:])]
-    page = bounds_of([*corners, *(point for route in routes for point in route)]).height + 200
+    """A flow changes pages on a vertical track of its own, where no page has a shape."""
+    page = extent_of(shapes, routes).height + 200
     spans = np.array([(box.left, box.right) for box in shapes])
     turns = {
         flow: _free_place(routes[flow], spans)
@@ -88,20 +93,20 @@ def stacked(
     shapes, routes, tracks = with_tracks(shapes, routes, [x for _, x in turns.values()])
     track_of, moved = dict(zip(turns, tracks, strict=True)), []
     for flow, (route, ends) in enumerate(zip(routes, graph.flows, strict=True)):
-        head = tail = route
+        source_top, target_top = (page * lanes[node] for node in ends)
+        head, tail = route, route[:0]
         if flow in turns:
-            turn = track_of[flow], route[turns[flow][0]][1]
-            head, tail = (*route[: turns[flow][0] + 1], turn), (turn, *route[turns[flow][0] + 1 :])
-        parts = zip((head, tail) if flow in turns else (route,), ends, strict=False)
-        moved.append(
-            without_idle_points((x, y + page * lanes[n]) for own, n in parts for x, y in own)
-        )
+            piece, _ = turns[flow]
+            turn = track_of[flow], route[piece][1]
+            head, tail = (*route[: piece + 1], turn), (turn, *route[piece + 1 :])
+        points = [(x, y + source_top) for x, y in head] + [(x, y + target_top) for x, y in tail]
+        moved.append(without_idle_points(points))
     boxes = [box.moved(0, page * lane) for box, lane in zip(shapes, lanes, strict=True)]
-    return pressed(graph, boxes, moved, lanes)
+    return compacted(graph, boxes, moved, lanes)
 
 
 def _free_place(route: Route, spans: np.ndarray) -> tuple[int, int]:
-    """A level piece of the route, and an x on it that no shape covers."""
+    """A horizontal piece of the route, and an x on it that no shape covers."""
     for piece, (start, end) in enumerate(pairwise(route)):
         places = np.arange(min(start[0], end[0]) + 1, max(start[0], end[0]))
         is_free = ~(
@@ -112,12 +117,12 @@ def _free_place(route: Route, spans: np.ndarray) -> tuple[int, int]:
     raise AssertionError("a flow between two layers passes the gap between them")
 
 
-def pressed(
+def compacted(
     graph: FlowGraph, shapes: Sequence[Box], routes: Sequence[Route], lanes: Sequence[int]
 ) -> tuple[list[Box], list[Route]]:
     """Everything moved up as far as what lies above it allows: a one-way compaction.
 
-    The parts are the shapes and the level pieces of the routes. Parts that touch move together.
+    The parts are the shapes and the horizontal pieces of the routes. Parts that touch move together.
     Parts above each other keep their order, and so do shapes of different lanes, so nothing meets.
     """
     parts, ties, part_of = list(shapes), nx.Graph(), {}

@@ -16,11 +16,12 @@ from pm4py_bonita.drawing.captions import (
     FreeSpace,
     place_captions,
 )
-from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of, box_around
+from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, bounds_of, box_around, extent_of
 from pm4py_bonita.drawing.lanes import lane_order
 from pm4py_bonita.drawing.notation import Level, Shape, level_of
 from pm4py_bonita.drawing.overlay import Mark, Overlay
-from pm4py_bonita.drawing.spacers import Plan, place_with_room
+from pm4py_bonita.drawing.placement import Plan
+from pm4py_bonita.drawing.spacers import place_with_room
 from pm4py_bonita.drawing.symbols import POOL_BAND
 from pm4py_bonita.drawing.text import FONT_SIZE, LINE_HEIGHT, width_of, wrapped
 from pm4py_bonita.model.direction import back_flows, main_path, ways_back
@@ -120,12 +121,8 @@ def lay_out(
     `loads` says how often a log uses each flow of the model.
     """
     level = level_of(model) if isinstance(model, FlowGraph) else model
-    graph, counts, overlay, opened = (
-        level.graph,
-        level.loads(loads),
-        overlay or Overlay(),
-        opened or {},
-    )
+    graph, counts = level.graph, level.loads(loads)
+    overlay, opened = overlay or Overlay(), opened or {}
     lanes, back = lane_order(level, counts), back_flows(graph, counts)
     ports = _ports(level, style)
     plan = Plan(
@@ -134,11 +131,10 @@ def lay_out(
         counts,
         ways_back(graph, back),
         main_path(graph, counts, back),
-        [lanes.index(shape.lane) if lanes else 0 for shape in level.shapes],
         ports,
-        style.event,
         style.effort,
     )
+    lane_of = [lanes.index(shape.lane) if lanes else 0 for shape in level.shapes]
     captions = _caption_sizes(level, None if loads is None else counts, overlay)
     rooms = {
         flow: size
@@ -146,7 +142,7 @@ def lay_out(
         if len(word_lines(level.links[flow].words)) > 1
     }
     for _ in range(_ROUNDS if len(graph.flows) <= _MOST_FLOWS_REDONE else 1):
-        shapes, routes, boundaries = place_with_room(plan, rooms)
+        shapes, routes, boundaries = place_with_room(plan, rooms, lane_of, style.event)
         placed, cramped = place_captions([*shapes, *boundaries.values()], routes, captions)
         if rooms.keys() >= set(cramped):
             break
@@ -155,15 +151,15 @@ def lay_out(
         level,
         tuple(shapes),
         tuple(routes),
-        dict(sorted(placed.items())),
-        {},
-        boundaries,
-        (),
-        plan.leftwards,
-        plan.main,
-        (0, 0),
-        style,
-        opened,
+        captions=dict(sorted(placed.items())),
+        labels={},
+        boundaries=boundaries,
+        lanes=(),
+        leftwards=plan.leftwards,
+        main_path=plan.main,
+        size=(0, 0),
+        style=style,
+        opened=opened,
     )
     diagram = _squeezed(replace(diagram, labels=_labels(diagram)), has_lanes=bool(lanes))
     return _with_lanes(diagram, lanes) if lanes else diagram
@@ -197,7 +193,7 @@ def _caption_sizes(level: Level, counts: Sequence[int] | None, overlay: Overlay)
 def _labels(diagram: Diagram) -> dict[int, Box]:
     """The name of a gateway stands above it, and that of an event below it, where there is room."""
     level, taken = diagram.level, [box.grown(2) for box in diagram.boxes if box.width]
-    page = bounds_of(corner for box in diagram.boxes for corner in (box[:2], box[2:])).grown(500)
+    page = extent_of(diagram.boxes).grown(500)
     space, labels = FreeSpace(page, taken, diagram.routes), {}
     boundaries = ((level.links[flow].boundary, box) for flow, box in diagram.boundaries.items())
     for shape, box in (*zip(level.shapes, diagram.shapes, strict=True), *boundaries):
@@ -278,7 +274,7 @@ def _squeezed(diagram: Diagram, *, has_lanes: bool) -> Diagram:
 
 
 def _with_lanes(diagram: Diagram, lanes: Sequence[str]) -> Diagram:
-    """A border runs where it is farthest from level flows, and cuts the fewest words."""
+    """A border runs where it is farthest from horizontal flows, and cuts the fewest words."""
     placed = list(zip(diagram.level.shapes, diagram.shapes, strict=True))
     boxes = [[box for shape, box in placed if shape.lane == lane] for lane in lanes]
     _, tops, _, bottoms = np.array(diagram.boxes).T

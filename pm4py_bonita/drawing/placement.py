@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import graphlay
@@ -11,7 +12,7 @@ from pm4py_bonita.drawing.geometry import Box, Route, Size, box_around, without_
 from pm4py_bonita.model.graph import FlowGraph, Kind
 
 # A heavier flow is drawn shorter and straighter.
-_MAIN_WEIGHT, _LEVEL_WEIGHT, _PLAIN_WEIGHT = 10_000, 12, 1
+_MAIN_WEIGHT, _STRAIGHT_WEIGHT, _PLAIN_WEIGHT = 10_000, 12, 1
 _GATEWAY_ROOM = 66  # above and below, for the flows that leave from its tips
 
 # The gaps between layers leave room for labels and bends. What stays unused is squeezed out later.
@@ -24,25 +25,30 @@ _OPTIONS = {
 }
 
 
-def place(
-    graph: FlowGraph,
-    sizes: Sequence[Size],
-    counts: Sequence[int],
-    leftwards: frozenset[int],
-    main: Sequence[int],
-    ports: Mapping[int, int],
-) -> tuple[list[Box], list[Route]]:
-    """A box for each node, and a right-angled route between the boxes for each flow.
+@dataclass(frozen=True)
+class Plan:
+    """A graph to lay out, and what is known of its nodes and flows."""
 
-    A flow in `ports` leaves the right side of its source, so far below the middle.
-    """
+    graph: FlowGraph
+    sizes: Sequence[Size]  # by node
+    counts: Sequence[int]  # by flow: how often a log uses it
+    leftwards: frozenset[int]  # the flows that run from right to left
+    main: tuple[int, ...]  # the flows of the main path, which is drawn straight
+    # The flows that must leave the right side of their source, and how far below its middle.
+    ports: Mapping[int, int]
+    effort: float  # the share of the usual work that a tangled model may take
+
+
+def place(plan: Plan) -> tuple[list[Box], list[Route]]:
+    """A box for each node, and a right-angled route between the boxes for each flow."""
+    graph, sizes, leftwards, ports = plan.graph, plan.sizes, plan.leftwards, plan.ports
     request = graphlay.Graph()
     for node, (width, height) in enumerate(sizes):
         room = _GATEWAY_ROOM if graph.nodes[node].is_gateway else 0
         margin = {"cross_neg": room, "cross_pos": room}
         request.node(node, width=width, height=height, rank=_rank(graph, node), margin=margin)
-    weights = dict.fromkeys(_level_flows(graph, counts, leftwards, main), _LEVEL_WEIGHT)
-    weights |= dict.fromkeys(main, _MAIN_WEIGHT)
+    weights = dict.fromkeys(_straight_flows(plan), _STRAIGHT_WEIGHT)
+    weights |= dict.fromkeys(plan.main, _MAIN_WEIGHT)
     for flow, (source, target) in enumerate(graph.flows):
         ends = _middle_ports(flow in leftwards) if flow in weights else {}
         if flow in ports:
@@ -67,28 +73,27 @@ def _rank(graph: FlowGraph, node: int) -> str:
     return "last" if is_only_end and not graph.successors[node] else "free"
 
 
-def _level_flows(
-    graph: FlowGraph, counts: Sequence[int], leftwards: frozenset[int], main: Sequence[int]
-) -> list[int]:
+def _straight_flows(plan: Plan) -> list[int]:
     """The flows to draw with no bend: at most one on the left and one on the right of a node."""
+    graph = plan.graph
 
     def claim(flow: int) -> tuple[int, int]:
         source, target = graph.flows[flow]
         rivals = (len(graph.successors[source]) > 1) + (len(graph.predecessors[target]) > 1)
-        return rivals, -counts[flow]
+        return rivals, -plan.counts[flow]
 
-    level, right_taken, left_taken = [], set(), set()
-    for flow in (*main, *sorted(range(len(graph.flows)), key=claim)):
+    straight, right_taken, left_taken = [], set(), set()
+    for flow in (*plan.main, *sorted(range(len(graph.flows)), key=claim)):
         left, right = graph.flows[flow]
-        if flow in leftwards:
+        if flow in plan.leftwards:
             if claim(flow)[0]:  # a loop leaves and enters a gateway at the top or the bottom
                 continue
             left, right = right, left
         if left != right and left not in right_taken and right not in left_taken:
-            level.append(flow)
+            straight.append(flow)
             right_taken.add(left)
             left_taken.add(right)
-    return level
+    return straight
 
 
 def _middle_ports(leftwards: bool) -> dict[str, Any]:

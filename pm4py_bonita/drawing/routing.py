@@ -1,7 +1,8 @@
 """Orthogonal edge routing: flows leave gateways at their tips, with few bends and crossings.
 
 A general layout spreads flows over the sides of boxes. Here each of its routes is swapped for a
-tidier one, but only for one that is clear of every shape and of every unrelated flow.
+tidier one, but only for one that is clear of every shape and of every unrelated flow. A channel is
+a height at which a route can run horizontally between the shapes.
 """
 
 from __future__ import annotations
@@ -22,20 +23,20 @@ _BEND = 60
 _TASK_FROM_ABOVE = 90
 _CROWDED = 150
 _CROSSING = 240
-_LATE_FORK = 260  # branches that run level together, so that they part away from their gateway
+_LATE_FORK = 260  # branches that run side by side, so that they part away from their gateway
 _OFF_CENTRE = 900
 
 _SHAPE_CLEARANCE = 12
 _FLOW_CLEARANCE = 9
 _ROOMY = 20  # a flow with less room beside it has none for a label
 _STUB = 20  # the shortest first or last piece, which must hold an arrowhead
-_LANE_GAP = 26
+_CHANNEL_GAP = 26
 
 # The columns that follow the box in the table of all straight pieces.
 _HEADING, _FLOW, _SOURCE, _TARGET = 4, 5, 6, 7
 
 # Bounds on the work: for one flow, and for the whole model.
-_PASSES, _LANES, _TRIALS = 4, 10, 60
+_PASSES, _CHANNELS, _TRIALS = 4, 10, 60
 _PROPOSALS = 120_000
 
 
@@ -60,7 +61,7 @@ def tidy(
 class _Canvas:
     def __init__(self, graph: FlowGraph, shapes: Sequence[Box], routes: Sequence[Route]) -> None:
         self.graph, self.shapes, self.routes = graph, shapes, list(routes)
-        self.boxes = np.array(shapes)
+        self.boxes, self.centres = np.array(shapes), [box.centre for box in shapes]
         self.proposed = 0
         self.proposals: dict[tuple[int, Route], dict[Route, float]] = {}  # with their own costs
         self.pieces = np.array(
@@ -87,7 +88,7 @@ class _Canvas:
         self.proposed += len(proposals)
         others = self.pieces[self.pieces[:, _FLOW] != flow]
         area = bounds_of(point for route in (current, *proposals) for point in route)
-        nearby = _Surroundings(self.boxes, others, source, target, area.grown(_LANE_GAP))
+        nearby = _Surroundings(self.boxes, others, source, target, area.grown(_CHANNEL_GAP))
         best, lowest = current, self._own_cost(flow, current) + nearby.cost_of(current)
         trials = 0
         for route, cost in sorted(proposals.items(), key=lambda proposal: proposal[1]):
@@ -101,13 +102,13 @@ class _Canvas:
         self.pieces = np.concatenate([others, self._rows(flow)])
 
     def _proposals(self, flow: int) -> Iterator[Route]:
-        """Routes along one new lane, and routes that keep the middle of the present one."""
+        """Routes along one new channel, and routes that keep the middle of the present one."""
         source, target = (self.shapes[node] for node in self.graph.flows[flow])
         current = self.routes[flow]
-        level = [i for i in range(len(current) - 1) if current[i][1] == current[i + 1][1]]
-        middles = [(y, (), y) for y in self._free_lanes(source, target, current)] + [
+        flat = [i for i in range(len(current) - 1) if current[i][1] == current[i + 1][1]]
+        middles = [(y, (), y) for y in self._free_channels(source, target, current)] + [
             (current[first][1], current[first + 1 : last + 1], current[last][1])
-            for first, last in product(level[:2], level[-2:])
+            for first, last in product(flat[:2], flat[-2:])
             if first <= last
         ]
         turns = (current[1][0], current[-2][0])
@@ -117,19 +118,21 @@ class _Canvas:
             for head, tail in product(heads, tails):
                 yield without_idle_points((*head, *corners, *reversed(tail)))
 
-    def _free_lanes(self, source: Box, target: Box, current: Route) -> list[int]:
+    def _free_channels(self, source: Box, target: Box, current: Route) -> list[int]:
         """The heights nearest to the two shapes at which no other shape stands between them."""
         span = bounds_of([source.centre, target.centre])
         left, top, right, bottom = self.boxes.T
         between = (left < span.right) & (right > span.left)
-        edges = np.concatenate([top[between] - _LANE_GAP, bottom[between] + _LANE_GAP])
-        lanes = np.unique([*edges, *(y + d for _, y in current for d in (-_LANE_GAP, _LANE_GAP))])
-        blocked = (lanes[:, None] > top[between] - _ROOMY) & (
-            lanes[:, None] < bottom[between] + _ROOMY
+        edges = np.concatenate([top[between] - _CHANNEL_GAP, bottom[between] + _CHANNEL_GAP])
+        channels = np.unique(
+            [*edges, *(y + d for _, y in current for d in (-_CHANNEL_GAP, _CHANNEL_GAP))]
         )
-        free = lanes[~blocked.any(axis=1)].tolist()
+        blocked = (channels[:, None] > top[between] - _ROOMY) & (
+            channels[:, None] < bottom[between] + _ROOMY
+        )
+        free = channels[~blocked.any(axis=1)].tolist()
         free.sort(key=lambda y: abs(y - span.top) + abs(y - span.bottom))
-        return [source.centre[1], target.centre[1], *free[:_LANES]]
+        return [source.centre[1], target.centre[1], *free[:_CHANNELS]]
 
     def _own_cost(self, flow: int, route: Route) -> float:
         return _length(route) + _BEND * (len(route) - 2) + self._cost_of_ends(flow, route)
@@ -137,7 +140,7 @@ class _Canvas:
     def _cost_of_ends(self, flow: int, route: Route) -> int:
         cost = 0
         for node, (x, y) in zip(self.graph.flows[flow], (route[0], route[-1]), strict=True):
-            centre_x, centre_y = self.shapes[node].centre
+            centre_x, centre_y = self.centres[node]
             if x != centre_x and y != centre_y:
                 cost += _OFF_CENTRE
             elif y != centre_y and self.graph.nodes[node].kind is Kind.TASK:
@@ -145,21 +148,21 @@ class _Canvas:
         return cost
 
 
-def _ways_out(shape: Box, lane: int, other: Box, present_turn: int) -> list[tuple[Point, ...]]:
-    """The ways from the middle of a side of the shape to a lane that leads to the other shape."""
+def _ways_out(shape: Box, channel: int, other: Box, present_turn: int) -> list[tuple[Point, ...]]:
+    """The ways from the middle of a side of the shape to a channel that leads to the other shape."""
     x, y = shape.centre
     side, step = (shape.right, 1) if other.centre[0] > x else (shape.left, -1)
-    if lane == y:
+    if channel == y:
         return [((side, y),)]
     ways: list[tuple[Point, ...]] = []
-    if not shape.top - _STUB < lane < shape.bottom + _STUB:
-        ways.append(((x, shape.top if lane < y else shape.bottom), (x, lane)))
+    if not shape.top - _STUB < channel < shape.bottom + _STUB:
+        ways.append(((x, shape.top if channel < y else shape.bottom), (x, channel)))
     for turn in (side + step * _STUB, side + step * 3 * _STUB, present_turn):
         if (turn - side) * step >= _STUB:
-            ways.append(((side, y), (turn, y), (turn, lane)))
+            ways.append(((side, y), (turn, y), (turn, channel)))
     far_side = shape.left + shape.right - side
     turn = far_side - step * _STUB
-    return [*ways, ((far_side, y), (turn, y), (turn, lane))]
+    return [*ways, ((far_side, y), (turn, y), (turn, channel))]
 
 
 class _Surroundings:
@@ -175,7 +178,7 @@ class _Surroundings:
         # Two flows that share both ends would be drawn as one, so they count as unrelated.
         forks = pieces[:, _SOURCE] == source
         table = np.column_stack([pieces, forks != (pieces[:, _TARGET] == target), forks])
-        # The level pieces and the upright ones. Each has its place, its two ends, its heading,
+        # Horizontal pieces, and vertical ones. Each has its place, its two ends, its heading,
         # whether it is related, and whether it has the same source. They are sorted by place.
         self.lines = [
             sorted(

@@ -6,83 +6,81 @@ A flow with such a caption is laid out through an unseen box, which is then take
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 from pm4py_bonita.drawing.geometry import Box, Point, Route, Size, box_around, without_idle_points
-from pm4py_bonita.drawing.lanes import pressed, stacked
-from pm4py_bonita.drawing.long_flows import place_with_outer_lanes
+from pm4py_bonita.drawing.lanes import compacted, stacked
+from pm4py_bonita.drawing.long_flows import place_with_detours
+from pm4py_bonita.drawing.placement import Plan
 from pm4py_bonita.drawing.routing import tidy
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 
 _PADDING = 20, 12  # in all, across and down
 
 
-@dataclass(frozen=True)
-class Plan:
-    """What is to be placed."""
-
-    graph: FlowGraph
-    sizes: Sequence[Size]
-    counts: Sequence[int]
-    leftwards: frozenset[int]
-    main: tuple[int, ...]
-    lanes: Sequence[int]  # by node, from the top
-    ports: Mapping[int, int]  # how far below the middle of its stage a boundary event's flow leaves
-    event: Size
-    effort: float
-
-
 def place_with_room(
-    plan: Plan, rooms: Mapping[int, Size]
+    plan: Plan, rooms: Mapping[int, Size], lanes: Sequence[int], event: Size
 ) -> tuple[list[Box], list[Route], dict[int, Box]]:
-    """Shapes, tidy routes, and the boundary events by flow. Beside each of `rooms` is space."""
-    graph, flows, onward = plan.graph, list(plan.graph.flows), {}
-    for spacer, flow in enumerate(rooms, len(graph.nodes)):
-        source, target = flows[flow]
-        flows[flow], onward[flow] = (source, spacer), len(flows)
-        flows.append((spacer, target))
-    nodes = graph.nodes + (Node(Kind.TASK),) * len(rooms)
-    hosts, radius = {graph.flows[flow][0] for flow in plan.ports}, plan.event[0] // 2
-    sizes = [(w + 2 * radius if node in hosts else w, h) for node, (w, h) in enumerate(plan.sizes)]
-    shapes, routes = place_with_outer_lanes(
-        FlowGraph(nodes, tuple(flows)),
-        # Twice as high, since the flow runs through the middle.
-        [*sizes, *((w + _PADDING[0], 2 * h + _PADDING[1]) for w, h in rooms.values())],
-        [*plan.counts, *(plan.counts[flow] for flow in rooms)],
-        plan.leftwards | {onward[flow] for flow in plan.leftwards & rooms.keys()},
-        [*plan.main, *(onward[flow] for flow in plan.main if flow in rooms)],
-        plan.ports,
-        plan.effort,
-    )
-    lanes = [*plan.lanes, *(plan.lanes[graph.flows[flow][0]] for flow in rooms)]
+    """The shapes, the routes, and by flow the boundary events, which have the size `event`.
+
+    Each flow in `rooms` gets that much free space beside it. `lanes` has each node's, from the top.
+    """
+    graph = plan.graph
+    spaced, onward = _with_spacers(plan, rooms)
+    nodes, flows = spaced.graph.nodes, list(spaced.graph.flows)
+    lanes = [*lanes, *(lanes[graph.flows[flow][0]] for flow in rooms)]
+
+    # A stage is laid out wider than it is, to leave room for the events on its right side.
+    hosts, radius = {graph.flows[flow][0] for flow in plan.ports}, event[0] // 2
+    sizes = [(w + 2 * radius if n in hosts else w, h) for n, (w, h) in enumerate(spaced.sizes)]
+    shapes, routes = place_with_detours(replace(spaced, sizes=sizes))
     if any(lanes):
-        shapes, routes = stacked(FlowGraph(nodes, tuple(flows)), shapes, routes, lanes)
+        shapes, routes = stacked(spaced.graph, shapes, routes, lanes)
     for host in hosts:
         shapes[host] = shapes[host]._replace(right=shapes[host].right - 2 * radius)
     for flow, (source, target) in enumerate(flows):
         if flow in plan.ports:
             (_, y), *rest = routes[flow]
-            flows[flow], routes[flow] = (
-                (len(shapes), target),
-                ((shapes[source].right + radius, y), *rest),
-            )
-            shapes.append(box_around((shapes[source].right, y), plan.event))
+            flows[flow] = len(shapes), target
+            routes[flow] = (shapes[source].right + radius, y), *rest
+            shapes.append(box_around((shapes[source].right, y), event))
             nodes, lanes = (*nodes, Node(Kind.EVENT)), [*lanes, lanes[source]]
         elif source in hosts:
             routes[flow] = _on_narrower(routes[flow], shapes[source])
         if target in hosts:
             routes[flow] = _on_narrower(routes[flow][::-1], shapes[target])[::-1]
-    spaced = FlowGraph(nodes, tuple(flows))
-    routes = tidy(spaced, shapes, routes, plan.effort)
+
+    whole = FlowGraph(nodes, tuple(flows))
+    routes = tidy(whole, shapes, routes, plan.effort)
     if any(lanes):
-        shapes, routes = pressed(spaced, shapes, routes, lanes)
-        routes = tidy(spaced, shapes, routes, plan.effort)
+        shapes, routes = compacted(whole, shapes, routes, lanes)
+        routes = tidy(whole, shapes, routes, plan.effort)
     for flow, box in zip(rooms, shapes[len(graph.nodes) :], strict=False):
         first, second = routes[flow], routes[onward[flow]]
         inside = _inward(first[-1], first[-2], box), box.centre, _inward(second[0], second[1], box)
         routes[flow] = without_idle_points((*first, *inside, *second))
     boundaries = {flow: shapes[flows[flow][0]] for flow in plan.ports}
     return shapes[: len(graph.nodes)], routes[: len(graph.flows)], boundaries
+
+
+def _with_spacers(plan: Plan, rooms: Mapping[int, Size]) -> tuple[Plan, dict[int, int]]:
+    """The plan with a spacer on each flow of `rooms`, and for each the flow that leads on."""
+    flows, onward = list(plan.graph.flows), {}
+    for spacer, flow in enumerate(rooms, len(plan.graph.nodes)):
+        source, target = flows[flow]
+        flows[flow], onward[flow] = (source, spacer), len(flows)
+        flows.append((spacer, target))
+    # Twice as high as the room, since the flow runs through the middle.
+    sizes = [(width + _PADDING[0], 2 * height + _PADDING[1]) for width, height in rooms.values()]
+    spaced = replace(
+        plan,
+        graph=FlowGraph(plan.graph.nodes + (Node(Kind.TASK),) * len(rooms), tuple(flows)),
+        sizes=[*plan.sizes, *sizes],
+        counts=[*plan.counts, *(plan.counts[flow] for flow in rooms)],
+        leftwards=plan.leftwards | {onward[flow] for flow in plan.leftwards & rooms.keys()},
+        main=(*plan.main, *(onward[flow] for flow in plan.main if flow in rooms)),
+    )
+    return spaced, onward
 
 
 def _on_narrower(route: Route, box: Box) -> Route:

@@ -44,10 +44,8 @@ def bpmn_of(
     top: Diagram, stages: Mapping[int, Diagram], overlay: Overlay, title: str, about: str
 ) -> bytes:
     """The file, with a diagram for each stage, by its key. A branch has its figures in its name."""
-    root, named = (
-        Element("bpmn:definitions", _DEFINITIONS),
-        {"name": storable(title)} if title else {},
-    )
+    root = Element("bpmn:definitions", _DEFINITIONS)
+    named = {"name": storable(title)} if title else {}
     for event in (link.boundary for link in top.level.links if link.boundary):
         child(root, "bpmn:error", id=event.error, name=storable(event.name), errorCode=event.error)
     if top.lanes:

@@ -11,10 +11,10 @@ from pm4py_bonita.analysis import counts
 from pm4py_bonita.analysis.replay import Replay
 from pm4py_bonita.analysis.tables import Tables
 from pm4py_bonita.conformance.aligned_log import AlignedLog
+from pm4py_bonita.conformance.vocabulary import tasks_of
 from pm4py_bonita.drawing.notation import Level
 from pm4py_bonita.drawing.overlay import Mark, Overlay
 from pm4py_bonita.logs.variants import cases_per_activity
-from pm4py_bonita.model.graph import Kind
 from pm4py_bonita.phrases import counted, percent
 
 OVERLAYS = ("frequency", "deviations", "performance", "none")
@@ -43,7 +43,7 @@ _NOTES = {
 def left_out_line(aligned: AlignedLog, most: int | None) -> str:
     """What a picture or a file does not show of its log."""
     variants = aligned.variants
-    tasks = {node.label for node in aligned.graph.nodes if node.kind is Kind.TASK}
+    tasks = tasks_of(aligned.graph)
     names = (variants.activities[code] for code, _ in cases_per_activity(variants).most_common())
     absent = [name for name in names if name not in tasks]
     more = f" and {len(absent[most:]):,} more" if most and absent[most:] else ""
@@ -127,10 +127,8 @@ def performance_overlay(tables: Tables, level: Level | None) -> Overlay:
         nodes[key] = Mark(figure, (f"{duration(stages[key])} in all",), nodes[key].strength)
     arrivals = tables.arrivals["wait"].notna().groupby(tables.arrivals["flow"]).mean()
     usual = tables.flows.loc[arrivals.index[arrivals >= 0.5]]
-    waits, flows = (
-        _values(usual["median_wait_seconds"]),
-        dict.fromkeys(_by_link(_values(tables.flows["count"]), level), Mark()),
-    )
+    waits = _values(usual["median_wait_seconds"])
+    flows = dict.fromkeys(_by_link(_values(tables.flows["count"]), level), Mark())
     for flow, strength in _strengths(_values(usual["total_wait_seconds"])).items():
         flows[flow] = Mark(duration(waits[flow]), (), strength)
     legend = (

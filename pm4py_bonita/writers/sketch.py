@@ -9,12 +9,12 @@ from functools import cached_property
 from itertools import count
 
 from pm4py_bonita.drawing.authored import AuthoredDiagram
-from pm4py_bonita.drawing.folding import folded
 from pm4py_bonita.drawing.lanes import in_lanes
 from pm4py_bonita.drawing.layout import COMPACT, STANDARD, Diagram, lay_out
 from pm4py_bonita.drawing.names import NO, YES, named
 from pm4py_bonita.drawing.notation import Level, level_of, with_loop_markers, with_own_ends
 from pm4py_bonita.drawing.overlay import Overlay
+from pm4py_bonita.drawing.rows import in_rows
 from pm4py_bonita.drawing.stages import in_stages
 from pm4py_bonita.drawing.svg import svg_of
 from pm4py_bonita.model.graph import FlowGraph, Kind
@@ -42,9 +42,8 @@ def notation_of(graph: FlowGraph, evidence: Evidence, *, is_compact: bool, is_te
     A model that is not sound, or that has more than plain gateways, stays as it is.
     """
     level, loads = level_of(graph), evidence.loads
-    if not any(node.kind in (Kind.INCLUSIVE, Kind.EVENT) for node in graph.nodes) and not flaw(
-        graph
-    ):
+    is_plain = not any(node.kind in (Kind.INCLUSIVE, Kind.EVENT) for node in graph.nodes)
+    if is_plain and not flaw(graph):
         keys = count(max(len(graph.nodes), len(graph.flows)))
         level = with_own_ends(with_loop_markers(level) if is_compact else level, keys)
         level = named(level, level.loads(loads), evidence.rules)
@@ -90,7 +89,7 @@ class Sketch:
         }
         diagram = lay_out(top, self.loads, STANDARD, self.overlay)
         if self.is_compact and not diagram.lanes:  # a pool must stay in one piece
-            diagram = folded(diagram, _SLIDE)
+            diagram = in_rows(diagram, _SLIDE)
         return bpmn_of(diagram, stages, self.overlay, title, self.about)
 
     def svg(self) -> str:
@@ -109,8 +108,8 @@ class Sketch:
         if isinstance(self.notation, AuthoredDiagram):
             return self.notation
         if opened is None:
-            return folded(self._top, width)
-        return self._laid_out(self.notation, {opened: folded(self.stages[opened], width)})
+            return in_rows(self._top, width)
+        return self._laid_out(self.notation, {opened: in_rows(self.stages[opened], width)})
 
     @cached_property
     def _top(self) -> Diagram:
@@ -126,7 +125,7 @@ class Sketch:
     def _headed_stages(self) -> list[tuple[str, Diagram]]:
         shapes = self.notation.stages if isinstance(self.notation, Level) else ()
         return [
-            (f"Stage: {shape.name}", folded(self.stages[shape.key], _SLIDE)) for shape in shapes
+            (f"Stage: {shape.name}", in_rows(self.stages[shape.key], _SLIDE)) for shape in shapes
         ]
 
     def _laid_out(self, level: Level, opened: Mapping[int, Diagram] | None = None) -> Diagram:

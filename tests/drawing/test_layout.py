@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from output_support import RICH, graph_of
 
 from pm4py_bonita.drawing import long_flows
-from pm4py_bonita.drawing.folding import folded
 from pm4py_bonita.drawing.layout import COMPACT, lay_out
+from pm4py_bonita.drawing.rows import in_rows
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
 from pm4py_bonita.model.simplify import simplify
 
@@ -166,4 +166,4 @@ def test_the_measures_of_a_drawing_see_faults():
 @settings(max_examples=25)
 @given(tangles() | blocks())
 def test_a_compact_diagram_broken_into_rows_stays_readable(graph):
-    assert_readable(folded(lay_out(graph, [1] * len(graph.flows), COMPACT), 300))
+    assert_readable(in_rows(lay_out(graph, [1] * len(graph.flows), COMPACT), 300))

@@ -142,7 +142,8 @@ class _Builder:
             else:
                 ports.append((copy := self.add(node.kind, part), copy))
         for (_, flow, to), (source, target) in zip(links, flows, strict=True):
-            self.connect(ports[source][1], ports[target][0], *[flow] * isinstance(to, int))
+            passed = [flow] if isinstance(to, int) else []  # a block accounts for its own entry
+            self.connect(ports[source][1], ports[target][0], *passed)
         return True
 
     def _links(self, region: Region) -> Iterator[tuple[_Part, int, _Part]]:

@@ -17,7 +17,7 @@ _MOST_TRACKS = 30  # more flows round the end of a row would bury the model
 _TRACK_COST = 60  # a cut may move by so many pixels to cross one flow less
 
 
-def folded(diagram: Diagram, width: int) -> Diagram:
+def in_rows(diagram: Diagram, width: int) -> Diagram:
     """The diagram in the fewest rows that are no wider than this, or else in the narrowest."""
     best, places = diagram, _places_to_cut(diagram)
     places = {x: heights for x, heights in places.items() if len(heights) <= _MOST_TRACKS}
@@ -29,13 +29,13 @@ def folded(diagram: Diagram, width: int) -> Diagram:
         cuts = {
             min(places, key=lambda x: abs(x - e) + _TRACK_COST * len(places[x])) for e in evenly
         }
-        other = _in_rows(diagram, {cut: places[cut] for cut in sorted(cuts)})
+        other = _cut_at(diagram, {cut: places[cut] for cut in sorted(cuts)})
         best = min(best, other, key=lambda each: each.size[0])
     return best
 
 
 def _places_to_cut(diagram: Diagram) -> dict[int, list[int]]:
-    """Each x at which only level flows pass, with the heights of those."""
+    """Each x at which only horizontal flows pass, with the heights of those."""
     pieces = [piece for route in diagram.routes for piece in pairwise(route)]
     taken = sorted((box.left, box.right) for box in diagram.boxes)
     places, reach = {}, taken[0][1]
@@ -47,7 +47,7 @@ def _places_to_cut(diagram: Diagram) -> dict[int, list[int]]:
     return places
 
 
-def _in_rows(diagram: Diagram, crossing: dict[int, list[int]]) -> Diagram:
+def _cut_at(diagram: Diagram, crossing: dict[int, list[int]]) -> Diagram:
     """The flows that a cut crosses swing round to the next row, nested so that none meet.
 
     Each row has the lanes of its own shapes, and loses the strips that it leaves empty.
