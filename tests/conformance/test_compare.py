@@ -39,6 +39,8 @@ def crashing(log):
 def stuck(log):
     time.sleep(600)
 
+stuck_too, fine = stuck, pm4py.discover_bpmn_inductive
+
 def raising(log):
     raise RecursionError("too deep")
 
@@ -67,13 +69,16 @@ def test_a_peer_that_fails_gets_a_row_that_says_so(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     import failing_peers
 
-    names = ("endless", "crashing", "raising", "inclusive")
-    miners = {name: getattr(failing_peers, name) for name in names}
-    miners["fine"] = pm4py.discover_bpmn_inductive
-    table = compare_miners(variants_from_counts({("x", "y"): 2}), miners, "alignments", timeout=3)
+    def compared(names, timeout):
+        miners = {name: getattr(failing_peers, name) for name in names}
+        return compare_miners(variants_from_counts({("x", "y"): 2}), miners, "alignments", timeout)
+
+    table = pd.concat(
+        [compared(["crashing", "endless"], 0.1), compared(["raising", "inclusive", "fine"], 60)]
+    )
     assert table.problem.tolist() == [
-        "mining was stopped after 3 s",
         "mining crashed with exit code 9, perhaps for lack of memory",
+        "mining was stopped after 0.1 s",
         "mining failed with RecursionError: too deep",
         "",
         "",
@@ -82,9 +87,10 @@ def test_a_peer_that_fails_gets_a_row_that_says_so(tmp_path, monkeypatch):
     # After x, the model may also end, and it may begin with y: three of five moves are taken.
     assert table.loc["inclusive", ["fitness", "precision"]].tolist() == [1, pytest.approx(0.6)]
 
-    monkeypatch.setattr("pm4py_bonita.conformance.comparison.SECONDS_TO_START", 1)
-    table = compare_miners(variants_from_counts({("x",): 2}), {"": failing_peers.stuck}, "", 1)
-    assert table.problem.tolist() == ["mining was stopped after 2 s"]  # in its warm-up
+    # In its warm-up. The miner after one that was stopped still gets its turn.
+    monkeypatch.setattr("pm4py_bonita.conformance.comparison.SECONDS_TO_START", 0.1)
+    table = compared(["stuck", "stuck_too"], 0.1)
+    assert table.problem.tolist() == ["mining was stopped after 0.2 s"] * 2
 
 
 @pytest.mark.skipif(os.name != "posix", reason="asks after a process with signal 0")
@@ -109,12 +115,14 @@ def test_what_prints_as_python_starts_does_no_harm(tmp_path, monkeypatch, capfd)
 
 @pytest.mark.parametrize(
     ("start", "words"),
-    [("import time; time.sleep(600)", "stopped after 1 s"), ("import os; os._exit(3)", "code 3")],
+    [("import time; time.sleep(600)", "stopped after 0.1 s"), ("import os; os._exit(3)", "code 3")],
 )
 def test_a_process_that_never_gets_ready_is_given_up(start, words, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(start)
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("pm4py_bonita.conformance.worker.SECONDS_TO_START", 1 + 59 * ("3" in words))
+    monkeypatch.setattr(
+        "pm4py_bonita.conformance.worker.SECONDS_TO_START", 60 if "3" in words else 0.1
+    )
     with Worker() as worker, pytest.raises(CallFailed, match=words):
         worker.call(len, bytes(10**7), timeout=None)
 

@@ -6,7 +6,8 @@ import pm4py
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from output_support import graph_of
-from support import frame_of, is_safe_and_sound, language_of_net
+from pm4py.objects.log.obj import Event, EventLog, Trace
+from support import is_safe_and_sound, language_of_net
 
 from pm4py_bonita.mining.conditions.evidence import flags_of
 from pm4py_bonita.model.convert import to_bpmn, to_petri_net
@@ -80,7 +81,8 @@ def traces_that_obey(graph, guards):
 
 
 def replayed(traces, net):
-    results = pm4py.conformance_diagnostics_token_based_replay(frame_of(traces), *net)
+    log = EventLog([Trace([Event({"concept:name": name}) for name in trace]) for trace in traces])
+    results = pm4py.conformance_diagnostics_token_based_replay(log, *net)
     return all(result["trace_is_fit"] and not result["remaining_tokens"] for result in results)
 
 

@@ -139,7 +139,7 @@ def test_a_log_of_another_process_is_doubted(tmp_path):
         write_bpmn(model_of("X('a', 'b')"), tmp_path / "model.bpmn", frame_of(["xy"]))
 
 
-def test_every_file_is_the_same_in_each_run_and_needs_no_other_program(tmp_path):
+def test_every_file_is_the_same_in_each_run_and_needs_no_other_program(tmp_path, monkeypatch):
     script = """
 import pathlib, pandas, pm4py_bonita as bonita
 from pm4py_bonita.model.convert import from_bpmn
@@ -155,14 +155,16 @@ pathlib.Path("model.pnml").write_bytes(pnml_of(from_bpmn(model)))
     frame_of(["abcd", "acbd", "abcbcd", "aed", "aeed", "ad", "axd"]).to_pickle(
         tmp_path / "log.pickle"
     )
-    written = []
-    for seed in ("1", "2"):
-        (tmp_path / seed).mkdir()
-        environment = {**os.environ, "PYTHONHASHSEED": seed, "PATH": ""}
-        subprocess.run(
-            [sys.executable, "-c", script], cwd=tmp_path / seed, env=environment, check=True
-        )
-        written.append({file.name: file.read_bytes() for file in (tmp_path / seed).iterdir()})
+    here, apart = folders = tmp_path / "here", tmp_path / "apart"
+    for folder in folders:
+        folder.mkdir()
+    seed = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"  # not that of this process
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.chdir(here)
+    exec(script, {})
+    environment = {**os.environ, "PYTHONHASHSEED": seed}
+    subprocess.run([sys.executable, "-c", script], cwd=apart, env=environment, check=True)
+    written = [{file.name: file.read_bytes() for file in folder.iterdir()} for folder in folders]
     assert len(written[0]) == 6
     for files in written:  # the PDF library numbers its fonts in no fixed order
         assert files.pop("model.pdf").startswith(b"%PDF")
