@@ -1,4 +1,4 @@
-"""A log against a model: alignments, measures, and the comparison of miners.
+"""Conformance checking: align a log with a model, measure the two, and compare miners.
 
 Begin with `aligned_log.py`.
 """

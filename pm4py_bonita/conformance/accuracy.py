@@ -1,4 +1,4 @@
-"""How well a sound model and a log agree, measured on their alignments."""
+"""Fitness, precision and generalization, measured on the alignments of a log."""
 
 from __future__ import annotations
 
@@ -43,13 +43,14 @@ def by_alignments(aligned: AlignedLog, advance: Advance) -> Accuracy:
 
 
 def _precision(aligned: AlignedLog, advance: Advance) -> float:
-    """Of the moves that the model allows after each prefix of a run, the share that runs take.
+    """Escaping-edges precision: the share of the allowed moves that the aligned runs take.
 
-    A prefix weighs as much as the cases that pass it, and to end the case is a move too.
+    It is measured on the prefix tree of the runs. A prefix weighs as much as the cases that pass
+    it, and to end the case is a move too.
     """
     language, labels = aligned.language, [node.label for node in aligned.graph.nodes]
-    shorter, visits, choices = [0], [0], [language.choices(START)]  # by prefix
-    longer: dict[tuple[int, str], int] = {}
+    parents, visits, choices = [0], [0], [language.choices(START)]  # by prefix
+    children: dict[tuple[int, str], int] = {}
     ends = set()
     for index, (alignment, cases) in enumerate(aligned.weighted()):
         if language.is_overgrown:
@@ -59,9 +60,9 @@ def _precision(aligned: AlignedLog, advance: Advance) -> float:
             following = language.after(state, label)
             assert following is not None  # an alignment holds a run of the model
             state, earlier = following, prefix
-            prefix = longer.setdefault((earlier, label), len(visits))
+            prefix = children.setdefault((earlier, label), len(visits))
             if prefix == len(visits):
-                shorter.append(earlier)
+                parents.append(earlier)
                 visits.append(0)
                 choices.append(language.choices(state))
         visits[prefix] += cases
@@ -69,9 +70,9 @@ def _precision(aligned: AlignedLog, advance: Advance) -> float:
             ends.add(prefix)
         advance(1)
     for prefix in range(len(visits) - 1, 0, -1):
-        visits[shorter[prefix]] += visits[prefix]
+        visits[parents[prefix]] += visits[prefix]
     allowed: int = sum(map(mul, visits, choices))
-    return sum(map(visits.__getitem__, [*shorter[1:], *ends])) / allowed
+    return sum(map(visits.__getitem__, [*parents[1:], *ends])) / allowed
 
 
 def _generalization(graph: FlowGraph, weighted: Sequence[tuple[Alignment, int]]) -> float:
@@ -104,17 +105,17 @@ def _transitions(graph: FlowGraph) -> tuple[list[int], list[int]]:
     def fuses_back(node: int) -> bool:
         return len(before[node]) == 1 and not chooses[before[node][0]]
 
-    def fuses_on(node: int) -> bool:
+    def fuses_forward(node: int) -> bool:
         return len(after[node]) == 1 and not merges[after[node][0]]
 
     nodes = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
     for first in range(len(graph.nodes)):
-        if fuses_back(first) and fuses_on(before[first][0]):
+        if fuses_back(first) and fuses_forward(before[first][0]):
             continue
         chain = [first]  # nodes that always fire one after the other
-        while fuses_on(chain[-1]) and fuses_back(after[chain[-1]][0]):
+        while fuses_forward(chain[-1]) and fuses_back(after[chain[-1]][0]):
             chain.append(after[chain[-1]][0])
         is_silent = all(graph.nodes[node].kind is not Kind.TASK for node in chain)
-        if is_silent and not fuses_back(first) and not fuses_on(chain[-1]):
+        if is_silent and not fuses_back(first) and not fuses_forward(chain[-1]):
             nodes.append(first)
     return nodes, [i for i, (a, b) in enumerate(graph.flows) if chooses[a] and merges[b]]

@@ -32,7 +32,7 @@ class AlignedLog:
         return zip(self.alignments, self.variants.counts, strict=True)
 
     def fitnesses(self) -> list[float]:
-        """For each trace, one less its cost against that of dropping it and doing the least due."""
+        """For each trace, 1 - cost / worst cost. The worst drops it all and does a shortest run."""
         fitnesses = []
         for index, trace in enumerate(self.variants.traces):
             worst = len(trace) + (0 if index in self.variants.open else self.shortest_run)
@@ -66,6 +66,7 @@ def align_log(
 
 
 def _as_drawn(alignment: Alignment, core: Core) -> Alignment:
+    """An alignment on the core, with the nodes and flows of the model in place of the core's."""
     if core.tasks is None or core.flows is None:
         return alignment
     moves = ((at, None if node is None else core.tasks[node]) for at, node in alignment.moves)

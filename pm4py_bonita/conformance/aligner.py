@@ -48,6 +48,7 @@ class Alignment:
 
 
 def alignments_of(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment]:
+    """An optimal alignment for each trace, in their order."""
     done = 0
     while done < len(traces):
         for alignment in _aligned(language, traces[done:]):
@@ -74,17 +75,20 @@ def _aligned(language: Language, traces: Sequence[Labels]) -> Iterator[Alignment
             tasks, flows = run_of(tuple(trace))
             yield Alignment(0, tuple(enumerate(tasks)), flows)
             continue
-        events, labels = _repaired(language, trace, budget, affordable, prices)
+        events, labels = _cheapest_moves(language, trace, budget, affordable, prices)
         tasks, flows = run_of(tuple(filter(None, labels)))
         task = iter(tasks)
         nodes = [next(task) if label else None for label in labels]
         yield Alignment(cost, tuple(zip(events, nodes, strict=True)), flows)
 
 
-def _repaired(
+def _cheapest_moves(
     language: Language, trace: Labels, budget: int, affordable: Affordable, prices: Prices
 ) -> tuple[list[int | None], list[str | None]]:
-    """For each move, its position in the trace and its label in the run."""
+    """Walk a trace at its least cost, by the rules for ties above.
+
+    This gives each move's position in the trace, and its label in the run.
+    """
     events, labels = list[int | None](), list[str | None]()
     state, at, length = START, 0, len(trace)
     droppable = length if budget % 2 else length - 1  # an even budget keeps the outcome

@@ -1,4 +1,4 @@
-"""Several miners on one log, each mined and measured where it can be stopped."""
+"""Run several miners on one log and measure their models, in a process with a time limit."""
 
 from __future__ import annotations
 

@@ -24,9 +24,9 @@ def control_flow_complexity(graph: FlowGraph) -> int:
 
 
 def as_counted(process: Process) -> FlowGraph:
-    """With every split and join drawn as a gateway, no style looks simpler than another.
+    """The graph that is measured: every split and join is a gateway, however it was drawn.
 
-    However many end events a scope has, they count as one, with one join before it.
+    All the end events of a scope count as one, with one join before it.
     """
     graph, onward = process.graph, dict[int, int]()
     for node, element in reversed(list(enumerate(process.elements))):

@@ -16,23 +16,23 @@ from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Marking
 
 _MOST_TRIED = 1_000_000  # markings at a position, for one trace: a gigabyte or two
 
-View = tuple[int, ...]  # the state of each part of a model, after the same labels
-Bound = Callable[[View, int], int]  # on the cost of the events from a position on
+PartStates = tuple[int, ...]  # the state of each part of a model, after the same labels
+Bound = Callable[[PartStates, int], int]  # on the cost of the events from a position on
 
 
 class Option(NamedTuple):
     """A move of the search, and where it leads."""
 
     marking: Marking
-    view: View
+    states: PartStates
     events: int
     cost: int
 
 
 class CostSearch:
-    """Depth-first search within a budget that rises until an alignment is found.
+    """Iterative deepening (IDA*): depth-first search within a budget that rises until it is met.
 
-    The labels are dealt into parts, each small enough for a table. An alignment of the whole holds
+    The labels are split into parts, each small enough for a table. An alignment of the whole holds
     one of each part, so the sum of the parts' costs is a lower bound.
     """
 
@@ -46,7 +46,7 @@ class CostSearch:
         self._part_of = {label: i for i, (own, _) in enumerate(parts) for label in own}
         last = nearest_tasks(graph, graph.end, backwards=True, is_done=lambda _: True)
         self._last_labels = {graph.nodes[task].label for task in last}
-        self._views = [(START,) * len(parts)]
+        self._known_states = [(START,) * len(parts)]
         self._options = lru_cache(REMEMBERED_MARKINGS)(self._find_options)
 
     def budgets(self, traces: Sequence[Labels]) -> Iterator[Budget]:
@@ -63,12 +63,12 @@ class CostSearch:
         too_little: dict[tuple[Marking, int], int] = {}  # the largest budget known to fail
 
         def affordable(state: int, at: int, budget: int) -> bool:
-            view, tried = self._view_of(state), dict[tuple[Marking, int], int]()
-            if bound(view, at) > budget:
+            states, tried = self._part_states(state), dict[tuple[Marking, int], int]()
+            if bound(states, at) > budget:
                 return False
-            stack = [(marking, view, at, budget) for marking in self.language.markings[state]]
+            stack = [(marking, states, at, budget) for marking in self.language.markings[state]]
             while stack:
-                marking, view, at, budget = stack.pop()
+                marking, states, at, budget = stack.pop()
                 if not marking or (self.language.is_open and at == len(trace)):
                     return True
                 key = (marking, at)
@@ -84,15 +84,15 @@ class CostSearch:
                     )
                 if budget < skip:  # only matches are left, and they need no bound
                     stack += [
-                        (step.marking, view, at + 1, 0) for step in steps(marking, labels[at])
+                        (step.marking, states, at + 1, 0) for step in steps(marking, labels[at])
                     ]
-                elif bound(view, at) <= budget:
+                elif bound(states, at) <= budget:
                     label = labels[at]
                     # To match now could rule out the last event, and so change the outcome.
                     is_wary = label is not None and not budget % 2 and steps(marking, trace[-1])
-                    options = self._options(marking, view, label, bool(is_wary))
+                    options = self._options(marking, states, label, bool(is_wary))
                     if at + 1 == len(trace) and not budget % 2:
-                        options = [*self._skips(marking, view), *options]
+                        options = [*self._skips(marking, states), *options]
                     for option in options:
                         cost = option.cost
                         if option.events and at + 1 == len(trace):
@@ -105,7 +105,7 @@ class CostSearch:
             return False
 
         # First the fewest deviations, whatever their kinds, and then what breaks the tie.
-        least = bound(self._view_of(START), 0)
+        least = bound(self._part_states(START), 0)
         enough = least - least % skip + skip - 1
         while not affordable(START, 0, enough):
             enough += skip
@@ -114,32 +114,34 @@ class CostSearch:
         tried = (budget for budget in ties if budget % 2 or may_end)
         return next(budget for budget in tried if affordable(START, 0, budget)), affordable
 
-    def _skips(self, marking: Marking, view: View) -> Iterator[Option]:
+    def _skips(self, marking: Marking, states: PartStates) -> Iterator[Option]:
         """Any next task. To keep the outcome, other branches must end before the last event."""
         graph, game = self.language.graph, self.language.game
         for task in game.within_reach(marking):
             for step in game.fire(marking, task) if task != graph.end else ():
-                after = self._after(view, graph.nodes[task].label)
+                after = self._after(states, graph.nodes[task].label)
                 yield Option(step.marking, after, events=0, cost=self._prices.skip)
 
     def _find_options(
-        self, marking: Marking, view: View, label: str | None, is_wary: bool
+        self, marking: Marking, states: PartStates, label: str | None, is_wary: bool
     ) -> list[Option]:
         """Drop the next event, or work toward its task. The most promising options come last."""
         graph, game, matches = self.language.graph, self.language.game, []
         goals = self.language.nodes_of.get(label, ())
         # A drop costs one for sure, so it is never better than a match that risks no more.
         is_safe = not is_wary and any(game.risks_little(marking, goal) for goal in goals)
-        options = [] if label is None or is_safe else [Option(marking, view, 1, self._prices.drop)]
+        options = (
+            [] if label is None or is_safe else [Option(marking, states, 1, self._prices.drop)]
+        )
         for goal in goals:
             for node, _, following in game.towards(marking, goal, past_tasks=True):
                 if graph.nodes[node].kind is Kind.TASK:
-                    after = self._after(view, graph.nodes[node].label)
+                    after = self._after(states, graph.nodes[node].label)
                     options.append(Option(following, after, events=0, cost=self._prices.skip))
                     if node == goal:
                         matches.append(Option(following, after, events=1, cost=0))
                 elif node == goal or node != graph.end:
-                    options.append(Option(following, view, events=0, cost=0))
+                    options.append(Option(following, states, events=0, cost=0))
         return options + matches
 
     def _lower_bound(self, trace: Labels, by_part: Sequence[memoryview]) -> Bound:
@@ -149,23 +151,23 @@ class CostSearch:
             [*accumulate((part == own for part in parts), initial=0)] for own in range(len(by_part))
         ]
 
-        def bound(view: View, at: int) -> int:
+        def bound(states: PartStates, at: int) -> int:
             total: int = unknown[at] * self._prices.drop
-            for costs, position, state in zip(by_part, positions, view, strict=True):
+            for costs, position, state in zip(by_part, positions, states, strict=True):
                 total += costs[position[at], state] & ~1  # a part does not know the outcome
             return total
 
         return bound
 
-    def _view_of(self, state: int) -> View:
-        for earlier, label in self.language.first_reached_by[len(self._views) - 1 : state]:
-            self._views.append(self._after(self._views[earlier], label))
-        return self._views[state]
+    def _part_states(self, state: int) -> PartStates:
+        for earlier, label in self.language.first_reached_by[len(self._known_states) - 1 : state]:
+            self._known_states.append(self._after(self._known_states[earlier], label))
+        return self._known_states[state]
 
-    def _after(self, view: View, label: str) -> View:
+    def _after(self, states: PartStates, label: str) -> PartStates:
         part = self._part_of[label]
-        state = self._tables[part].language.moves(view[part])[label]
-        return (*view[:part], state, *view[part + 1 :])
+        state = self._tables[part].language.moves(states[part])[label]
+        return (*states[:part], state, *states[part + 1 :])
 
 
 def _halve(

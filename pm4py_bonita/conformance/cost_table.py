@@ -23,13 +23,14 @@ _NO_WAY = 2**29  # more tasks than lie between any two states
 Labels = Sequence[str]
 # Whether the events from a position on can be aligned, from a state, within a budget.
 Affordable = Callable[[int, int, int], bool]
-Budget = tuple[int, Affordable]  # the least that a trace needs, and what it buys
+Budget = tuple[int, Affordable]  # a trace's least cost, and the test for its rest
 
 
 class Prices(NamedTuple):
-    """Of a model move and of a log move. A run that does not end with the last event costs 1 more.
+    """The weights of a model move (`skip`) and a log move (`drop`), which also break ties.
 
-    So the fewest deviations come first, then the fewest log moves, and then the same outcome.
+    Both are even, and a run that does not end with the case's last event costs 1 more. So the
+    fewest deviations come first, then the fewest log moves, and then keeping the last event.
     """
 
     skip: int

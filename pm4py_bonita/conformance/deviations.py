@@ -1,4 +1,4 @@
-"""The moves of an alignment in an auditor's words."""
+"""Classify the deviations in alignments: missing, extra, out of order, or another way."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Deviation(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """What an auditor counts cases by."""
+    """A kind of deviation with its activities. The summary counts the cases that have each."""
 
     kind: DeviationKind
     activity: str
@@ -55,7 +55,7 @@ class Finding(NamedTuple):
 
 
 def deviations_by_variant(aligned: AlignedLog) -> list[list[Deviation]]:
-    """In the order of the moves."""
+    """The deviations of each variant, in the order of its moves."""
     graph, names = aligned.graph, aligned.variants.activities
     languages = [aligned.language, Language(aligned.language.graph, is_open=True)]
     possible_without, found = cache(partial(_possible_without, graph)), []
@@ -174,10 +174,11 @@ def _name_other_ways(
     tasks_of: dict[str, set[int]],
     possible_without: Callable[[frozenset[int]], Set[int]],
 ) -> None:
-    """An alignment has to take some branch. If the case did something else, no task is to blame.
+    """Find where a case took a branch that the model lacks.
 
-    That is so if nothing that the case did needs the task. The way is named by the first of the
-    events in its place, or else by an earlier one that the model has no task for.
+    The alignment still has to take some branch, but its tasks are not missing if nothing that the
+    case did needs them. The way is named by the first of the events in their place, or else by an
+    earlier event that the model has no task for.
     """
     done = {node for event, node in moves if event is not None and node is not None}
     labels = {graph.nodes[node].label for node in done}

@@ -16,10 +16,10 @@ _SHARES = (0, 0.45, 0.8)  # of the fitting cases that the main path lacks
 def growing_paths(
     runs: Counter[frozenset[int]], needed: frozenset[int] = frozenset()
 ) -> Iterator[tuple[frozenset[int], int]]:
-    """Ever more flows, each time with the cases whose runs still lack some.
+    """Growing sets of flows, each with the number of cases whose runs need more than it has.
 
-    First come those of the commonest run, unless some are `needed`. Then, step by step, those that
-    bring the most cases for each flow more.
+    The first is `needed`, or else the commonest run. Each step adds the flows that gain the most
+    cases for each flow added.
     """
     kept = needed or max(runs, key=runs.__getitem__, default=needed)
     lacking = _without(runs, kept)

@@ -1,4 +1,4 @@
-"""The measures as the paper took them: by pm4py's token replay."""
+"""Fitness, precision and generalization by pm4py's token replay, as in the Bonita paper."""
 
 from __future__ import annotations
 

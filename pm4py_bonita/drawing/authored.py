@@ -1,4 +1,4 @@
-"""A drawn model as its author laid it out, with the figures of a log on top."""
+"""Draw a user's BPMN file as SVG, in its author's own layout, with an overlay on top."""
 
 from __future__ import annotations
 

@@ -22,6 +22,8 @@ _PLACES_PER_PIECE = 16
 
 
 class Caption(NamedTuple):
+    """The room for a flow's label."""
+
     room: Box
     hugs: Literal["left", "right"]  # the side of the room to which a short text keeps
 

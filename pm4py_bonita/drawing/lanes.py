@@ -1,7 +1,7 @@
-"""Lanes: which shape lies in which, their order, and a layout that keeps each shape in its own.
+"""Swimlanes: assign shapes to lanes, order the lanes, and move each shape into its own.
 
-graphlay has no lanes, and bpmn.io's layout drops them. So the model is laid out without, each lane
-gets a copy of that page with its own shapes alone, and the stack of pages is pressed together.
+graphlay has no lanes, and bpmn.io's layout drops them. So the model is laid out without them, each
+lane gets a copy of that page with its own shapes alone, and the stack of pages is compacted.
 """
 
 from __future__ import annotations
@@ -57,7 +57,7 @@ def in_lanes(level: Level, work: Mapping[int, Counter[str]], loads: Sequence[int
 
 
 def lane_order(level: Level, counts: Sequence[int]) -> list[str]:
-    """So that flows cross few lanes, and else as the process comes to them."""
+    """The lanes from the top: so that flows cross few, and else as the process reaches them."""
     graph, of_node = level.graph, [shape.lane for shape in level.shapes]
     lanes = list(
         dict.fromkeys(filter(None, map(of_node.__getitem__, reading_order(graph, counts))))
@@ -82,7 +82,10 @@ def lane_order(level: Level, counts: Sequence[int]) -> list[str]:
 def stacked(
     graph: FlowGraph, shapes: Sequence[Box], routes: Sequence[Route], lanes: Sequence[int]
 ) -> tuple[list[Box], list[Route]]:
-    """A flow changes pages on a vertical track of its own, where no page has a shape."""
+    """The drawing with each shape moved down into its lane. `lanes` has each node's number.
+
+    A flow changes lanes on a vertical track of its own, where no lane has a shape.
+    """
     page = extent_of(shapes, routes).height + 200
     spans = np.array([(box.left, box.right) for box in shapes])
     turns = {
@@ -122,7 +125,7 @@ def compacted(
 ) -> tuple[list[Box], list[Route]]:
     """Everything moved up as far as what lies above it allows: a one-way compaction.
 
-    The parts are the shapes and the horizontal pieces of the routes. Parts that touch move together.
+    The parts are the shapes and the routes' horizontal pieces. Parts that touch move together.
     Parts above each other keep their order, and so do shapes of different lanes, so nothing meets.
     """
     parts, ties, part_of = list(shapes), nx.Graph(), {}

@@ -1,4 +1,8 @@
-"""The diagram of a model: one geometry for the export, the pictures and the report."""
+"""Lay out a model as a `Diagram`: the geometry that files, pictures and the report share.
+
+`lay_out` sizes the shapes, has `spacers.py` place them and route the flows, places the labels, and
+then removes the empty space.
+"""
 
 from __future__ import annotations
 
@@ -290,7 +294,7 @@ def _with_lanes(diagram: Diagram, lanes: Sequence[str]) -> Diagram:
 
 
 def squeezer(taken: list[tuple[int, int]], widest_gap: int) -> Callable[[int], int]:
-    """A map of one axis that narrows the empty strips. It keeps order, so nothing comes to meet."""
+    """A mapping of x or y that narrows the gaps between the `taken` spans, and keeps order."""
     taken = sorted(taken)
     old, new = list(taken[0]), [_MARGIN, _MARGIN + taken[0][1] - taken[0][0]]
     for start, end in taken:

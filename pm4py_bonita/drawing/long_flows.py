@@ -2,7 +2,7 @@
 
 A layered layout tracks a flow through every layer that it passes, which takes many minutes where
 thousands of flows pass hundreds of layers. So such a flow is cut down to a stub at each end, and
-after the layout the stubs are joined by a channel above or below everything else.
+after the layout the stubs are joined by a detour above or below everything else.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """A model as it is drawn: with an end event for each outcome, loop markers, and stages.
 
-None of these changes which traces the model allows.
+A stage is a collapsed sub-process. None of these changes which traces the model allows.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ from pm4py_bonita.model.petri_net import node_ids
 
 @dataclass(frozen=True)
 class Shape:
+    """A node as it is drawn."""
+
     key: int  # its node in the model, or else a number past all of those
     id: str
     kind: Kind
@@ -30,6 +32,8 @@ class Shape:
 
 @dataclass(frozen=True)
 class Link:
+    """A flow as it is drawn."""
+
     key: int  # its flow in the model, or a number past all of those if it stands for several
     id: str
     source: int  # the key of a shape

@@ -1,4 +1,4 @@
-"""What a picture shows on top of the notation: figures, and how strongly to draw each part."""
+"""The numbers and colours that a picture shows on top of a model, such as counts or times."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ _LESS = "#7fb2ea"
 
 @dataclass(frozen=True)
 class Mark:
+    """What an overlay shows on one node or flow. `figure` is its main number, as text."""
+
     figure: str = ""
     notes: tuple[str, ...] = ()  # a line each, below the figure
     strength: float = 0.0  # from 0 to 1

@@ -149,7 +149,7 @@ class _Canvas:
 
 
 def _ways_out(shape: Box, channel: int, other: Box, present_turn: int) -> list[tuple[Point, ...]]:
-    """The ways from the middle of a side of the shape to a channel that leads to the other shape."""
+    """The ways from the middle of a side of the shape to a channel towards the other shape."""
     x, y = shape.centre
     side, step = (shape.right, 1) if other.centre[0] > x else (shape.left, -1)
     if channel == y:

@@ -18,7 +18,7 @@ _TRACK_COST = 60  # a cut may move by so many pixels to cross one flow less
 
 
 def in_rows(diagram: Diagram, width: int) -> Diagram:
-    """The diagram in the fewest rows that are no wider than this, or else in the narrowest."""
+    """The diagram in the fewest rows that fit this width, or else as narrow as it gets."""
     best, places = diagram, _places_to_cut(diagram)
     places = {x: heights for x, heights in places.items() if len(heights) <= _MOST_TRACKS}
     fewest = max(2, ceil(diagram.size[0] / width))

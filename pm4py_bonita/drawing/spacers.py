@@ -1,6 +1,6 @@
-"""Lay out a graph with dummy nodes that reserve room for long labels and boundary events.
+"""Lay out a graph with room for long labels and boundary events.
 
-A flow with such a caption is laid out through an unseen box, which is then taken away.
+A flow with a long label is laid out through a spacer: an invisible node, which is then taken away.
 """
 
 from __future__ import annotations

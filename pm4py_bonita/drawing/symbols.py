@@ -162,5 +162,6 @@ def _rectangle(box: Box, corner: int, fill: str, width: float, style: str = "") 
 
 
 def blend(weak: str, strong: str, strength: float) -> str:
+    """The colour that lies this far from `weak` (0) to `strong` (1)."""
     channels = zip(bytes.fromhex(weak[1:]), bytes.fromhex(strong[1:]), strict=True)
     return "#" + bytes(round(a + (b - a) * strength) for a, b in channels).hex()

@@ -1,4 +1,4 @@
-"""`FlowGraph`, and what needs no log: simplifying, soundness, the token game and conversion.
+"""Process models, and what needs no log: reading, converting, simplifying and checking them.
 
 Begin with `graph.py`.
 """

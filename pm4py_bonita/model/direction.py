@@ -1,4 +1,4 @@
-"""Which flows of a model go back, and which way through it is the main one.
+"""Find a model's back flows, its main path, and the order in which people read its nodes.
 
 `counts` says how often each flow is used. Without a log every count is 0.
 """
@@ -28,7 +28,7 @@ def back_flows(graph: FlowGraph, counts: Sequence[int]) -> frozenset[int]:
 
 
 def _most_forward_first(graph: FlowGraph, counts: Sequence[int]) -> list[int]:
-    """The flows of a tree that grows from the start along the most used, then all the others."""
+    """The flows of a spanning tree, grown along the most used flows; then all the others."""
     tree: list[int] = []
     others: list[int] = []
     frontier: list[tuple[int, int, int]] = []
@@ -65,7 +65,7 @@ def forward_network(graph: FlowGraph, back: frozenset[int]) -> nx.DiGraph:
 
 
 def reading_order(graph: FlowGraph, counts: Sequence[int]) -> list[int]:
-    """Each node after all that lead to it. A branch is read to its end, the busiest first."""
+    """A topological order that follows each branch to its end, the busiest branch first."""
     network = forward_network(graph, back_flows(graph, counts))
     waiting = dict(network.in_degree)
     order, ready = [], [node for node in reversed(waiting) if not waiting[node]]
@@ -93,9 +93,10 @@ def ways_back(graph: FlowGraph, back: frozenset[int]) -> frozenset[int]:
 
 
 def main_path(graph: FlowGraph, counts: Sequence[int], back: frozenset[int]) -> tuple[int, ...]:
-    """The flows of the way from start to end on which a case does the most tasks before it leaves.
+    """The flows of the path from start to end with the highest expected number of tasks.
 
-    Without a log, this is the way with the most tasks.
+    A task counts by the share of cases that follow the path up to it. Without a log, this is the
+    path with the most tasks.
     """
     network = forward_network(graph, back)
     # For each node: the tasks that a case can expect to do on the best way on, and all its tasks.

@@ -11,15 +11,20 @@ from pm4py_bonita.model.token_game import REMEMBERED_MARKINGS, Firing, Marking, 
 START = 0
 _FEW_COPIES = 8  # an unfolded model has thousands of tasks for a label, and few are near
 
-# The markings after some labels, each with the flows that it takes more than the nearest one.
-Layer = tuple[tuple[Marking, int], ...]
+# A step of the search for a shortest run: the markings that some labels can lead to, each with the
+# number of flows by which the way to it is longer than the shortest.
+_Layer = tuple[tuple[Marking, int], ...]
 
 
 class Language:
-    """A state is a number for all the markings that some sequence of labels can lead to.
+    """The subset construction over a model's markings. A state is the number of a set of them.
 
-    Where a label is asked for, None stands for the end of the case. With `is_open`, a case may stop
-    anywhere, so the language has the beginnings of all runs.
+    - `after(state, label)` is the next state, or None where the label cannot come next.
+    - `options(state)` has the labels that can, and `moves(state)` the next state for each.
+    - `choices(state)` counts them, and the end of the case as one more.
+    - `steps(marking, label)` has the ways to fire a label. None stands for the end of the case.
+
+    With `is_open`, a case may stop anywhere, so the language has every prefix of a trace.
     """
 
     def __init__(self, graph: FlowGraph, *, is_open: bool = False) -> None:
@@ -33,7 +38,7 @@ class Language:
         for index, node in enumerate(graph.nodes):
             if node.kind in (Kind.TASK, Kind.END):
                 self.nodes_of.setdefault(self._label_of[index], []).append(index)
-        self._layers: list[Layer] = [((self.game.initial, 0),)]
+        self._layers: list[_Layer] = [((self.game.initial, 0),)]
         self._layer_numbers = {self._layers[START]: START}
         self._next_layer = cache(self._find_layer)
         self.steps = lru_cache(len(graph.nodes) + 2 * REMEMBERED_MARKINGS)(self._find_steps)
@@ -44,10 +49,11 @@ class Language:
 
     @property
     def is_overgrown(self) -> bool:
-        """A wide model has more states than memory holds, so long work starts anew at times."""
+        """Whether it holds so many states that the caller should go on with `anew()`."""
         return len(self.markings) > len(self.graph.nodes) + REMEMBERED_MARKINGS
 
     def anew(self) -> Language:
+        """The same language with empty caches. The old numbers of states no longer hold."""
         return Language(self.graph, is_open=self.is_open)
 
     def can_end(self, state: int) -> bool:
@@ -84,7 +90,7 @@ class Language:
         return flows
 
     def steps_of(self, labels: Sequence[str]) -> list[Firing]:
-        """A run with these labels and no needless detour. Its last step is to the end."""
+        """The run with these labels that passes the fewest flows. Its last step is to the end."""
         layer, ways_in = START, []
         for label in (*labels, None):
             layer, ways = self._next_layer(layer, label)

@@ -16,10 +16,10 @@ def nearest_tasks(
     backwards: bool = False,
     is_done: Callable[[int], bool] = lambda branch_end: False,
 ) -> set[int]:
-    """The start and the end count as tasks here.
+    """The tasks next after `origin`, or before it. The start and the end count as tasks here.
 
-    A parallel join is passed only if each of its branches was passed too, or else `is_done`. So a
-    branch that can be skipped does not lead past the tasks of the others.
+    A parallel join is passed only if the last node of each branch was passed too, or `is_done`. So
+    a branch that can be skipped does not lead past the tasks of the others.
     """
     ahead, behind = graph.successors, graph.predecessors
     if backwards:

@@ -1,4 +1,4 @@
-"""A model as a Petri net, free of pm4py. Each transition knows the flows that it stands for."""
+"""Translate a `FlowGraph` into a Petri net, and give nodes the ids that our files use."""
 
 from __future__ import annotations
 
@@ -75,7 +75,10 @@ def net_of(graph: FlowGraph) -> MarkedNet:
 
 
 def _chooses_a_join(graph: FlowGraph, source: int, target: int) -> bool:
-    """Such a choice needs a step of its own, or it would wait for the join's other branches."""
+    """Whether the flow leads from a choice straight into a join.
+
+    It then needs a transition of its own, or the choice would wait for the join's other branches.
+    """
     return len(graph.successors[source]) > 1 and len(graph.predecessors[target]) > 1
 
 
@@ -101,6 +104,7 @@ def reduced(net: MarkedNet) -> MarkedNet:
         return each
 
     def fuse_back(step: Transition, most_producers: int) -> None:
+        """Merge a silent step into the transitions before it, if it alone takes their token."""
         place = step.takes[0]
         hosts = list(producers[place])
         if len(step.takes) == len(consumers[place]) == 1 and 0 < len(hosts) <= most_producers:
@@ -109,7 +113,8 @@ def reduced(net: MarkedNet) -> MarkedNet:
                 puts = _spliced(host.puts, place, step.puts)
                 add(replace(host, puts=puts, flows=host.flows + step.flows))
 
-    def fuse_on(step: Transition) -> None:
+    def fuse_forward(step: Transition) -> None:
+        """Merge a silent step into the transition after it, if only they share the place."""
         place = step.puts[0]
         if len(step.puts) == len(producers[place]) == len(consumers[place]) == 1:
             del transitions[unlinked(step.name).name]
@@ -125,7 +130,7 @@ def reduced(net: MarkedNet) -> MarkedNet:
     for name in silent_steps():
         fuse_back(transitions[name], most_producers=1)
     for name in silent_steps():
-        fuse_on(transitions[name])
+        fuse_forward(transitions[name])
     for name in silent_steps():  # a merge that leads only to a choice is one place with it
         if len(transitions[name].puts) == 1:
             fuse_back(transitions[name], most_producers=len(transitions))

@@ -1,4 +1,8 @@
-"""A model to check a log against: the graph that people see, and the core that is played."""
+"""A model that is ready to be checked against a log.
+
+It has two graphs. People see one, and traces are replayed on the other: its core. They differ where
+a model has more than tasks and exclusive and parallel gateways.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from pm4py_bonita.model.soundness import flaw
 
 @dataclass(frozen=True)
 class Core:
-    """A sound graph of plain kinds. It may have many tasks and flows for one of the model."""
+    """A sound graph with the model's traces. It may copy a task or a flow many times."""
 
     graph: FlowGraph
     tasks: Mapping[int, int] | None = None  # the model's node for each; None if they are the same
@@ -55,6 +59,6 @@ class Process:
 
 
 def process_of(graph: FlowGraph) -> Process:
-    """For a graph of plain kinds, such as a miner gives."""
+    """The process of a graph that needs no translation, such as a miner gives."""
     reason = flaw(graph)
     return Process(graph, None if reason else Core(graph), reason)

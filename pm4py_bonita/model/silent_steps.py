@@ -20,7 +20,7 @@ def copied_tasks(graph: FlowGraph) -> set[int]:
 
 
 def tasks_behind_silent_steps(graph: FlowGraph, tasks: Iterable[int]) -> set[int]:
-    """Those of the tasks that a silent transition hands a token to, so that they may have to wait.
+    """Those of the tasks that get a token from a silent transition.
 
     pm4py fuses a gateway with the task before it or after it where it can. It cannot between two
     gateways that choose or merge, nor where a parallel split follows one of those.

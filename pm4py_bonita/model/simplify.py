@@ -80,7 +80,7 @@ def _merged(graph: FlowGraph) -> FlowGraph:
 
 
 def with_explicit_gateways(graph: FlowGraph) -> FlowGraph:
-    """Give a gateway of its own to each split or join that a node does beside its own job."""
+    """The graph in which only gateways split or join, and no gateway does both."""
     draft = Draft(list(graph.nodes))
     way_in = list(range(len(graph.nodes)))
     way_out = list(way_in)

@@ -48,7 +48,7 @@ class _Step:
 
 
 @dataclass(frozen=True)
-class _Net:
+class _IndexedNet:
     """A token waits on a node, or on a flow into a parallel gateway. Nodes keep their numbers."""
 
     node_at: list[int]
@@ -90,7 +90,7 @@ def simultaneous_flows(graph: FlowGraph) -> list[int]:
     """For each flow of a sound model, the nodes (as bits) that can hold a token while it does."""
     beside = _examine(graph)
     assert not isinstance(beside, Fault), beside
-    own_places = count(len(graph.nodes))  # as `_net_of` numbers them
+    own_places = count(len(graph.nodes))  # as `_indexed_net` numbers them
     return [
         beside[next(own_places) if graph.nodes[target].kind is Kind.PARALLEL else target]
         for _, target in graph.flows
@@ -103,7 +103,7 @@ def _examine(graph: FlowGraph) -> Fault | list[int]:
         return problem
     if not any(node.kind is Kind.PARALLEL for node in graph.nodes):
         return [0] * len(graph.nodes)
-    net = _net_of(graph)
+    net = _indexed_net(graph)
     avoids = _avoidable_places(net, graph.end)
     for step in net.steps:
         if not all(avoids[place] for place in step.takes):
@@ -136,7 +136,7 @@ def _first_unreached(root: int, following: Sequence[Sequence[int]]) -> int | Non
     return min(set(range(len(following))).difference(reached), default=None)
 
 
-def _net_of(graph: FlowGraph) -> _Net:
+def _indexed_net(graph: FlowGraph) -> _IndexedNet:
     node_at = list(range(len(graph.nodes)))
     gates = {
         i: _Step(i, [], []) for i, node in enumerate(graph.nodes) if node.kind is Kind.PARALLEL
@@ -152,7 +152,7 @@ def _net_of(graph: FlowGraph) -> _Net:
             gates[source].puts.append(place)
         else:
             steps.append(_Step(source, [source], [place]))
-    net = _Net(node_at, steps, [[] for _ in node_at], [[] for _ in node_at])
+    net = _IndexedNet(node_at, steps, [[] for _ in node_at], [[] for _ in node_at])
     for step in steps:
         for place in step.takes:
             net.takers[place].append(step)
@@ -161,7 +161,7 @@ def _net_of(graph: FlowGraph) -> _Net:
     return net
 
 
-def _avoidable_places(net: _Net, end: int) -> list[int]:
+def _avoidable_places(net: _IndexedNet, end: int) -> list[int]:
     """For each place, the joins' inputs that its token and all it spawns can finish without.
 
     Waiting at joins is ignored. A spare bit is set throughout, so 0 means "cannot finish at all".
@@ -180,7 +180,7 @@ def _avoidable_places(net: _Net, end: int) -> list[int]:
     return avoids
 
 
-def _can_starve(net: _Net, join: _Step, avoids: list[int], start: int) -> bool:
+def _can_starve(net: _IndexedNet, join: _Step, avoids: list[int], start: int) -> bool:
     """Whether a token can come to `join` on a path where no place is bound to feed all its inputs.
 
     The path begins at the start or, for the next round of a loop, at the join itself.
@@ -195,10 +195,11 @@ def _can_starve(net: _Net, join: _Step, avoids: list[int], start: int) -> bool:
     return any(place == start or place in join.puts for place in path)
 
 
-def _marked_together(net: _Net) -> list[int]:
-    """For each place, those that can be marked with it. Stops at one that is marked twice.
+def _marked_together(net: _IndexedNet) -> list[int]:
+    """The concurrency relation: for each place, those that can be marked together with it.
 
-    What a step puts is marked together, and with all that was beside everything the step took.
+    The outputs of a step are concurrent with each other, and with each place that is concurrent
+    with all of its inputs. The search stops at a place that is concurrent with itself.
     """
     beside = [0] * len(net.node_at)
     pending = {id(step): step for step in net.steps if len(step.puts) > 1}

@@ -1,4 +1,4 @@
-"""The forms in which a model can be given."""
+"""Accept a model in any form that users give: a file, or one of pm4py's objects."""
 
 from __future__ import annotations
 

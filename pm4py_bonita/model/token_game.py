@@ -1,7 +1,7 @@
-"""The token game of a sound model, played only as far as a chosen task needs.
+"""The token game of a sound model, with gateways fired lazily: only when a task needs them.
 
-Tokens stay where they are until a task asks for them. So twenty parallel branches cost twenty
-steps, where firing whatever is enabled would visit a million markings.
+This is a partial-order reduction. Twenty parallel branches cost twenty steps, where firing whatever
+is enabled would visit a million markings.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import NamedTuple
 from pm4py_bonita.model.graph import FlowGraph, Kind
 
 # A token that is free to move is the index of the flow that it was put on. One that waits at a
-# parallel gateway for its fellows is the complement (`~flow`) of the flow that it came by.
+# parallel gateway for the others is the complement (`~flow`) of the flow that it came by.
 Marking = frozenset[int]
 
 REMEMBERED_MARKINGS = 50_000
@@ -46,7 +46,7 @@ class TokenGame:
         ]
         self._takes = [frozenset(~flow for flow in flows) for flows in graph.flows_in]
         self._routes = cache(self._find_routes)
-        self._needed = cache(self._find_needed)
+        self._useful = cache(self._find_useful)
         self._low_risk = cache(self._find_low_risk)
         self._needs = lru_cache(REMEMBERED_MARKINGS)(self._find_needs)
         self.initial = self._gives[graph.start]
@@ -73,16 +73,17 @@ class TokenGame:
         return found
 
     def towards(self, marking: Marking, task: int, *, past_tasks: bool) -> Iterator[Firing]:
-        """The moves of one token without which `task` cannot run.
+        """The next moves of a token that `task` needs. With `past_tasks`, they may run other tasks.
 
-        No other token can take a choice away from this one, so any run that reaches the task can
-        be reordered to begin with one of these moves, if it has no task that leads nowhere new.
+        The model is free-choice, so no other token can take a choice away from this one. Any run
+        that reaches the task without useless tasks can thus be reordered to begin with one of these
+        moves.
         """
         token = self._token_for(marking, task, past_tasks)
         if token is None:
             return
         routes, others = self._routes(token), marking - {token}
-        for node in routes.to_task.keys() & {task, *(self._needed(token) if past_tasks else ())}:
+        for node in routes.to_task.keys() & {task, *(self._useful(token) if past_tasks else ())}:
             yield Firing(node, routes.to_task[node], others | self._gives[node])
         for flows in routes.to_parallel:
             gateway, following = self.graph.flows[flows[-1]][1], others | {~flows[-1]}
@@ -94,8 +95,8 @@ class TokenGame:
         """Whether `task` can run next, and doing so now rules out one later step at most."""
         return any(token >= 0 and task in self._low_risk(token) for token in marking)
 
-    def _find_needed(self, token: int) -> set[int]:
-        """The tasks that open a way which a token does not have already."""
+    def _find_useful(self, token: int) -> set[int]:
+        """The next tasks after which a token can reach something that it cannot reach now."""
         here = self._ahead([token])
         return {task for task in here if task >= 0 and not self._ahead(self._gives[task]) <= here}
 
@@ -125,7 +126,7 @@ class TokenGame:
         return sorted(marking)[needed.bit_length() - 1] if needed else None
 
     def _find_needs(self, marking: Marking, past_tasks: bool) -> dict[int, int]:
-        """The nodes within reach, each with the tokens (as bits, by rank) that every way uses."""
+        """For each node within reach, the tokens that every way to it uses, as bits by rank."""
         of_arrival = {token: 0 for token in marking if token < 0}
         of_node: dict[int, int] = {}
         queue = [(token, 1 << rank) for rank, token in enumerate(sorted(marking)) if token >= 0]

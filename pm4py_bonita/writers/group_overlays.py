@@ -18,7 +18,7 @@ _FULL_SHARE, _FULL_RATIO = 0.4, 4.0  # the differences that get the strongest co
 
 
 def group_overlays(tables: Tables, level: Level | None) -> Iterator[tuple[str, Overlay]]:
-    """For each group, by "frequency:0", "performance:0" and so on."""
+    """The overlays of each group, with the names "frequency:0", "performance:0" and so on."""
     groups, log = tables.log.groups, tables.log
     if groups is None:
         return

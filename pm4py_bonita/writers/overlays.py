@@ -41,7 +41,7 @@ _NOTES = {
 
 
 def left_out_line(aligned: AlignedLog, most: int | None) -> str:
-    """What a picture or a file does not show of its log."""
+    """A line on how many cases fit, and which activities (`most` at most) have no task."""
     variants = aligned.variants
     tasks = tasks_of(aligned.graph)
     names = (variants.activities[code] for code, _ in cases_per_activity(variants).most_common())
@@ -110,7 +110,10 @@ def frequency_overlay(replay: Replay, level: Level | None, *, by_kind: bool = Fa
 
 
 def performance_overlay(tables: Tables, level: Level | None) -> Overlay:
-    """A task that mostly comes first has few waits, which must not pass for its usual one."""
+    """Median waiting and working times.
+
+    A task that mostly comes first in a case shows no wait, since its few waits are not typical.
+    """
     tasks, duration = tables.tasks, tables.log.span
     waiting = _values(tasks["median_wait_seconds"][2 * tasks["waits"] >= tasks["placed"]])
     working = _values(tasks["median_work_seconds"])

@@ -27,7 +27,7 @@ def picture_bytes(pages: Sequence[str], suffix: str) -> bytes:
     import vl_convert
 
     if suffix == ".pdf":
-        return _bound([vl_convert.svg_to_pdf(_within_a_page(svg)) for svg in pages])
+        return _joined_pdf([vl_convert.svg_to_pdf(_within_a_page(svg)) for svg in pages])
     width, height = _size_of(svg := pages[0])
     scale = min(_SHARP, _LONGEST_SIDE / max(width, height), sqrt(_MOST_PIXELS / (width * height)))
     if scale < _LEGIBLE:
@@ -50,8 +50,11 @@ def _within_a_page(svg: str) -> str:
     return svg.replace(f'width="{width}" height="{height}"', size, 1)
 
 
-def _bound(pdfs: Sequence[bytes]) -> bytes:
-    """vl-convert lists fonts in another order each time. A copy numbers them as it meets them."""
+def _joined_pdf(pdfs: Sequence[bytes]) -> bytes:
+    """One PDF of these single pages, with the same bytes in every run.
+
+    vl-convert lists fonts in another order each time, so the pages' dictionaries are sorted.
+    """
     from pypdf import PdfReader, PdfWriter
     from pypdf.generic import DictionaryObject
 

@@ -37,9 +37,10 @@ class Evidence:
 
 
 def notation_of(graph: FlowGraph, evidence: Evidence, *, is_compact: bool, is_terse: bool) -> Level:
-    """With `is_terse`, a flow has no answer that only repeats the name of its next task.
+    """The model as it is to be drawn: with names and lanes, and if compact in stages.
 
-    A model that is not sound, or that has more than plain gateways, stays as it is.
+    With `is_terse`, a flow gets no label that only repeats the name of its next task. A model that
+    is not sound, or that has inclusive gateways or intermediate events, only gets lanes.
     """
     level, loads = level_of(graph), evidence.loads
     is_plain = not any(node.kind in (Kind.INCLUSIVE, Kind.EVENT) for node in graph.nodes)
@@ -73,6 +74,8 @@ def _shares(work: Counter[str] | None) -> str:
 
 @dataclass(frozen=True)
 class Sketch:
+    """A model that is ready to be drawn. It is laid out only when some output needs that."""
+
     notation: Level | AuthoredDiagram
     overlay: Overlay = field(default_factory=Overlay)
     loads: Sequence[int] | None = None  # None leaves no room for figures

@@ -21,7 +21,10 @@ _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read `_x0041_` as 
 
 
 def csv_of(table: pd.DataFrame) -> bytes:
-    """Text that a spreadsheet would run gets a leading apostrophe. The mark tells it of UTF-8."""
+    """UTF-8 with a byte order mark, which Excel needs.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     formula, safe = re.compile(_FORMULA), table.copy()
     for name, column in table.items():
         if column.dtype.kind not in "biufMm":

@@ -1,4 +1,4 @@
-"""What the BPMN and PNML writers have in common."""
+"""Helpers for writing XML, which the BPMN and PNML writers share."""
 
 from __future__ import annotations
 

@@ -1,9 +1,9 @@
-"""BPMN as people draw it, read by BPMN's own semantics.
+"""Translate the BPMN models that users draw into plain graphs, by BPMN's own semantics.
 
     file or object ─► Document ─► Outline ─► core
 
-A `Document` holds what was drawn. An `Outline` says the same with a few kinds of node, and the
-core is a plain `FlowGraph` with the same traces, which the aligner runs on.
+A `Document` holds what was drawn. An `Outline` says the same with a few kinds of node, and the core
+is a plain `FlowGraph` with the same traces, which the aligner runs on.
 
 The steps are `reading/`, `preparing/`, `semantics/` and `core/`. Begin with `translation.py`.
 """

@@ -47,8 +47,17 @@ class Element:
     host: str = ""  # the activity that a boundary event sits on
     default_flow: str = ""
     repeats: str = ""  # the marker of an activity: "loop", "sequential" or "parallel"
-    # Any of: "optional" and "counted" for a marker; "beside", "cycle" and "no code" for an event;
-    # "by event", "instantiates", "compensates", "quantities" and "parallel".
+    # Any of these, which `reading/from_file.py` takes from BPMN's attributes:
+    #   "optional"      a loop marker that tests its condition before the first round
+    #   "counted"       a marker with a set number of rounds
+    #   "beside"        a non-interrupting event
+    #   "cycle"         a timer that repeats
+    #   "no code"       an error or escalation event that catches any code
+    #   "by event"      an event sub-process
+    #   "instantiates"  a task or a gateway that starts a case
+    #   "compensates"   a compensation activity
+    #   "quantities"    an activity that takes or gives several tokens
+    #   "parallel"      a parallel event-based gateway
     traits: frozenset[str] = frozenset()
     calls: str = ""  # the process that a call activity runs
     inner: Scope = Scope()
@@ -110,7 +119,7 @@ class Figure:
     is_vertical: bool = False
 
 
-Sheet = tuple[Figure, ...]
+Sheet = tuple[Figure, ...]  # one diagram of a file
 
 
 @dataclass(frozen=True)

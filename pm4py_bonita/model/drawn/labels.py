@@ -1,4 +1,4 @@
-"""Which activity of a log each name in a model stands for."""
+"""Match the names in a model with the activities of a log."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from pm4py_bonita.phrases import quoted
 def matched_names(
     names: Collection[str], activities: Collection[str], given: Mapping[str, str]
 ) -> dict[str, str]:
-    """The activity of each name that has one: as `given`, the same, or the same to a reader.
+    """The activity of each name that has one: as `given`, or the same but for spaces and case.
 
     Letter case counts only where the log or the model tells two things apart by it.
 

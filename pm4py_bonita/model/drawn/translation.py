@@ -1,4 +1,4 @@
-"""From a document to the process that a log is checked against."""
+"""Translate a BPMN document into a `Process`, or say where it is not sound and how to fix it."""
 
 from __future__ import annotations
 
@@ -41,9 +41,10 @@ def translated(
     labels: Mapping[str, str],
     pool: str | None,
 ) -> Process:
-    """`events` has the number of events of each activity, and is empty where there is no log.
+    """The process of the pool that is named, or else of the one that suits the log best.
 
-    A model that is not sound gives a process with a flaw. One that has no meaning is an error.
+    `events` has the number of events of each activity, and is empty where there is no log. A model
+    that is not sound gives a process with a flaw. One that has no meaning is an error.
     """
     everything = (element for each in document.pools for element in each.scope.at_any_depth())
     given = as_given(names_of(everything), events, labels)
@@ -103,7 +104,7 @@ def _in_words(fault: Fault, outline: Outline) -> str:
 
 
 def _described(node: int, outline: Outline) -> str:
-    """An element with no name is placed by the nearest one before it that has a name."""
+    """A node in its author's words. An unnamed one is placed by a named one before it."""
     element = outline.elements[node]
     if element is not None and element.name.strip():
         return f"the {element}"

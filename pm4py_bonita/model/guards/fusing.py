@@ -21,6 +21,8 @@ from pm4py_bonita.model.reachability import reachable_along
 
 @dataclass(frozen=True)
 class Fuser:
+    """Rewrites the transitions of one model's net. Raises `UnfitNetError` where it cannot."""
+
     graph: FlowGraph
     beside: Sequence[int]  # from `simultaneous_flows`
     guarded: frozenset[int]  # flows
@@ -43,7 +45,10 @@ class Fuser:
         return [*tasks, *plain, ending, *fused]
 
     def with_one_fallback(self, transitions: Sequence[Transition]) -> list[Transition]:
-        """Let all transitions of a label fire at once, but for one, whose name says so."""
+        """Add fused copies, so that only one transition of each label waits for silent steps.
+
+        That one is the fallback, and gets the name that sorts last.
+        """
         silent = [each for each in transitions if each.label is None]
         feeds = Counter(place for each in silent for place in _control(each.puts))
         waiting = defaultdict(list)
@@ -93,7 +98,7 @@ class Fuser:
 
 
 def named_for_replay(transitions: Iterable[Transition]) -> tuple[Transition, ...]:
-    """Distinct names, of which the last of each label is still that of the one to fall back on."""
+    """The transitions with distinct names. Each label's fallback still sorts last."""
     found, uses = [], Counter[str]()
     for each in transitions:
         uses[each.name] += 1
@@ -131,6 +136,7 @@ def _is_the_only_way(ending: Transition, silent: Sequence[Transition]) -> bool:
 
 
 def _control(places: Iterable[str]) -> list[str]:
+    """The places that belong to the model, and not to a flag."""
     return [place for place in places if not place.startswith(FLAG)]
 
 

@@ -30,7 +30,10 @@ def guarded_net(graph: FlowGraph, guards: Sequence[Guard]) -> MarkedNet:
 
 
 class GuardedNets:
-    """The nets of one model, with any guards whose flags change in no branch beside them."""
+    """Builds the nets of one model for different guards.
+
+    No guard's flag may change in a branch that runs in parallel with the guard.
+    """
 
     def __init__(self, graph: FlowGraph) -> None:
         self.graph, self.beside = graph, simultaneous_flows(graph)

@@ -1,7 +1,7 @@
-"""The states of a net with guards, in one order of its parallel branches.
+"""The reachability graph of a net with guards, for one order of its parallel branches.
 
-No branch changes a flag that a branch beside it asks for or changes. So their order changes
-nothing, and it is enough to run them one after the other.
+No branch changes a flag that a parallel branch tests or changes. So their order changes nothing,
+and it is enough to run them one after the other.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""A place/transition net with the markings in which a case begins and ends."""
+"""A Petri net with its initial and final marking, and the checks on nets that users give."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pm4py_bonita.errors import ModelError
 
 MOST_TOKENS = 1_000  # on one arc, or on one place at first or at last
 
-Tokens = tuple[str, ...]  # places in sorted order, each as often as it has a token
+Tokens = tuple[str, ...]  # places, each as often as it has a token; sorted in a net that was read
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,10 @@ class MarkedNet:
 
 
 def marked_net(transitions: Iterable[Transition], initial: Tokens, final: Tokens) -> MarkedNet:
-    """An empty marking is inferred: one token on the only source place, or on the only sink."""
+    """The net, with its transitions in a fixed order.
+
+    An empty marking is inferred: one token on the only source place, or on the only sink.
+    """
     ordered = tuple(sorted(transitions, key=lambda t: (t.label or "", t.takes, t.puts, t.name)))
     taken = {place for each in ordered for place in each.takes}
     put = {place for each in ordered for place in each.puts}

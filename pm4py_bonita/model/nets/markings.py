@@ -17,9 +17,9 @@ Reachability = dict[Tokens, list[tuple[int, Tokens]]]
 
 
 def reachability_graph(net: MarkedNet) -> Reachability:
-    """It has every trace of the net, but leaves out most of the orders of silent steps.
+    """The markings and firings of a net in which every transition takes a token.
 
-    Every transition must take a token.
+    It has every trace of the net, but leaves out most of the orders of silent steps.
     """
     game, firings = _Game(net), 0
     graph: Reachability = {}

@@ -84,7 +84,7 @@ def _as_gateways(net: MarkedNet) -> tuple[FlowGraph, list[_Passage]]:
 def _without_idle_gateways(
     graph: FlowGraph, passages: Sequence[_Passage]
 ) -> tuple[FlowGraph, list[_Passage]]:
-    """Flows through gateways that neither split nor join become one, which the last stands for."""
+    """Without the gateways that neither split nor join. A chain of flows becomes its last."""
     before, after = graph.predecessors, graph.successors
     needed = (
         index
@@ -118,6 +118,7 @@ def _core(
     markings: Reachability,
     live: set[Tokens],
 ) -> Core:
+    """The reachability graph as a model: an exclusive gateway for each marking in `live`."""
     draft, tasks, flows = Draft(), {}, []
     start, end = draft.add(Kind.START), draft.add(Kind.END)
     states = {marking: draft.add(Kind.EXCLUSIVE) for marking in markings if marking in live}

@@ -1,6 +1,7 @@
-"""From an outline to a plain, sound `FlowGraph` with the same traces.
+"""Translate an outline into a plain, sound `FlowGraph` with the same traces.
 
-Each region is copied where that is enough, and is unfolded only where it is not.
+A region that needs only exclusive and parallel gateways is copied. A well-formed inclusive block is
+rebuilt from those. Any other region is unfolded into its state machine.
 """
 
 from __future__ import annotations
@@ -47,6 +48,7 @@ def core_of(outline: Outline) -> Core:
 
 
 def _framed(outline: Outline) -> Outline:
+    """The outline between a new start and a new end, with one flow to each."""
     graph, count = outline.graph, len(outline.graph.nodes)
     nodes = [Node(Kind.EXCLUSIVE) if n.kind in (Kind.START, Kind.END) else n for n in graph.nodes]
     flows = (*graph.flows, (count, graph.start), (graph.end, count + 1))
@@ -79,9 +81,9 @@ def _plain(outline: Outline, graph: FlowGraph, own: Sequence[int]) -> FlowGraph 
 
 @dataclass
 class _Builder:
-    """A job puts the nodes for a region between two nodes of the core.
+    """Builds the core from a queue of jobs. Each puts one region between two nodes of the core.
 
-    It accounts for the flows into its own nodes: its entry is among them, and its exit is not.
+    A job records the flows into its own nodes: its entry is among them, and its exit is not.
     """
 
     outline: Outline
@@ -190,9 +192,10 @@ class _Builder:
     def _choose_some(
         self, region: Region, branches: dict[int, Region], head: int, tail: int
     ) -> None:
-        """Some of the first half of the branches beside any of the second, or some of the second.
+        """Build an inclusive block from exclusive and parallel gateways, by halving its branches.
 
-        So a branch is copied only as often as the branches can be halved.
+        A case takes some of the first half beside any of the second, or only some of the second. So
+        each of n branches is copied about log n times.
         """
 
         def branch(flow: int, is_optional: bool = False) -> _Ends:

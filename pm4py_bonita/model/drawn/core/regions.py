@@ -1,4 +1,4 @@
-"""The parts of an outline that have one flow in and one flow out, and so can be judged alone."""
+"""Find the single-entry, single-exit regions of an outline, which can be translated alone."""
 
 from __future__ import annotations
 

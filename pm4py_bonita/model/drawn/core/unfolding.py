@@ -1,4 +1,4 @@
-"""BPMN's token game on one region, played out into a machine of states.
+"""Unfold one region of an outline into a state machine, by playing BPMN's token game.
 
 This is for what a `FlowGraph` cannot say with its own gateways: an inclusive join among other
 gateways, and tokens that an event removes. A marking is a set of flows, as bits.
@@ -30,13 +30,13 @@ class TooManyStates(Exception):
         self.fork = fork
 
 
-class Firing(NamedTuple):
+class _Firing(NamedTuple):
     node: int
     taken: tuple[int, ...]  # flows, and `~flow` for each token that it cancels
     marking: int
 
 
-class Transition(NamedTuple):
+class Edge(NamedTuple):
     """Tokens pass the flows `before`, run a task, a block or nothing, and pass those `after`."""
 
     before: tuple[int, ...]
@@ -47,22 +47,22 @@ class Transition(NamedTuple):
 
 def unfolded(
     outline: Outline, region: Region, blocks: Mapping[int, Region]
-) -> dict[int, list[Transition]]:
-    """The transitions from each marking. The first is the initial one, and one has none.
+) -> dict[int, list[Edge]]:
+    """The edges from each marking. The initial marking comes first, and the final has none.
 
     A block that runs while nothing else does stays whole, however wide it is.
     """
     whole = {1 << entry: block for entry, block in blocks.items() if block.nodes < region.nodes}
     game = _Game(outline, region, whole)
-    machine: dict[int, list[Transition]] = {}
+    machine: dict[int, list[Edge]] = {}
     pending, seen = [1 << region.entry], {1 << region.entry}
     for marking in pending:
         machine[marking] = []
-        for transition in game.transitions(marking):
-            machine[marking].append(transition)
-            if transition.marking not in seen:
-                seen.add(transition.marking)
-                pending.append(transition.marking)
+        for edge in game.edges(marking):
+            machine[marking].append(edge)
+            if edge.marking not in seen:
+                seen.add(edge.marking)
+                pending.append(edge.marking)
             if len(pending) > MOST_STATES:
                 raise TooManyStates(
                     max(filter(outline.forks, sorted(region.nodes)), key=game.branches)
@@ -72,7 +72,7 @@ def unfolded(
     return machine
 
 
-def _fault(outline: Outline, region: Region, machine: dict[int, list[Transition]]) -> Fault | None:
+def _fault(outline: Outline, region: Region, machine: dict[int, list[Edge]]) -> Fault | None:
     """A marking that cannot finish, or a task that never runs."""
     backwards = ((each.marking, marking) for marking in machine for each in machine[marking])
     if stuck := machine.keys() - reachable_along([1 << region.exit], backwards):
@@ -82,7 +82,7 @@ def _fault(outline: Outline, region: Region, machine: dict[int, list[Transition]
         drawn = [node for node in at if node not in outline.collects]
         return Fault("endless" if machine[marking] else "starves", min(joins or drawn or at))
     done = set[int]()
-    for runs in (each.runs for transitions in machine.values() for each in transitions):
+    for runs in (each.runs for edges in machine.values() for each in edges):
         if runs is not None:
             done |= runs.nodes if isinstance(runs, Region) else {runs}
     idle = [node for node in region.nodes - done if outline.graph.nodes[node].kind is Kind.TASK]
@@ -104,13 +104,13 @@ class _Game:
     def branches(self, node: int) -> int:
         return len(self._graph.flows_out[node])
 
-    def transitions(self, marking: int) -> Iterator[Transition]:
+    def edges(self, marking: int) -> Iterator[Edge]:
         if block := self._whole.get(marking):
-            yield Transition((), block, *self._settled(1 << block.exit))
+            yield Edge((), block, *self._settled(1 << block.exit))
             return
         for node, taken, following in self._firings(marking):
             task = node if self._kinds[node] is Kind.TASK else None
-            yield Transition(taken, task, *self._settled(following))
+            yield Edge(taken, task, *self._settled(following))
 
     def _settled(self, marking: int) -> tuple[tuple[int, ...], int]:
         """Pass on the tokens that have only one way to go."""
@@ -126,8 +126,8 @@ class _Game:
             marking = only.marking
         return tuple(passed), marking
 
-    def _firings(self, marking: int) -> Iterator[Firing]:
-        """Gateways take no time, so they come first, and in any order. Then what cancels."""
+    def _firings(self, marking: int) -> Iterator[_Firing]:
+        """What can fire next: any one enabled gateway, else what cancels, else tasks and waits."""
         cancelling, waiting = [], []
         for flow in members(marking & ~(1 << self._region.exit)):
             node = self._graph.flows[flow][1]
@@ -160,7 +160,7 @@ class _Game:
                 awaited |= self._upstream(each)
         return () if marking & awaited & ~excused else full
 
-    def _fire(self, node: int, taken: tuple[int, ...], marking: int) -> Iterator[Firing]:
+    def _fire(self, node: int, taken: tuple[int, ...], marking: int) -> Iterator[_Firing]:
         outline = self._outline
         rest = marking & ~_bits(taken)
         if node in outline.cancels:
@@ -178,7 +178,7 @@ class _Game:
                     raise Unsound(Fault("twice", self._to_blame(flow)))
             following = rest | _bits(given)
             lapsed = self._lapsed(following)
-            yield Firing(node, (*taken, *(~flow for flow in members(lapsed))), following & ~lapsed)
+            yield _Firing(node, (*taken, *(~flow for flow in members(lapsed))), following & ~lapsed)
 
     def _lapsed(self, marking: int) -> int:
         """The tokens that wait for an event whose host no longer runs."""

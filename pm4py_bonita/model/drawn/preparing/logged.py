@@ -1,4 +1,4 @@
-"""A pool as a log sees it: which of its elements are steps, and under which names."""
+"""Mark the BPMN elements that a log records, each with the name of its activity."""
 
 from __future__ import annotations
 

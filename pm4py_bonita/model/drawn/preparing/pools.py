@@ -48,7 +48,10 @@ def without_flows_between_pools(chosen: Pool, pools: Sequence[Pool]) -> Pool:
 
 
 def _rank(pool: Pool, events: Mapping[str, int]) -> tuple[int, int]:
-    """Of equal pools, the one with fewer other tasks. If none has any, the largest."""
+    """Higher is better: first the events that the pool has tasks for, then fewer other tasks.
+
+    A pool with no task for any event ranks by its size.
+    """
     steps = steps_of(pool.scope)
     covered = sum(events.get(step, 0) for step in steps)
     return covered, -len(steps - events.keys()) if covered else len(steps)

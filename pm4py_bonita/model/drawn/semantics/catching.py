@@ -1,4 +1,4 @@
-"""Events that wait beside an activity or a process, and what is thrown to them."""
+"""Translate boundary events, event sub-processes, and the events that throw to them."""
 
 from __future__ import annotations
 
@@ -54,7 +54,10 @@ def with_catchers(
     ends: list[Outlet],
     host: Element | None,
 ) -> Ports:
-    """An event that comes from outside waits beside the body. The first to finish ends both."""
+    """Add the nodes of `body`, and the events that can interrupt it or run beside it.
+
+    An interrupting event from outside races with the body: the first to finish cancels the other.
+    """
     first, ports = len(draft.nodes), body()
     cancelling = [node for c in catchers if c.interrupts for node in c.throwers]
     if waiting := [c for c in catchers if c.interrupts and c.needs_no_thrower]:
@@ -70,10 +73,10 @@ def with_catchers(
     draft.cancels |= dict.fromkeys(cancelling, draft.since(first))
     if waiting:
         ports = _behind_merge(draft, ports, host)
-    return with_sides(draft, ports, draft.since(first), catchers, ends, host)
+    return with_non_interrupting(draft, ports, draft.since(first), catchers, ends, host)
 
 
-def with_sides(
+def with_non_interrupting(
     draft: OutlineDraft,
     ports: Ports,
     running: Iterable[int],
@@ -117,13 +120,16 @@ def close_handler(
         own = [node for member in members for node in nodes[member]]
         own_ends = [end for member in members for end in ends.pop(member, ())]
         for end in collected(draft, catcher.entry, own_ends, own):
-            ends[id_].append(after_rounds(draft, catcher, end))
+            ends[id_].append(with_repeats(draft, catcher, end))
         nodes[id_] += draft.since(first)
         draft.handlers[catcher.entry] = frozenset([*own, *draft.since(first)])
 
 
-def after_rounds(draft: OutlineDraft, catcher: Catcher, end: Outlet) -> Outlet:
-    """A message or a cycle can come again while the host runs. A deadline passes once."""
+def with_repeats(draft: OutlineDraft, catcher: Catcher, end: Outlet) -> Outlet:
+    """Let a non-interrupting handler loop back, and give its new end.
+
+    A message or a cycle can come again while the host runs, but a deadline passes only once.
+    """
     event = catcher.event
     is_deadline = event.triggers == ("timer",) and "cycle" not in event.traits
     if catcher.interrupts or catcher.throwers or is_deadline:

@@ -1,4 +1,4 @@
-"""A drawn process in a few kinds of node, each with one rule for its tokens."""
+"""The `Outline`: a BPMN process reduced to a few kinds of node, each with one firing rule."""
 
 from __future__ import annotations
 
@@ -137,10 +137,11 @@ class OutlineDraft:
 def collected(
     draft: OutlineDraft, entry: int, ends: Sequence[Outlet], nodes: Iterable[int]
 ) -> list[Outlet]:
-    """One outlet for all the `ends` of these nodes, open once they hold no token. None for none.
+    """Join the `ends` of a scope into one outlet, which fires once its `nodes` hold no token.
 
-    Ends are joined where their ways parted. That makes blocks of them, and most of these turn out
-    to be plain choices or plain parallel blocks, which need no unfolding.
+    The result is empty if there are no ends. Ends are joined at their common dominator. That makes
+    blocks of them, and most of these turn out to be plain choices or plain parallel blocks, which
+    need no unfolding.
     """
     scope, first = frozenset(nodes), len(draft.nodes)
     if not ends or (len(ends) == 1 and scope.isdisjoint(draft.escapes)):

@@ -1,4 +1,4 @@
-"""What each BPMN element means, said in the nodes of an `Outline`."""
+"""Translate the elements of a BPMN process, and of its sub-processes, into an `Outline`."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from pm4py_bonita.model.drawn.semantics.catching import (
     Catcher,
     Ports,
     Surroundings,
-    after_rounds,
     close_handler,
     throw,
     with_catchers,
-    with_sides,
+    with_non_interrupting,
+    with_repeats,
 )
 from pm4py_bonita.model.drawn.semantics.outline import (
     Outlet,
@@ -74,7 +74,7 @@ def _event_sub_process(
     starts = (e for e in element.inner.elements if e.tag == "startEvent")
     ports = _once(draft, element, around)
     catcher = _catcher(draft, next(starts, element), ports.entry)
-    ends.append(after_rounds(draft, catcher, Outlet(ports.exit)))
+    ends.append(with_repeats(draft, catcher, Outlet(ports.exit)))
     draft.handlers[catcher.entry] = frozenset(draft.since(first))
     return catcher
 
@@ -184,7 +184,7 @@ def _element(
             draft.waits.add(catcher.entry)
     ports = _repeated(draft, element, ports)
     running = [*draft.since(first), *(catcher.entry for catcher in interrupting)]
-    return with_sides(draft, ports, running, own, ends, element)
+    return with_non_interrupting(draft, ports, running, own, ends, element)
 
 
 def _once(draft: OutlineDraft, element: Element, around: Surroundings) -> Ports:
