@@ -12,6 +12,7 @@ from pm4py_bonita.conformance.aligned_log import Advance, AlignedLog
 from pm4py_bonita.conformance.aligner import Alignment
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.model.language import START
+from pm4py_bonita.model.silent_steps import kept_transitions
 
 
 @dataclass(frozen=True)
@@ -86,36 +87,6 @@ def _generalization(graph: FlowGraph, weighted: Sequence[tuple[Alignment, int]])
         is_parallel = graph.nodes[source].kind is Kind.PARALLEL
         fired[source] = passed[flow] + (0 if is_parallel else fired[source])
     fired[graph.end] = fired[graph.start]
-    nodes, flows = _transitions(graph)
+    nodes, flows = kept_transitions(graph)
     uses = [fired[node] for node in nodes] + [passed[flow] for flow in flows]
     return 1 - fsum(1 / sqrt(max(1, times)) for times in uses) / len(uses)
-
-
-def _transitions(graph: FlowGraph) -> tuple[list[int], list[int]]:
-    """The nodes and flows that `pm4py.convert_to_petri_net` keeps as transitions.
-
-    It keeps every task, and a silent step only where it cannot be fused with a neighbour, because
-    a choice or a merge lies between them.
-    """
-    before, after = graph.predecessors, graph.successors
-    parallel = [node.kind is Kind.PARALLEL for node in graph.nodes]
-    chooses = [len(nodes) > 1 and not parallel[i] for i, nodes in enumerate(after)]
-    merges = [len(nodes) > 1 and not parallel[i] for i, nodes in enumerate(before)]
-
-    def fuses_back(node: int) -> bool:
-        return len(before[node]) == 1 and not chooses[before[node][0]]
-
-    def fuses_forward(node: int) -> bool:
-        return len(after[node]) == 1 and not merges[after[node][0]]
-
-    nodes = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
-    for first in range(len(graph.nodes)):
-        if fuses_back(first) and fuses_forward(before[first][0]):
-            continue
-        chain = [first]  # nodes that always fire one after the other
-        while fuses_forward(chain[-1]) and fuses_back(after[chain[-1]][0]):
-            chain.append(after[chain[-1]][0])
-        is_silent = all(graph.nodes[node].kind is not Kind.TASK for node in chain)
-        if is_silent and not fuses_back(first) and not fuses_forward(chain[-1]):
-            nodes.append(first)
-    return nodes, [i for i, (a, b) in enumerate(graph.flows) if chooses[a] and merges[b]]

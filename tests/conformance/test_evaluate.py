@@ -10,8 +10,8 @@ from processes import bpmn_of_tree, graph_of_paths, traces, trees
 from support import frame_of, language
 
 from pm4py_bonita import BonitaWarning, ModelError, OptionError, evaluate
-from pm4py_bonita.conformance.accuracy import _transitions
 from pm4py_bonita.model.convert import from_bpmn, to_bpmn
+from pm4py_bonita.model.silent_steps import kept_transitions
 
 pytestmark = pytest.mark.filterwarnings("ignore:No task of the model")
 
@@ -81,7 +81,7 @@ def test_generalization_is_pm4pys_where_the_log_fits(tree, log):
 @given(trees(leaves=10))
 def test_generalization_is_over_as_many_transitions_as_pm4pys_net_has(tree):
     model = bpmn_of_tree(tree)
-    nodes, flows = _transitions(from_bpmn(model))
+    nodes, flows = kept_transitions(from_bpmn(model))
     assert len(nodes) + len(flows) == len(pm4py.convert_to_petri_net(model)[0].transitions)
 
 
