@@ -18,6 +18,7 @@ _GAP = 4  # between a figure and its flow
 _STEP = 8
 _FARTHEST = 120  # that a label is moved on a finished drawing
 _ON_A_LINE = 4  # weighs more than all lesser faults of a place together
+_BY_A_TRUNK = 2  # beside a stretch that other flows share, so that it could belong to any
 _PLACES_PER_PIECE = 16
 
 
@@ -64,7 +65,8 @@ def place_captions(
 ) -> tuple[dict[int, Caption], list[int]]:
     """A caption for each flow in `sizes`, as near to its source as there is room.
 
-    With them come the flows for which there was none, so that their captions lie on something.
+    With them come the flows for which there was none: their captions lie on something, or by a
+    trunk.
     """
     lines = np.array([(*s, flow) for flow, route in enumerate(routes) for s in segments_of(route)])
     solid = np.array(shapes)
@@ -78,7 +80,7 @@ def place_captions(
             faults = (
                 2 * _ON_A_LINE * _blocked(rooms, solid, 1)
                 + _ON_A_LINE * _blocked(rooms, lines, _GAP - 1)
-                + 2 * _blocked(stretches, others, 1)
+                + _BY_A_TRUNK * _blocked(stretches, others, 1)
                 + _blocked(rooms, others, 2 * _GAP)
             )
             if best is None or faults.min() < best[0]:
@@ -87,7 +89,7 @@ def place_captions(
                 break
         assert best is not None
         placed[flow] = best[1]
-        if best[0] >= _ON_A_LINE:
+        if best[0] >= _BY_A_TRUNK:
             cramped.append(flow)
         solid = np.vstack([solid, best[1].room])
     return placed, cramped
