@@ -7,7 +7,7 @@ then removes the empty space.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import ceil, sqrt
 
@@ -84,7 +84,8 @@ class Diagram:
     main_path: tuple[int, ...]
     size: Size
     style: Style
-    opened: Mapping[int, Diagram]  # the stages that are drawn with their insides, by key
+    # The stages that are drawn with their insides, by key.
+    opened: Mapping[int, Diagram] = field(default_factory=dict)
 
     @property
     def graph(self) -> FlowGraph:
@@ -118,7 +119,6 @@ def lay_out(
     loads: Sequence[int] | None = None,
     style: Style = STANDARD,
     overlay: Overlay | None = None,
-    opened: Mapping[int, Diagram] | None = None,
 ) -> Diagram:
     """Lay the model out from left to right, with room for the overlay's notes.
 
@@ -126,12 +126,12 @@ def lay_out(
     """
     level = level_of(model) if isinstance(model, FlowGraph) else model
     graph, counts = level.graph, level.loads(loads)
-    overlay, opened = overlay or Overlay(), opened or {}
+    overlay = overlay or Overlay()
     lanes, back = lane_order(level, counts), back_flows(graph, counts)
     ports = _ports(level, style)
     plan = Plan(
         graph,
-        _sizes(level, style, overlay, ports, opened),
+        _sizes(level, style, overlay, ports),
         counts,
         ways_back(graph, back),
         main_path(graph, counts, back),
@@ -163,9 +163,9 @@ def lay_out(
         main_path=plan.main,
         size=(0, 0),
         style=style,
-        opened=opened,
     )
-    diagram = _squeezed(replace(diagram, labels=_labels(diagram)), has_lanes=bool(lanes))
+    labels = labels_of(diagram, extent_of(diagram.boxes).grown(500))
+    diagram = _squeezed(replace(diagram, labels=labels), has_lanes=bool(lanes))
     return _with_lanes(diagram, lanes) if lanes else diagram
 
 
@@ -194,10 +194,9 @@ def _caption_sizes(level: Level, counts: Sequence[int] | None, overlay: Overlay)
     return sizes
 
 
-def _labels(diagram: Diagram) -> dict[int, Box]:
+def labels_of(diagram: Diagram, page: Box) -> dict[int, Box]:
     """The name of a gateway stands above it, and that of an event below it, where there is room."""
     level, taken = diagram.level, [box.grown(2) for box in diagram.boxes if box.width]
-    page = extent_of(diagram.boxes).grown(500)
     space, labels = FreeSpace(page, taken, diagram.routes), {}
     boundaries = ((level.links[flow].boundary, box) for flow, box in diagram.boundaries.items())
     for shape, box in (*zip(level.shapes, diagram.shapes, strict=True), *boundaries):
@@ -225,18 +224,12 @@ def _sizes(
     style: Style,
     overlay: Overlay,
     ports: Mapping[int, int],
-    opened: Mapping[int, Diagram],
 ) -> list[Size]:
     """Tasks look best equally high, unless that would blow them all up for one long name."""
     sizes = [_size_of(s, style, overlay.nodes.get(s.key, Mark()).notes) for s in level.shapes]
     usual = min(max(height for _, height in sizes), style.task[1] + 10)
     for node, shape in enumerate(level.shapes):
-        if inside := opened.get(shape.key):
-            sizes[node] = (
-                2 * ceil(inside.size[0] / 2),
-                2 * ceil((inside.size[1] + STAGE_HEADING) / 2),
-            )
-        elif shape.kind is Kind.TASK:
+        if shape.kind is Kind.TASK:
             sizes[node] = sizes[node][0], max(sizes[node][1], usual)
     for flow, down in ports.items():
         width, height = sizes[stage := level.graph.flows[flow][0]]

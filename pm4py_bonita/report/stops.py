@@ -62,8 +62,7 @@ def stop_data(stop: Stop, with_ids: bool) -> dict[str, Any]:
     level = sketch.notation if isinstance(sketch.notation, Level) else None
     overlays |= dict(group_overlays(tables, level) if stop.is_default else ())
     stages = level.stages if level else []
-    # The overview, and the same with each stage open.
-    views = {key: sketch.overview(_CANVAS, key) for key in (None, *sketch.stages)}
+    views = sketch.views(_CANVAS)
     diagrams = [views[None], *sketch.stages.values()]
     details = {
         **activities.task_details(tables),

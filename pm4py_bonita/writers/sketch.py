@@ -13,6 +13,7 @@ from pm4py_bonita.drawing.lanes import in_lanes
 from pm4py_bonita.drawing.layout import COMPACT, STANDARD, Diagram, lay_out
 from pm4py_bonita.drawing.names import NO, YES, named
 from pm4py_bonita.drawing.notation import Level, level_of, with_loop_markers, with_own_ends
+from pm4py_bonita.drawing.opening import with_stage_open
 from pm4py_bonita.drawing.overlay import Overlay
 from pm4py_bonita.drawing.rows import in_rows
 from pm4py_bonita.drawing.stages import in_stages
@@ -39,8 +40,8 @@ class Evidence:
 def notation_of(graph: FlowGraph, evidence: Evidence, *, is_compact: bool, is_terse: bool) -> Level:
     """The model as it is to be drawn: with names and lanes, and if compact in stages.
 
-    With `is_terse`, a flow gets no label that only repeats the name of its next task. A model that
-    is not sound, or that has inclusive gateways or intermediate events, only gets lanes.
+    With `is_terse`, no flow or boundary event has a label that only repeats where it leads. A model
+    that is not sound, or that has inclusive gateways or intermediate events, only gets lanes.
     """
     level, loads = level_of(graph), evidence.loads
     is_plain = not any(node.kind in (Kind.INCLUSIVE, Kind.EVENT) for node in graph.nodes)
@@ -55,7 +56,17 @@ def notation_of(graph: FlowGraph, evidence: Evidence, *, is_compact: bool, is_te
         shapes = [replace(s, documentation=_shares(evidence.work.get(s.key))) for s in level.shapes]
         level = Level(tuple(shapes), tuple(links))
         level = in_stages(level, loads, keys) if is_compact else level
+        level = _without_exit_names(level) if is_terse else level
     return in_lanes(level, evidence.work, loads) if evidence.work else level
+
+
+def _without_exit_names(level: Level) -> Level:
+    """The name of a boundary event only repeats where its flow leads."""
+    links = (
+        replace(link, boundary=replace(link.boundary, name="")) if link.boundary else link
+        for link in level.links
+    )
+    return replace(level, links=tuple(links))
 
 
 def _shares(work: Counter[str] | None) -> str:
@@ -106,13 +117,20 @@ class Sketch:
         stages = (svg_of(own, self.overlay, heading=name) for name, own in self._headed_stages)
         return picture_bytes([svg_of(self.overview(), self.overlay, self.about), *stages], suffix)
 
-    def overview(self, width: int = _SLIDE, opened: int | None = None) -> Diagram | AuthoredDiagram:
-        """The top level, in rows of this width. The stage `opened` shows its inside."""
+    def overview(self, width: int = _SLIDE) -> Diagram | AuthoredDiagram:
+        """The top level, in rows of this width."""
         if isinstance(self.notation, AuthoredDiagram):
             return self.notation
-        if opened is None:
-            return in_rows(self._top, width)
-        return self._laid_out(self.notation, {opened: in_rows(self.stages[opened], width)})
+        return in_rows(self._top, width)
+
+    def views(self, width: int) -> dict[int | None, Diagram | AuthoredDiagram]:
+        """The overview, and for each stage's key the overview with that stage open."""
+        top = self.overview(width)
+        views: dict[int | None, Diagram | AuthoredDiagram] = {None: top}
+        if isinstance(top, Diagram):
+            for key, inside in self.stages.items():
+                views[key] = with_stage_open(top, key, in_rows(inside, width))
+        return views
 
     @cached_property
     def _top(self) -> Diagram:
@@ -131,8 +149,5 @@ class Sketch:
             (f"Stage: {shape.name}", in_rows(self.stages[shape.key], _SLIDE)) for shape in shapes
         ]
 
-    def _laid_out(self, level: Level, opened: Mapping[int, Diagram] | None = None) -> Diagram:
-        style = COMPACT if self.is_compact else STANDARD
-        if opened:  # there is such a view for each stage, and they share the work of one
-            style = replace(style, effort=style.effort / len(self.stages))
-        return lay_out(level, self.loads, style, self.overlay, opened)
+    def _laid_out(self, level: Level) -> Diagram:
+        return lay_out(level, self.loads, COMPACT if self.is_compact else STANDARD, self.overlay)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import combinations
 from unittest import mock
 
 import diagrams
@@ -6,11 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from output_support import RICH, graph_of
+from support import variants_with
 
+from pm4py_bonita.api.outputs import Outputs
 from pm4py_bonita.drawing import long_flows
 from pm4py_bonita.drawing.layout import COMPACT, lay_out
+from pm4py_bonita.drawing.opening import with_stage_open
 from pm4py_bonita.drawing.rows import in_rows
 from pm4py_bonita.model.graph import FlowGraph, Kind, Node
+from pm4py_bonita.model.process import process_of
 from pm4py_bonita.model.simplify import simplify
 
 LABELS = ["a", "Send the fine", "W_Nabellen_incomplete_dossiers", "word " * 40]
@@ -167,3 +172,29 @@ def test_the_measures_of_a_drawing_see_faults():
 @given(tangles() | blocks())
 def test_a_compact_diagram_broken_into_rows_stays_readable(graph):
     assert_readable(in_rows(lay_out(graph, [1] * len(graph.flows), COMPACT), 300))
+
+
+@given(tangles() | blocks(), st.data())
+def test_an_open_stage_holds_its_inside_and_the_other_shapes_keep_their_order(graph, data):
+    closed = lay_out(graph, [1] * len(graph.flows), COMPACT)
+    tasks = [index for index, node in enumerate(graph.nodes) if node.kind is Kind.TASK]
+    stage = data.draw(st.sampled_from(tasks))
+    inside = replace(closed, size=data.draw(st.tuples(*[st.integers(50, 900)] * 2)))
+    opened = with_stage_open(closed, closed.level.shapes[stage].key, inside)
+    assert_readable(opened)
+    assert opened.shapes[stage].width >= inside.size[0]
+    assert opened.shapes[stage].height > inside.size[1]
+    centres = [(a.centre, b.centre) for a, b in zip(closed.shapes, opened.shapes, strict=True)]
+    for (old, new), (old_other, new_other) in combinations(centres, 2):
+        assert [old[axis] < old_other[axis] for axis in (0, 1)] == [
+            new[axis] < new_other[axis] for axis in (0, 1)
+        ]
+
+
+def test_no_caption_stands_beside_a_stretch_that_two_branches_share():
+    # The end after "p" lies right above the second choice, whose branches must fork to its right.
+    graph = graph_of("->('f', X('p', ->('s', X(tau, ->('n', X('a', 'b', tau), 'c')))))")
+    log = variants_with(["fp", "fs", "fsnc", "fsnc"])
+    diagram = Outputs(process_of(graph), log).sketch("frequency").overview()
+    for flow, caption in diagram.captions.items():
+        assert diagrams.through([caption.room.grown(5)], diagram.routes) == {flow}
