@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -60,26 +61,31 @@ def browser_name():
     return "chromium"
 
 
-# Playwright runs an event loop while it is open, so it must not outlive the tests that need it.
-@pytest.fixture(scope="module")
-def browser(browser_name):
-    found = filter(None, map(shutil.which, PROGRAMS[browser_name]))
-    program = os.environ.get(browser_name.upper()) or next(found, None)
-    if program is None:
-        pytest.skip(f"needs {browser_name} on PATH, or its path in {browser_name.upper()}")
+@pytest.fixture(scope="session")
+def launch():
+    """Gives the browser of a name. Each is started only once, since that takes seconds."""
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        if browser_name == "firefox":  # this channel drives a plain Firefox, by WebDriver BiDi
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
-        else:
-            yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
+
+        @cache
+        def browser(name):
+            found = filter(None, map(shutil.which, PROGRAMS[name]))
+            program = os.environ.get(name.upper()) or next(found, None)
+            if program is None:
+                pytest.skip(f"needs {name} on PATH, or its path in {name.upper()}")
+            if name == "firefox":  # this channel drives a plain Firefox, by WebDriver BiDi
+                return playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+            return playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
+
+        yield browser
 
 
 @pytest.fixture(scope="module")
-def tab(browser):
+def tab(launch, browser_name):
     """The tests of a module share one offline tab, since opening it takes longer than most."""
-    tab = browser.new_context(offline=True).new_page()
+    tab = launch(browser_name).new_context(offline=True).new_page()
     tab.set_default_timeout(30_000)
-    return tab
+    yield tab
+    tab.context.close()
 
 
 @pytest.fixture
