@@ -17,6 +17,7 @@ CAPTION_FONT_SIZE, CAPTION_LINE_HEIGHT = 11, 14
 _GAP = 4  # between a figure and its flow
 _STEP = 8
 _FARTHEST = 120  # that a label is moved on a finished drawing
+_SHIFTS = np.array(list(product(range(-_FARTHEST, _FARTHEST + 1, _GAP), repeat=2)))
 _ON_A_LINE = 4  # weighs more than all lesser faults of a place together
 _BY_A_TRUNK = 2  # beside a stretch that other flows share, so that it could belong to any
 _PLACES_PER_PIECE = 16
@@ -42,17 +43,15 @@ class FreeSpace:
         self._page, self._taken = page, np.array([*taken, (0, 0, 0, 0)])
         pieces = (piece for route in routes for piece in segments_of(route))
         self._lines = np.array([*pieces, (0, 0, 0, 0)])
-        steps = range(-_FARTHEST, _FARTHEST + 1, _GAP)
-        self._shifts = np.array(list(product(steps, steps)))
 
     def taken_near(self, wanted: Box, *, hides_lines: bool = False) -> Box:
         """Take the nearest free place of this size. What `hides_lines` keeps off them if it can."""
         if meeting(self._taken, wanted).any() or (
             hides_lines and meeting(self._lines, wanted).any()
         ):
-            places = np.tile(self._shifts, 2) + wanted
+            places = np.tile(_SHIFTS, 2) + wanted
             is_outside = (places[:, :2] < self._page[:2]) | (places[:, 2:] > self._page[2:])
-            faults = np.hypot(*self._shifts.T) / _FARTHEST
+            faults = np.hypot(*_SHIFTS.T) / _FARTHEST
             faults += 4 * (is_outside.any(axis=1) | _blocked(places, self._taken, 0))
             faults += hides_lines * _blocked(places, self._lines, 1)
             wanted = Box(*places[faults.argmin()].tolist())

@@ -53,6 +53,11 @@ def box_around(centre: Point, size: Size) -> Box:
     return Box(left, top, left + size[0], top + size[1])
 
 
+def box_between(start: Point, end: Point) -> Box:
+    (x, y), (u, v) = start, end
+    return Box(min(x, u), min(y, v), max(x, u), max(y, v))
+
+
 def bounds_of(points: Iterable[Point]) -> Box:
     xs, ys = zip(*points, strict=True)
     return Box(min(xs), min(ys), max(xs), max(ys))
@@ -66,7 +71,7 @@ def extent_of(boxes: Iterable[Box], routes: Iterable[Route] = ()) -> Box:
 
 def segments_of(route: Sequence[Point]) -> list[Box]:
     """Each straight piece of a right-angled route, as a box with no width or no height."""
-    return [bounds_of(pair) for pair in pairwise(route)]
+    return [box_between(*piece) for piece in pairwise(route)]
 
 
 def without_idle_points(points: Iterable[Point]) -> Route:

@@ -14,7 +14,15 @@ from math import inf
 
 import numpy as np
 
-from pm4py_bonita.drawing.geometry import Box, Point, Route, bounds_of, meeting, without_idle_points
+from pm4py_bonita.drawing.geometry import (
+    Box,
+    Point,
+    Route,
+    bounds_of,
+    box_between,
+    meeting,
+    without_idle_points,
+)
 from pm4py_bonita.model.graph import FlowGraph, Kind
 from pm4py_bonita.progress import progress_bar
 
@@ -70,7 +78,7 @@ class _Canvas:
 
     def _rows(self, flow: int) -> list[tuple[int, ...]]:
         return [
-            (*bounds_of(piece), _heading(*piece), flow, *self.graph.flows[flow])
+            (*box_between(*piece), _heading(*piece), flow, *self.graph.flows[flow])
             for piece in pairwise(self.routes[flow])
         ]
 
@@ -120,7 +128,7 @@ class _Canvas:
 
     def _free_channels(self, source: Box, target: Box, current: Route) -> list[int]:
         """The heights nearest to the two shapes at which no other shape stands between them."""
-        span = bounds_of([source.centre, target.centre])
+        span = box_between(source.centre, target.centre)
         left, top, right, bottom = self.boxes.T
         between = (left < span.right) & (right > span.left)
         edges = np.concatenate([top[between] - _CHANNEL_GAP, bottom[between] + _CHANNEL_GAP])
@@ -202,7 +210,7 @@ class _Surroundings:
         return cost
 
     def _cost_of_piece(self, start: Point, end: Point) -> float:
-        left, top, right, bottom = box = bounds_of((start, end))
+        left, top, right, bottom = box = box_between(start, end)
         for x1, y1, x2, y2 in self.boxes:
             if y1 < bottom and y2 > top and x1 < right and x2 > left:
                 return inf
