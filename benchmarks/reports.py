@@ -3,8 +3,9 @@
     python benchmarks/reports.py LOGS
 
 Writing is timed in processor seconds, beside `discover` on the same log. The longer log has each
-case ten times. Opening lasts until every stop of the slider can be used. It needs Chromium,
-and is timed on the clock and in the processor seconds of the page's own process.
+case ten times. Memory is the peak of `analyze` with groups and drivers. Opening lasts until every
+stop of the slider can be used. It needs Chromium, and is timed on the clock and in the processor
+seconds of the page's own process.
 """
 
 from __future__ import annotations
@@ -13,15 +14,17 @@ import argparse
 import shutil
 import tempfile
 import time
+import tracemalloc
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
 import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
-from pm4py_bonita import BonitaWarning, discover, read_log, write_report
+from pm4py_bonita import BonitaWarning, analyze, discover, read_log, write_report
 from pm4py_bonita.api import outputs
 from pm4py_bonita.logs.keys import CASE_ID
 from pm4py_bonita.simulation import simulate_claims
@@ -47,6 +50,9 @@ def costs_of(log: pd.DataFrame, path: Path, browser: Browser) -> dict[str, objec
     costs["time, ten times as long"] = round(
         _seconds(lambda: write_report(longer, path, by="quarter")) / grouped, 1
     )
+    model = discover(log)
+    peaks = [_peak(partial(analyze, each, model, by="quarter")) for each in (log, longer)]
+    costs["memory, ten times as long"] = round(peaks[1] / peaks[0], 1)
     return costs | {"MB, ten times as long": round(path.stat().st_size / 1e6, 2)}
 
 
@@ -54,6 +60,16 @@ def _seconds(work: Callable[[], object]) -> float:
     began = time.process_time()
     work()
     return time.process_time() - began
+
+
+def _peak(work: Callable[[], object]) -> int:
+    """The most bytes that Python and NumPy hold for the work at one time."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def _in_the_browser(path: Path, browser: Browser) -> dict[str, object]:

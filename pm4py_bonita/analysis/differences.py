@@ -54,7 +54,7 @@ def _rows(measure: _Measure, groups: pd.Series, tried: int, tables: Tables) -> I
     codes = groups.cat.codes.to_numpy()[measure.values.index]
     contrasts = {
         code: contrast
-        for code in np.unique(codes).tolist()
+        for code in np.flatnonzero(np.bincount(codes)).tolist()
         if (contrast := Contrast(values[codes == code], values[codes != code])).is_large
     }
 
@@ -81,7 +81,9 @@ def _measures(tables: Tables) -> Iterator[_Measure]:
     yield _Measure("duration", "the duration", (), cases["seconds"].dropna())
     yield _Measure("deviation", "the share of cases that deviate", (), ~cases["fits"])
     for pair, wait in log.waits.head(_MOST_WAITS if log.has_times else 0).iterrows():
-        seconds = log.steps.iloc[log.step_rows[pair]].groupby("case")["wait"].sum()
+        seconds = (
+            log.steps[["case", "wait"]].iloc[log.step_rows[pair]].groupby("case")["wait"].sum()
+        )
         ends = wait["source"], wait["target"]
         yield _Measure("wait", "the wait from “{}” to “{}”".format(*ends), ends, seconds)
     for loop, own in tables.rework.cases.groupby("loop"):
@@ -101,7 +103,7 @@ def _branches(tables: Tables) -> Iterator[_Measure]:
     takers = for_each_case(passes, tables.log.timeline).groupby("flow")["case"]
     for choice, branches in tables.choices[tables.choices["count"] > 0].groupby("choice"):
         taken = [takers.get_group(flow).to_numpy() for flow in branches.index]
-        reached = np.unique(np.concatenate(taken))
+        reached = np.flatnonzero(np.bincount(np.concatenate(taken)))
         for own, after, to in zip(taken, branches["after"], branches["to"], strict=True):
             way = f"to {_any_of(to)} after {_any_of(after, 'the start')}"
             words = f"the share of cases that go on {way}"

@@ -97,9 +97,9 @@ def _drivers(
     within = ranks - ranks.groupby(log.timeline.variant_of_case).transform("mean")
 
     def z_score(trait: Trait, among: Mask) -> float:
-        among = among & has_outcome & trait.is_known
-        own = (within if trait.kind == "hand-over" else ranks).to_numpy()[among]
-        return float(_correlation(trait.has_it[among], own) * len(own) ** 0.5)
+        cases = np.flatnonzero(among & has_outcome & trait.is_known)  # quicker than a random mask
+        own = (within if trait.kind == "hand-over" else ranks).to_numpy()[cases]
+        return float(_correlation(trait.has_it[cases], own) * len(own) ** 0.5)
 
     def contrast(trait: Trait, among: Mask) -> Contrast:
         among = among & has_outcome & trait.is_known
@@ -169,9 +169,11 @@ def _change(log: LogTables, traits: Sequence[Trait], days: np.ndarray) -> Iterat
     """Concept drift: the date from which cases do other things than before, if there is one."""
     is_usable = ~np.isnan(days) & ~log.cases["open"].to_numpy()
     training, found = is_usable & (log.random_ranks % 2 == 0), []
+    cases = np.flatnonzero(training)
     for trait in traits:
-        if cut := _best_cut(days, np.where(training, trait.has_it, np.nan)):
-            strength = abs(_correlation(days[training] >= cut[1], trait.has_it[training]))
+        began, has_it = days[cases], trait.has_it[cases]
+        if cut := _best_cut(began, has_it.astype(float)):
+            strength = abs(_correlation(began >= cut[1], has_it))
             found.append((strength, cut[1], trait))
     if not found:
         return

@@ -23,8 +23,8 @@ def groups_of(timeline: Timeline, begins: pd.Series, by: object) -> pd.Series:
     if column is not None and (values := categories_of(column)) is not None:
         labels = _first_values(values, timeline).fillna(NOT_RECORDED)
     elif by in _PERIODS and begins.dtype.kind == "M":
-        labels = begins.dt.tz_localize(None).dt.to_period(_PERIODS[by]).astype(str)
-        labels = labels.mask(begins.isna(), NOT_RECORDED)
+        periods = begins.dt.tz_localize(None).dt.to_period(_PERIODS[by]).astype("category")
+        labels = periods.cat.rename_categories(str).astype(object).fillna(NOT_RECORDED)
     else:
         usable = [name for name in columns if categories_of(columns[name]) is not None]
         usable += list(_PERIODS) if begins.dtype.kind == "M" else []

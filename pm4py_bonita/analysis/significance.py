@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Contrast:
     def sizes(self) -> tuple[int, int]:
         return len(self.own), len(self.others)
 
-    @property
+    @cached_property
     def figures(self) -> tuple[float, float]:
         """The two shares, or the two medians."""
         typical: Callable[[np.ndarray], np.floating] = np.mean if self.is_share else np.median
