@@ -43,15 +43,19 @@ def warn_of_open_cases(variants: Variants, variant_of_case: Integers, periods: N
     of those endings, and the last quarter is held against that.
     """
     first, last = periods.astype(np.float64)
-    half, three_quarters = np.quantile(last, [0.5, 0.75])
+    half, three_quarters = (
+        np.partition(last, at)[at] for at in ((len(last) - 1) // 2, 3 * (len(last) - 1) // 4)
+    )
     # A case that has been silent for longer than any case has lasted is not waiting.
     is_recent = (last > three_quarters) & (last.max() - last <= (last - first).max())
     old, middle, recent = (
-        np.bincount(variant_of_case[own], minlength=len(variants.traces))
+        np.bincount(variant_of_case.compress(own), minlength=len(variants.traces))
         for own in (last <= half, (last > half) & (last <= three_quarters), is_recent)
     )
-    studied = {variants.traces[v]: int(old[v]) for v in np.flatnonzero(old)[:_STUDIED]}
-    endings, known = _endings_of(studied), {activity for trace in studied for activity in trace}
+    studied = Counter[Trace]()  # without repeats, which leaves far fewer traces
+    for variant in np.flatnonzero(old)[:_STUDIED].tolist():
+        studied[tuple(dict.fromkeys(variants.traces[variant]))] += int(old[variant])
+    endings, known = _endings_of(studied), set().union(*studied)
     is_open = np.array([endings.isdisjoint(trace) for trace in variants.traces])
     # A case that stops at a new activity has found a new ending.
     stalled = [v for v in np.flatnonzero(is_open) if known.intersection(variants.traces[v][-1:])]
@@ -67,10 +71,13 @@ def warn_of_open_cases(variants: Variants, variant_of_case: Integers, periods: N
 
 
 def _endings_of(cases: dict[Trace, int]) -> set[int]:
-    """A few activities of which nearly every case has one, and after which little new happens."""
+    """A few activities of which nearly every case has one, and after which little new happens.
+
+    The traces have no repeats.
+    """
     having, still_to_come = Counter[int](), Counter[int]()
     for trace, count in cases.items():
-        for later, activity in enumerate(reversed(dict.fromkeys(trace))):
+        for later, activity in enumerate(reversed(trace)):
             having[activity] += count
             still_to_come[activity] += count * later
     few, endings = _UNEXPLAINED * sum(cases.values()), list[int]()
