@@ -217,22 +217,21 @@ class _Surroundings:
         heading = _heading(start, end)
         axis = heading % 2
         place, low, high = start[1 - axis], box[axis], box[axis + 2]
-        is_crowded, late_fork = False, 0
+        is_crowded = forks_late = False
         beside = self._between(axis, place - _ROOMY, place + _ROOMY)
         for its_place, its_low, its_high, its_heading, is_related, forks in beside:
             aside, gap = abs(its_place - place), max(its_low - high, low - its_high)
             if gap >= _ROOMY:
                 continue
             if is_related and not aside and (its_heading == heading or gap >= 0):  # one trunk
-                if forks and its_heading == heading and not axis:
-                    late_fork = max(late_fork, _LATE_FORK - min(gap, 0))  # with the shared length
+                forks_late |= bool(forks) and its_heading == heading and not axis
             elif max(aside, gap) < _FLOW_CLEARANCE:
                 return inf
             else:
                 is_crowded = True
         across = self._between(1 - axis, low, high)
         crossings = {line[0] for line in across if line[1] < place < line[2]}
-        return _CROSSING * len(crossings) + _CROWDED * is_crowded + late_fork
+        return _CROSSING * len(crossings) + _CROWDED * is_crowded + _LATE_FORK * forks_late
 
     def _between(self, axis: int, low: int, high: int) -> list[list[int]]:
         lines = self.lines[axis]
