@@ -80,10 +80,9 @@ def _measures(tables: Tables) -> Iterator[_Measure]:
     log, cases = tables.log, tables.cases
     yield _Measure("duration", "the duration", (), cases["seconds"].dropna())
     yield _Measure("deviation", "the share of cases that deviate", (), ~cases["fits"])
+    steps = log.steps[["case", "wait"]]
     for pair, wait in log.waits.head(_MOST_WAITS if log.has_times else 0).iterrows():
-        seconds = (
-            log.steps[["case", "wait"]].iloc[log.step_rows[pair]].groupby("case")["wait"].sum()
-        )
+        seconds = steps.iloc[log.step_rows[pair]].groupby("case")["wait"].sum()
         ends = wait["source"], wait["target"]
         yield _Measure("wait", "the wait from “{}” to “{}”".format(*ends), ends, seconds)
     for loop, own in tables.rework.cases.groupby("loop"):

@@ -170,8 +170,9 @@ def _change(log: LogTables, traits: Sequence[Trait], days: np.ndarray) -> Iterat
     is_usable = ~np.isnan(days) & ~log.cases["open"].to_numpy()
     training, found = is_usable & (log.random_ranks % 2 == 0), []
     cases = np.flatnonzero(training)
+    began = days[cases]
     for trait in traits:
-        began, has_it = days[cases], trait.has_it[cases]
+        has_it = trait.has_it[cases]
         if cut := _best_cut(began, has_it.astype(float)):
             strength = abs(_correlation(began >= cut[1], has_it))
             found.append((strength, cut[1], trait))

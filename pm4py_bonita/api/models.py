@@ -15,7 +15,7 @@ from pm4py_bonita.mining.options import check_flag
 from pm4py_bonita.model.drawn.elements import Document
 from pm4py_bonita.model.drawn.labels import as_given, matched_names
 from pm4py_bonita.model.drawn.translation import translated
-from pm4py_bonita.model.graph import FlowGraph, Kind, Node
+from pm4py_bonita.model.graph import FlowGraph, Node
 from pm4py_bonita.model.nets.marked_net import MarkedNet
 from pm4py_bonita.model.nets.translation import process_of_net
 from pm4py_bonita.model.process import Core, Process
@@ -138,7 +138,7 @@ def _of_net(
 
 
 def _renamed(graph: FlowGraph, events: Mapping[str, int], labels: Mapping[str, str]) -> FlowGraph:
-    names = sorted({node.label for node in graph.nodes if node.kind is Kind.TASK})
+    names = sorted(tasks_of(graph))
     new = matched_names(names, events, as_given(names, events, labels))
     nodes = (Node(n.kind, new.get(n.label, n.label)) if n.label else n for n in graph.nodes)
     return replace(graph, nodes=tuple(nodes))

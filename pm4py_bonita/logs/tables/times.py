@@ -278,9 +278,9 @@ def _from_objects(column: pd.Series) -> pd.Series:
 
 def _read_text(text: pd.Series, options: DateOptions) -> Readings:
     sample = [] if options.date_format else text.iloc[:: len(text) // _SAMPLE + 1].tolist()
-    if not are_clocks(sample) and not may_be_clocks(sample):
-        return _read_dates_or_numbers(text, options)
     if not are_clocks(sample):
+        if not may_be_clocks(sample):
+            return _read_dates_or_numbers(text, options)
         with suppress(LogError):
             if len(readings := _read_dates_or_numbers(text, options)) == 1:
                 warn(no_dates(text, options.clock_advice, sure=False))
